@@ -1,0 +1,23 @@
+use clap::Args;
+
+use super::console;
+use super::options::{Output, ScenarioArguments};
+use crate::error::Result;
+use crate::report::terminal;
+
+/// Run every strategy that applies, and show each one's gap to the optimum
+#[derive(Args)]
+pub(super) struct Compare {
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Compare {
+    pub fn execute(self) -> Result<()> {
+        let comparison = self.scenario.load()?.compare()?;
+        console::warnings(&comparison.warnings);
+        self.output.deliver("compare", &comparison, &terminal::comparison(&comparison))
+    }
+}

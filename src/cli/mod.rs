@@ -1,0 +1,63 @@
+//! The `hph` command: a file for each subcommand, with no model logic.
+
+mod bill;
+mod check;
+mod compare;
+mod console;
+mod inspect;
+mod new;
+mod options;
+mod plot;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{self, Error};
+
+/// Dispatch, bill and value a hydrogen energy station.
+#[derive(Parser)]
+#[command(
+    name = "hph",
+    version,
+    after_help = "Start with `hph run`, then `hph new ellis` for a scenario to edit."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Compare(compare::Compare),
+    Plot(plot::Plot),
+    New(new::New),
+    Check(check::Check),
+    Inspect(inspect::Inspect),
+    Bill(bill::Bill),
+}
+
+/// Runs the command line. The exit code is 2 for bad input, and 1 for a fault in hph.
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    // A reader's panic on a damaged file is reported as an error, and so is any other.
+    std::panic::set_hook(Box::new(|_| {}));
+    let outcome = error::contain(|| match command {
+        Command::Run(command) => command.execute(),
+        Command::Compare(command) => command.execute(),
+        Command::Plot(command) => command.execute(),
+        Command::New(command) => command.execute(),
+        Command::Check(command) => command.execute(),
+        Command::Inspect(command) => command.execute(),
+        Command::Bill(command) => command.execute(),
+    });
+    match outcome.unwrap_or_else(|cause| Err(Error::internal(cause))) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::errors(&error);
+            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+        }
+    }
+}

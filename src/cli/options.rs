@@ -1,0 +1,174 @@
+//! Arguments that several commands share.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde::Serialize;
+use serde_json::Value;
+
+use super::console;
+use crate::document;
+use crate::error::{Diagnostic, Result};
+use crate::report::{self, Folder};
+use crate::scenario::Scenario;
+
+#[derive(Args)]
+pub(super) struct ScenarioArguments {
+    /// A scenario file, or the name of an example
+    #[arg(default_value = "ellis")]
+    scenario: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+#[derive(Args)]
+pub(super) struct Overrides {
+    /// Override a key, such as fuel_cell.capacity_kw=150; an empty value removes it
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    sets: Vec<String>,
+}
+
+#[derive(Args)]
+pub(super) struct StrategyFlag {
+    /// Short for --set dispatch.strategy=S: optimal, demand-limit, ellis or schedule
+    #[arg(long, value_name = "S")]
+    strategy: Option<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Output {
+    /// The folder for files
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print the result as JSON, and write files only with --out
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// The keys of a series, as flags.
+#[derive(Args)]
+#[command(next_help_heading = "How to read the series")]
+pub(super) struct SeriesFlags {
+    /// The column's heading, or its number from 1
+    #[arg(long)]
+    column: Option<String>,
+    /// The unit of the values, such as kW, or kWh for energy per interval
+    #[arg(long)]
+    unit: Option<String>,
+    /// Multiply every value
+    #[arg(long, allow_negative_numbers = true)]
+    scale: Option<String>,
+    /// Scale to this total for the year
+    #[arg(long)]
+    annual_total: Option<String>,
+    /// The sheet of a workbook
+    #[arg(long)]
+    sheet: Option<String>,
+    /// The year to take from the file, or of a file without dates
+    #[arg(long)]
+    year: Option<String>,
+    /// Like --year, from any day: 2023-07-01
+    #[arg(long, value_name = "DATE")]
+    start: Option<String>,
+    /// The site's time zone, such as America/New_York
+    #[arg(long)]
+    timezone: Option<String>,
+    /// The step of a file without dates
+    #[arg(long)]
+    step_minutes: Option<String>,
+    /// The decimal mark: point or comma
+    #[arg(long)]
+    decimal: Option<String>,
+    /// The order in dates: day-first or month-first
+    #[arg(long)]
+    date_order: Option<String>,
+    /// Which end of its interval a stamp marks: start or end
+    #[arg(long)]
+    stamps: Option<String>,
+    /// Whether the values are a meter's running total
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    cumulative: Option<String>,
+    /// The longest gap to fill
+    #[arg(long)]
+    fill_gaps_hours: Option<String>,
+}
+
+impl ScenarioArguments {
+    pub fn load(&self) -> Result<Scenario> {
+        let mut scenario = Scenario::load(&self.scenario)?;
+        self.overrides.apply(&mut scenario)?;
+        Ok(scenario)
+    }
+}
+
+impl Overrides {
+    pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
+        for set in &self.sets {
+            let malformed = || {
+                Diagnostic::new(format!("`--set {set}` has no value"))
+                    .help("write --set table.key=value, with no spaces")
+            };
+            let (key, value) = set.split_once('=').ok_or_else(malformed)?;
+            scenario.set(key.trim(), value)?;
+        }
+        Ok(())
+    }
+}
+
+impl StrategyFlag {
+    pub fn apply(&self, mut scenario: Scenario) -> Result<Scenario> {
+        if let Some(name) = &self.strategy {
+            scenario.set_from(
+                &format!("--strategy {name}"),
+                "dispatch.strategy",
+                Some(name.as_str().into()),
+            )?;
+        }
+        Ok(scenario)
+    }
+}
+
+impl Output {
+    /// Prints a result, and with `--out` also writes it as `JOB.json`.
+    pub fn deliver(&self, job: &str, result: &impl Serialize, text: &str) -> Result<()> {
+        let json = report::json(result)?;
+        if let Some(out) = &self.out {
+            Folder::open(out, job)?.replace(&[(format!("{job}.json"), json.as_bytes().into())])?;
+        }
+        console::print(if self.json { &json } else { text })
+    }
+}
+
+impl SeriesFlags {
+    /// Each flag that was given: as typed, its key, and its value.
+    pub fn given(&self) -> impl Iterator<Item = (String, &'static str, Value)> {
+        let texts = [
+            ("column", &self.column),
+            ("unit", &self.unit),
+            ("sheet", &self.sheet),
+            ("start", &self.start),
+            ("timezone", &self.timezone),
+            ("decimal", &self.decimal),
+            ("date_order", &self.date_order),
+            ("stamps", &self.stamps),
+        ];
+        let values = [
+            ("scale", &self.scale),
+            ("annual_total", &self.annual_total),
+            ("year", &self.year),
+            ("step_minutes", &self.step_minutes),
+            ("cumulative", &self.cumulative),
+            ("fill_gaps_hours", &self.fill_gaps_hours),
+        ];
+        let flags =
+            texts.map(|flag| (flag, true)).into_iter().chain(values.map(|flag| (flag, false)));
+        flags.filter_map(|((key, text), is_text)| {
+            let text = text.as_deref()?;
+            Some((
+                format!("--{} {text}", key.replace('_', "-")),
+                key,
+                if is_text { text.into() } else { document::parse_value(text) },
+            ))
+        })
+    }
+}

@@ -1,0 +1,76 @@
+//! The operating cost of a schedule.
+
+use super::schedule::{Flows, Schedule};
+use crate::site::Site;
+use crate::tariff::Bill;
+
+/// Dollars over the whole timeline.
+#[derive(Clone, Debug)]
+pub(crate) struct Account {
+    pub bill: Bill,
+    pub reformer_gas: f64,
+    pub maintenance: f64,
+    pub boiler_gas_avoided: f64,
+    /// For hydrogen that the tank began with and did not end with.
+    pub tank_refill: f64,
+}
+
+impl Account {
+    pub fn of(site: &Site, schedule: &Schedule) -> Self {
+        let total = |value: &dyn Fn(&Flows) -> f64| site.timeline.total(&schedule.column(value));
+        let (grid_kw, generation_kw) =
+            (schedule.grid_kw(site), schedule.column(|flows| flows.generation_kw));
+        let missing_kg = -total(&Flows::stored_kg_per_h);
+        let refill = || {
+            missing_kg
+                * making_per_kg(
+                    site,
+                    &site.rate.marginal_prices(&site.rate.usage(&grid_kw, &generation_kw)).0,
+                )
+        };
+        Self {
+            bill: site.rate.bill(&grid_kw, &generation_kw),
+            reformer_gas: total(&|flows| flows.reformer_kg_per_h) * site.reforming_per_kg(),
+            maintenance: total(&|flows| flows.fuel_cell_kw(site))
+                * site.station.fuel_cell.maintenance_per_kwh,
+            boiler_gas_avoided: total(&|flows| flows.heat_used_kw) * site.heat_per_kwh(),
+            tank_refill: if missing_kg > super::audit::tank_allowance_kg(site, site.steps()) {
+                refill()
+            } else {
+                0.0
+            },
+        }
+    }
+
+    pub fn operating_cost(&self) -> f64 {
+        self.bill.total + self.reformer_gas + self.maintenance - self.boiler_gas_avoided
+            + self.tank_refill
+    }
+}
+
+/// Gas and maintenance less the boiler's gas avoided, in dollars an hour.
+pub(super) fn running_per_hour(site: &Site, flows: &Flows) -> f64 {
+    flows.reformer_kg_per_h * site.reforming_per_kg()
+        + flows.fuel_cell_kw(site) * site.station.fuel_cell.maintenance_per_kwh
+        - flows.heat_used_kw * site.heat_per_kwh()
+}
+
+/// Dollars to put a kg in the tank from the reformer and from the electrolyser, at a price of
+/// electricity. Infinite for one that is missing.
+pub(super) fn making_costs(site: &Site, per_kwh: f64) -> [f64; 2] {
+    let station = &site.station;
+    let producers = [
+        (station.reformer.capacity_kg_per_h, site.reforming_per_kg()),
+        (station.electrolyser.capacity_kg_per_h, station.electrolyser.kwh_per_kg * per_kwh),
+    ];
+    producers.map(|(capacity, cost)| {
+        if capacity > 0.0 { cost + station.compressor.kwh_per_kg * per_kwh } else { f64::INFINITY }
+    })
+}
+
+/// The cheaper producer's cost at the mean of these prices.
+pub(super) fn making_per_kg(site: &Site, per_kwh: &[f64]) -> f64 {
+    let [reformer, electrolyser] =
+        making_costs(site, per_kwh.iter().sum::<f64>() / per_kwh.len() as f64);
+    Some(reformer.min(electrolyser)).filter(|cost| cost.is_finite()).unwrap_or(0.0).max(0.0)
+}

@@ -1,0 +1,108 @@
+//! The check of a schedule against the physics. Every strategy's result goes through it.
+
+use super::schedule::Schedule;
+use crate::error::Diagnostic;
+use crate::site::Site;
+use crate::text;
+
+/// Room for flows written to six decimals.
+const ROUNDING: f64 = 2e-6;
+/// Room for arithmetic, as a share of the quantities compared.
+const NOISE: f64 = 1e-8;
+
+/// How far the tank's level may stray after some steps, as rounding errors add up.
+pub(super) fn tank_allowance_kg(site: &Site, steps: usize) -> f64 {
+    let (station, hours) = (&site.station, steps as f64 * site.timeline.step_hours());
+    ROUNDING * (1.0 + hours) + NOISE * (station.storage.capacity_kg + station.inflow_kg_per_h())
+}
+
+/// Finds the first step that breaks a limit or a balance.
+pub(crate) fn audit(site: &Site, schedule: &Schedule) -> Result<(), Diagnostic> {
+    let station = &site.station;
+    let (cell, tank_kg) = (&station.fuel_cell, station.storage.capacity_kg);
+    // A flow's rounding grows when it is turned into power.
+    let power_slack =
+        ROUNDING * (1.0 + station.electrolyser.kwh_per_kg + station.compressor.kwh_per_kg);
+    for (step, (flows, level)) in schedule.flows.iter().zip(schedule.storage_kg(site)).enumerate() {
+        let (made, available_kw) = (flows.made_kg_per_h(), site.generation_kw[step]);
+        let heat_kw = site.heat_kw[step].min(flows.burnt_kg_per_h * cell.heat_kwh_per_kg());
+        let metered_kw = flows.grid_kw(site, step)
+            + if site.rate.sells_all_generation() { flows.generation_kw.max(0.0) } else { 0.0 };
+        let least_kw = if site.may_export() { f64::MIN } else { 0.0 };
+        let most_compressed = made.min(station.compressor.capacity_kg_per_h);
+        let checks = [
+            (
+                "the reformer makes",
+                "kg/h",
+                flows.reformer_kg_per_h,
+                0.0,
+                station.reformer.capacity_kg_per_h,
+                ROUNDING,
+            ),
+            (
+                "the electrolyser makes",
+                "kg/h",
+                flows.electrolyser_kg_per_h,
+                0.0,
+                station.electrolyser.capacity_kg_per_h,
+                ROUNDING,
+            ),
+            (
+                "the fuel cell gives",
+                "kW",
+                flows.fuel_cell_kw(site),
+                0.0,
+                cell.capacity_kw,
+                ROUNDING,
+            ),
+            (
+                "the compressor takes",
+                "kg/h",
+                flows.compressed_kg_per_h,
+                (made - flows.burnt_kg_per_h).max(0.0),
+                most_compressed,
+                2.0 * ROUNDING,
+            ),
+            (
+                "the vehicles get",
+                "kg/h",
+                flows.vehicles_kg_per_h,
+                0.0,
+                site.vehicles_kg_per_h[step],
+                ROUNDING,
+            ),
+            ("the heat used is", "kW", flows.heat_used_kw, 0.0, heat_kw, power_slack),
+            (
+                "the generation is",
+                "kW",
+                flows.generation_kw,
+                available_kw.min(0.0),
+                available_kw,
+                ROUNDING,
+            ),
+            (
+                "the grid supplies",
+                "kW",
+                metered_kw,
+                least_kw,
+                f64::MAX,
+                power_slack + NOISE * (cell.capacity_kw + available_kw.abs()),
+            ),
+            ("the tank holds", "kg", level, 0.0, tank_kg, tank_allowance_kg(site, step + 1)),
+        ];
+        for (subject, unit, value, least, most, slack) in checks {
+            let slack = slack + NOISE * value.abs();
+            let (side, bound) = match value {
+                _ if value > most + slack => ("most", most),
+                _ if value >= least - slack => continue,
+                _ => ("least", least),
+            };
+            let (when, excess) = (site.timeline.show(step), text::figure((value - bound).abs()));
+            let [value, bound] = [value, bound].map(text::figure);
+            return Err(Diagnostic::new(format!(
+                "at {when} {subject} {value} {unit}, which is {excess} past the {side} possible, {bound} {unit}"
+            )));
+        }
+    }
+    Ok(())
+}

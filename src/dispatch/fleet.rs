@@ -1,0 +1,129 @@
+//! Vehicles come first: what can be served, and the hydrogen that must be kept back for it.
+
+use super::schedule::Schedule;
+use crate::error::Diagnostic;
+use crate::site::Site;
+use crate::text;
+
+/// The level at which a rule starts.
+pub(super) fn opening_kg(site: &Site) -> f64 {
+    let tank = &site.station.storage;
+    tank.initial_kg.unwrap_or(if site.station.inflow_kg_per_h() > 0.0 {
+        tank.capacity_kg
+    } else {
+        0.0
+    })
+}
+
+/// The least level before each step, and after the last, from which flat-out production meets
+/// all the later demand that any level could.
+pub(super) fn reserve_kg(site: &Site, demand_kg_per_h: &[f64], closing_kg: f64) -> Vec<f64> {
+    let (inflow, hours) = (site.station.inflow_kg_per_h(), site.timeline.step_hours());
+    let mut reserve = vec![closing_kg; site.steps() + 1];
+    for (step, demand) in demand_kg_per_h.iter().enumerate().rev() {
+        reserve[step] = (reserve[step + 1] + (demand - inflow) * hours)
+            .clamp(0.0, site.station.storage.capacity_kg);
+    }
+    reserve
+}
+
+/// The most that can be served in a year that ends at the level where it began.
+pub(super) struct Service {
+    pub served_kg_per_h: Vec<f64>,
+    /// The least and the most that the tank can hold before each step, and after the last.
+    pub least_kg: Vec<f64>,
+    pub most_kg: Vec<f64>,
+}
+
+impl Service {
+    /// Making all that fits and serving each vehicle as it comes leaves the least unserved.
+    /// Which vehicles go short does not change the cost, since production is flat out either way.
+    pub fn of(site: &Site) -> Self {
+        let (tank, inflow, hours) =
+            (&site.station.storage, site.station.inflow_kg_per_h(), site.timeline.step_hours());
+        let flat_out = |opening: f64, closing: f64| {
+            let (mut served, mut levels) = (Vec::with_capacity(site.steps()), vec![opening]);
+            for (step, demand) in site.vehicles_kg_per_h.iter().enumerate() {
+                let floor = (closing - inflow * hours * (site.steps() - 1 - step) as f64).max(0.0);
+                served.push(demand.min((levels[step] - floor) / hours + inflow).max(0.0));
+                levels.push(
+                    (levels[step] + (inflow - served[step]) * hours).clamp(0.0, tank.capacity_kg),
+                );
+            }
+            (served, levels)
+        };
+        let spare = site.vehicles_kg_per_h.iter().map(|demand| inflow - demand).sum::<f64>() > 0.0;
+        let (served_kg_per_h, most_kg) = match tank.initial_kg {
+            Some(initial) => flat_out(initial, initial),
+            // One pass from full, or from empty if demand outruns production, ends at a level that repeats.
+            None => flat_out(
+                flat_out(if spare { tank.capacity_kg } else { 0.0 }, 0.0).1[site.steps()],
+                0.0,
+            ),
+        };
+        let least_kg = match tank.initial_kg {
+            Some(initial) => reserve_kg(site, &served_kg_per_h, initial),
+            None if spare => {
+                reserve_kg(site, &served_kg_per_h, reserve_kg(site, &served_kg_per_h, 0.0)[0])
+            }
+            None => reserve_kg(site, &served_kg_per_h, most_kg[0]),
+        };
+        Self { served_kg_per_h, least_kg, most_kg }
+    }
+
+    /// Whether the step has no hydrogen to spare, even with production flat out.
+    pub fn is_tight(&self, site: &Site, step: usize) -> bool {
+        let (inflow, hours) = (site.station.inflow_kg_per_h(), site.timeline.step_hours());
+        let spare_kg = self.most_kg[step] + (inflow - self.served_kg_per_h[step]) * hours
+            - self.least_kg[step + 1];
+        spare_kg <= 1e-10 * (site.station.storage.capacity_kg + inflow)
+    }
+}
+
+/// The kg that vehicles did not get, with a warning that says when and why.
+pub(crate) fn shortfall(site: &Site, schedule: &Schedule) -> Option<(f64, Diagnostic)> {
+    let short = |step: usize| {
+        Some(site.vehicles_kg_per_h[step] - schedule.flows[step].vehicles_kg_per_h)
+            .filter(|&short| short > 2e-6)
+    };
+    let first = (0..site.steps()).find(|&step| short(step).is_some())?;
+    let short_kg = (0..site.steps()).filter_map(short).sum::<f64>() * site.timeline.step_hours();
+    let station = &site.station;
+    let rate = |kg_per_h: f64| format!("{} kg/h", text::figure(kg_per_h));
+    let producers = [
+        ("reformer", station.reformer.capacity_kg_per_h),
+        ("electrolyser", station.electrolyser.capacity_kg_per_h),
+    ];
+    let producers = producers
+        .iter()
+        .filter(|device| device.1 > 0.0)
+        .map(|(name, capacity)| format!("the {name} at its {}", rate(*capacity)));
+    let limit = match station.compressor.capacity_kg_per_h {
+        capacity if capacity < station.production_kg_per_h() => {
+            format!("the compressor at its {}", rate(capacity))
+        }
+        _ => text::list(producers, "and"),
+    };
+    let mean = site.vehicles_kg_per_h.iter().sum::<f64>() / site.steps() as f64;
+    let help = if station.production_kg_per_h() == 0.0 {
+        "nothing makes hydrogen; add a reformer or an electrolyser".to_owned()
+    } else if schedule.flows[first].made_kg_per_h() < station.inflow_kg_per_h() * (1.0 - 1e-5) {
+        "the schedule gives them less than they ask for".to_owned()
+    } else if mean > station.inflow_kg_per_h() {
+        format!(
+            "the tank had nothing to spare, with {limit}; the fleet takes {} on average, so raise that capacity",
+            rate(mean)
+        )
+    } else {
+        format!("the tank had nothing to spare, with {limit}; raise that capacity or the tank's")
+    };
+    let when = site.timeline.wall(first).format("%-d %B at %H:%M");
+    Some((
+        short_kg,
+        Diagnostic::new(format!(
+            "vehicles fell {} kg short, first on {when}",
+            text::figure(short_kg)
+        ))
+        .help(help),
+    ))
+}

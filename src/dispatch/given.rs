@@ -1,0 +1,88 @@
+//! The user's own schedule.
+
+use std::collections::BTreeMap;
+
+use super::fleet;
+use super::schedule::{Flows, Schedule};
+use crate::series::Quantity;
+use crate::site::Site;
+
+/// Columns of dispatch.csv, on the site's timeline.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Given {
+    pub name: String,
+    pub columns: BTreeMap<&'static str, Vec<f64>>,
+}
+
+impl Given {
+    /// The columns that are read. A schedule has at least one of the first four.
+    pub const COLUMNS: [(&str, Quantity); 9] = [
+        ("reformer_kg_per_h", Quantity::Hydrogen),
+        ("electrolyser_kg_per_h", Quantity::Hydrogen),
+        ("electrolyser_kw", Quantity::Electricity),
+        ("fuel_cell_kw", Quantity::Electricity),
+        ("vehicles_kg_per_h", Quantity::Hydrogen),
+        ("compressor_kw", Quantity::Electricity),
+        ("heat_used_kw", Quantity::Electricity),
+        ("generation_kw", Quantity::Electricity),
+        ("storage_kg", Quantity::Hydrogen),
+    ];
+
+    fn value(&self, column: &str, step: usize) -> Option<f64> {
+        self.columns.get(column).map(|values| values[step])
+    }
+
+    /// The first step at which the electrolyser's two columns disagree.
+    pub fn contradiction(&self, site: &Site) -> Option<usize> {
+        let kwh_per_kg = site.station.electrolyser.kwh_per_kg;
+        let both = self
+            .columns
+            .get("electrolyser_kg_per_h")?
+            .iter()
+            .zip(self.columns.get("electrolyser_kw")?);
+        both.into_iter().position(|(kg_per_h, kw)| {
+            (kg_per_h - kw / kwh_per_kg).abs() > 1e-3 * (1.0 + kg_per_h.abs())
+        })
+    }
+
+    /// A device without a column is off; other missing columns follow from the devices.
+    pub(super) fn schedule(&self, site: &Site) -> Schedule {
+        let station = &site.station;
+        let flows = |step: usize| {
+            let value = |column: &str| self.value(column, step);
+            let electrolyser = value("electrolyser_kg_per_h")
+                .or(value("electrolyser_kw").map(|kw| kw / station.electrolyser.kwh_per_kg));
+            let mut flows = Flows::plain(
+                site,
+                step,
+                [
+                    value("reformer_kg_per_h").unwrap_or(0.0),
+                    electrolyser.unwrap_or(0.0),
+                    value("fuel_cell_kw").unwrap_or(0.0) / station.fuel_cell.kwh_per_kg(),
+                    value("vehicles_kg_per_h").unwrap_or(site.vehicles_kg_per_h[step]),
+                ],
+            );
+            let compression = station.compressor.kwh_per_kg;
+            if let Some(kw) = value("compressor_kw").filter(|kw| {
+                compression > 0.0
+                    && (kw - flows.compressor_kw(site)).abs() > 2e-6 * (1.0 + compression)
+            }) {
+                let most = flows.made_kg_per_h().min(station.compressor.capacity_kg_per_h);
+                flows.compressed_kg_per_h =
+                    if (kw - most * compression).abs() < 1e-6 { most } else { kw / compression };
+            }
+            flows.heat_used_kw = value("heat_used_kw").unwrap_or(flows.heat_used_kw);
+            flows.generation_kw = value("generation_kw").unwrap_or(flows.generation_kw);
+            flows
+        };
+        let flows: Vec<Flows> = (0..site.steps()).map(flows).collect();
+        let implied = self
+            .value("storage_kg", 0)
+            .map(|first| first - flows[0].stored_kg_per_h() * site.timeline.step_hours());
+        let implied = implied.map(|level| level.clamp(0.0, station.storage.capacity_kg));
+        Schedule::new(
+            station.storage.initial_kg.or(implied).unwrap_or(fleet::opening_kg(site)),
+            flows,
+        )
+    }
+}

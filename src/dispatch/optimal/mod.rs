@@ -1,0 +1,127 @@
+//! The schedule of least operating cost, by linear programming over the whole year.
+//!
+//! A tariff that is not convex is replaced by its tangent at the last schedule found, until the
+//! tangent settles. Each schedule is priced with the true bill, and the cheapest is kept.
+
+mod bill;
+mod program;
+mod solve;
+mod station;
+mod tidy;
+
+use super::account::Account;
+use super::audit::audit;
+use super::demand_limit;
+use super::fleet::Service;
+use super::schedule::{Flows, Schedule};
+use crate::error::{Diagnostic, Error, Result};
+use crate::site::Site;
+use bill::{Point, Tangent};
+use program::Program;
+use solve::Solution;
+use station::Variables;
+
+/// Tangents tried from each starting schedule.
+const MOST_ROUNDS: usize = 6;
+/// Costs that differ by this share of the money at stake are equal.
+const SAME_COST: f64 = 2e-8;
+
+struct Candidate {
+    program: Program,
+    variables: Variables,
+    solution: Solution,
+    schedule: Schedule,
+    cost: f64,
+    /// What the solver's tolerance amounts to, in dollars.
+    noise: f64,
+    proven: bool,
+}
+
+pub(super) fn dispatch(site: &Site) -> Result<Schedule> {
+    let service = Service::of(site);
+    let mut best: Option<Candidate> = None;
+    let mut tried: Vec<Tangent> = Vec::new();
+    // A site that would gain by exporting may do so under neither of the first two.
+    let starts: [&dyn Fn() -> Schedule; 3] =
+        [&|| steady(site, 0.0), &|| demand_limit::dispatch(site, None), &|| steady(site, 1.0)];
+    for start in &starts[..if site.may_export() { 3 } else { 2 }] {
+        let mut point = Point::of(site, &start(), false);
+        for _ in 0..MOST_ROUNDS {
+            let mut program = Program::default();
+            let variables = station::add(&mut program, site, &service);
+            let tangent = bill::add(&mut program, site, &variables, &point);
+            if tried.contains(&tangent) {
+                break;
+            }
+            let candidate = match Candidate::solve(site, program, variables, tangent.is_exact) {
+                Err(_) if best.is_some() => break,
+                result => result?,
+            };
+            tried.push(tangent);
+            if candidate.proven {
+                return Ok(candidate.finish(site, &service));
+            }
+            point = Point::of(site, &candidate.schedule, true);
+            best = best.filter(|best| best.cost <= candidate.cost).or(Some(candidate));
+        }
+    }
+    best.map(|best| best.finish(site, &service))
+        .ok_or_else(|| Error::internal("no schedule was found"))
+}
+
+/// Not a feasible schedule, only a place for a tangent: the fuel cell at a share of its capacity.
+fn steady(site: &Site, share: f64) -> Schedule {
+    let burnt = share * site.station.fuel_cell.capacity_kg_per_h();
+    Schedule::new(
+        0.0,
+        (0..site.steps()).map(|step| Flows::plain(site, step, [0.0, 0.0, burnt, 0.0])).collect(),
+    )
+}
+
+impl Candidate {
+    fn solve(site: &Site, program: Program, variables: Variables, is_exact: bool) -> Result<Self> {
+        let solution = program.solve().map_err(|cause| {
+            Error::internal(format!("the linear program was not solved: {cause}"))
+        })?;
+        let schedule = tidy::schedule(site, &variables, &solution);
+        let account = Account::of(site, &schedule);
+        let at_stake = account.bill.energy.abs()
+            + account.bill.demand.abs()
+            + account.reformer_gas
+            + account.maintenance
+            + account.boiler_gas_avoided;
+        let (cost, noise) = (account.operating_cost(), SAME_COST * (1.0 + at_stake));
+        // An exact model is the true cost or a relaxation of it, so its optimum is a lower bound.
+        let proven = is_exact
+            && (!site.may_export() || cost <= solution.value(&program.objective) + 25.0 * noise);
+        Ok(Self { program, variables, solution, schedule, cost, noise, proven })
+    }
+
+    /// Of the schedules that cost the same, takes the one whose devices change least.
+    fn finish(self, site: &Site, service: &Service) -> Schedule {
+        let mut face = self.program.optimal_face(&self.solution);
+        self.variables.prefer_steady_running(&mut face, site);
+        let steady =
+            face.solve().ok().map(|solution| tidy::schedule(site, &self.variables, &solution));
+        let as_cheap = |steady: &Schedule| {
+            audit(site, steady).is_ok()
+                && Account::of(site, steady).operating_cost() <= self.cost + self.noise
+        };
+        let mut schedule = steady.filter(as_cheap).unwrap_or(self.schedule);
+        let value = |step: usize| {
+            self.solution
+                .price(self.variables.steps[step].balance)
+                .filter(|_| !service.is_tight(site, step))
+        };
+        schedule.hydrogen_value_per_kg = (0..site.steps()).map(value).collect();
+        schedule.limit_kw = site.rate.charged_peaks_kw(&Point::of(site, &schedule, true).usage);
+        schedule.proven = Some(self.proven);
+        if !self.proven {
+            schedule.warnings.push(
+                Diagnostic::new("the optimum is not proven, because the tariff is not convex")
+                    .help("the schedule is the best found on the tariff's marginal tiers and prices, and its bill is exact"),
+            );
+        }
+        schedule
+    }
+}

@@ -1,0 +1,114 @@
+//! What a strategy decides.
+
+use crate::error::Diagnostic;
+use crate::site::Site;
+
+/// The station's flows in one step.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Flows {
+    pub reformer_kg_per_h: f64,
+    pub electrolyser_kg_per_h: f64,
+    pub burnt_kg_per_h: f64,
+    pub compressed_kg_per_h: f64,
+    pub vehicles_kg_per_h: f64,
+    pub heat_used_kw: f64,
+    /// After curtailment.
+    pub generation_kw: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Schedule {
+    pub opening_kg: f64,
+    pub flows: Vec<Flows>,
+    /// The grid draw that the strategy meant to keep under, in each step that has one.
+    pub limit_kw: Vec<Option<f64>>,
+    /// What a kg more for the vehicles would cost, in each step where that is known.
+    pub hydrogen_value_per_kg: Vec<Option<f64>>,
+    /// For a strategy that optimises, whether no schedule can be cheaper.
+    pub proven: Option<bool>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Flows {
+    /// Completes the hydrogen flows in the plain way: compress no more than is needed, use all
+    /// the heat that is wanted, and curtail only what cannot be exported.
+    pub fn plain(
+        site: &Site,
+        step: usize,
+        [reformer, electrolyser, burnt, vehicles]: [f64; 4],
+    ) -> Self {
+        let mut flows = Self {
+            reformer_kg_per_h: reformer,
+            electrolyser_kg_per_h: electrolyser,
+            burnt_kg_per_h: burnt,
+            compressed_kg_per_h: (reformer + electrolyser - burnt).max(0.0),
+            vehicles_kg_per_h: vehicles,
+            heat_used_kw: site.heat_kw[step].min(burnt * site.station.fuel_cell.heat_kwh_per_kg()),
+            generation_kw: site.generation_kw[step],
+        };
+        if site.rate.metering.is_none() {
+            flows.generation_kw -=
+                (-flows.grid_kw(site, step)).clamp(0.0, flows.generation_kw.max(0.0));
+        }
+        flows
+    }
+
+    pub fn made_kg_per_h(&self) -> f64 {
+        self.reformer_kg_per_h + self.electrolyser_kg_per_h
+    }
+
+    /// The rate at which the tank fills.
+    pub fn stored_kg_per_h(&self) -> f64 {
+        self.made_kg_per_h() - self.burnt_kg_per_h - self.vehicles_kg_per_h
+    }
+
+    pub fn fuel_cell_kw(&self, site: &Site) -> f64 {
+        self.burnt_kg_per_h * site.station.fuel_cell.kwh_per_kg()
+    }
+
+    pub fn electrolyser_kw(&self, site: &Site) -> f64 {
+        self.electrolyser_kg_per_h * site.station.electrolyser.kwh_per_kg
+    }
+
+    pub fn compressor_kw(&self, site: &Site) -> f64 {
+        self.compressed_kg_per_h * site.station.compressor.kwh_per_kg
+    }
+
+    pub fn grid_kw(&self, site: &Site, step: usize) -> f64 {
+        site.building_kw[step] + self.electrolyser_kw(site) + self.compressor_kw(site)
+            - self.fuel_cell_kw(site)
+            - self.generation_kw
+    }
+}
+
+impl Schedule {
+    pub fn new(opening_kg: f64, flows: Vec<Flows>) -> Self {
+        let none = vec![None; flows.len()];
+        Self {
+            opening_kg,
+            flows,
+            limit_kw: none.clone(),
+            hydrogen_value_per_kg: none,
+            proven: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn column(&self, value: impl Fn(&Flows) -> f64) -> Vec<f64> {
+        self.flows.iter().map(value).collect()
+    }
+
+    pub fn grid_kw(&self, site: &Site) -> Vec<f64> {
+        self.flows.iter().enumerate().map(|(step, flows)| flows.grid_kw(site, step)).collect()
+    }
+
+    /// The tank's level at the end of each step.
+    pub fn storage_kg(&self, site: &Site) -> Vec<f64> {
+        let hours = site.timeline.step_hours();
+        let fill = |level: &mut f64, flows: &Flows| {
+            *level += flows.stored_kg_per_h() * hours;
+            Some(*level)
+        };
+        self.flows.iter().scan(self.opening_kg, fill).collect()
+    }
+}

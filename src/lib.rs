@@ -1,0 +1,40 @@
+//! Dispatch, bill and value a hydrogen energy station.
+//!
+//! Load a [`Scenario`], change it with [`Scenario::set`], and [run](Scenario::run) it or
+//! [compare](Scenario::compare) its strategies.
+//!
+//! ```
+//! let mut scenario = hph::Scenario::load("ellis")?;
+//! scenario.set("fuel_cell.capacity_kw", "100")?.set("dispatch.strategy", "demand-limit")?;
+//! let run = scenario.run()?;
+//!
+//! assert!(run.summary().bill.demand < run.summary().baseline_bill.demand);
+//! assert_eq!(run.column("grid_kw").map(<[f64]>::len), Some(8760));
+//! # Ok::<(), hph::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+#![forbid(unsafe_code)]
+
+#[doc(hidden)]
+pub mod cli;
+mod dispatch;
+mod document;
+mod error;
+mod finance;
+mod report;
+mod scenario;
+mod series;
+mod site;
+mod station;
+mod study;
+mod tariff;
+mod text;
+
+pub use error::{Diagnostic, Error};
+pub use scenario::Scenario;
+pub use study::{
+    Compared, Comparison, Electricity, Equipment, Finance, Hydrogen, Month, OperatingCosts,
+    PaperAccounting, Run, Summary,
+};
+pub use tariff::{Bill, BillItem, MonthBill};

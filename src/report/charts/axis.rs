@@ -1,0 +1,80 @@
+//! Axes, with round ticks.
+
+use chrono::{Datelike, NaiveDateTime, Timelike};
+
+use crate::text;
+
+#[derive(Clone, Debug)]
+pub(super) struct Axis {
+    /// What it measures, with the unit.
+    pub title: String,
+    pub from: f64,
+    pub to: f64,
+    pub ticks: Vec<(f64, String)>,
+}
+
+impl Axis {
+    /// From zero or below to the data's top or above, in about this many round intervals.
+    pub fn spanning(title: &str, values: impl IntoIterator<Item = f64>, intervals: f64) -> Self {
+        let (low, high) = values
+            .into_iter()
+            .fold((0.0_f64, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) = if high - low < 1e-6 { (0.0, 1.0) } else { (low, high) };
+        let rough = (high - low) / intervals;
+        let power = 10_f64.powf(rough.log10().floor());
+        let step = power
+            * [1.0, 2.0, 2.5, 5.0]
+                .into_iter()
+                .find(|nice| nice * power >= rough * 0.9)
+                .unwrap_or(10.0);
+        let (first, last) =
+            ((low / step + 1e-4).floor() as i64, (high / step - 1e-4).ceil() as i64);
+        let ticks = (first..=last)
+            .map(|index| (index as f64 * step, text::figure(index as f64 * step)))
+            .collect();
+        Self { title: title.to_owned(), from: first as f64 * step, to: last as f64 * step, ticks }
+    }
+
+    /// From zero to exactly `to`.
+    pub fn up_to(title: &str, to: f64) -> Self {
+        let mut axis = Self { to, ..Self::spanning(title, [to], 9.0) };
+        axis.ticks.retain(|tick| tick.0 <= to);
+        axis
+    }
+
+    /// A unit for each step, ticked at round times on the site's clock.
+    pub fn of_steps(times: &[NaiveDateTime], step_minutes: i64) -> Self {
+        let hours = times.len() as f64 * step_minutes as f64 / 60.0;
+        let every_hours = [1, 3, 6, 12].into_iter().find(|&every| hours / f64::from(every) <= 12.0);
+        let every_days =
+            [1, 2, 3, 7, 14].into_iter().find(|&every| hours / 24.0 / f64::from(every) <= 12.0);
+        let label = |time: &NaiveDateTime| {
+            let format = match (every_hours, every_days, time.hour()) {
+                _ if i64::from(time.minute()) >= step_minutes => return None,
+                (Some(every), _, hour) if hour > 0 && hour % every == 0 => "%H:%M",
+                (Some(_), _, 0) => "%a %-d %b",
+                (None, Some(1), 0) => "%a %-d %b",
+                (None, Some(every), 0)
+                    if (time.date() - times[0].date()).num_days() % i64::from(every) == 0 =>
+                {
+                    "%-d %b"
+                }
+                (None, None, 0) if time.day() == 1 => "%-d %b",
+                _ => return None,
+            };
+            Some(time.format(format).to_string())
+        };
+        let ticks = times
+            .iter()
+            .enumerate()
+            .filter_map(|(step, time)| Some((step as f64, label(time)?)))
+            .collect();
+        let title = if every_hours.is_some() { "Local time" } else { "Date" };
+        Self { title: title.to_owned(), from: 0.0, to: times.len() as f64, ticks }
+    }
+
+    /// How far along the axis a value lies, from 0 to 1.
+    pub fn share(&self, value: f64) -> f64 {
+        (value - self.from) / (self.to - self.from)
+    }
+}

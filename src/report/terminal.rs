@@ -1,0 +1,262 @@
+//! Results as text, within 80 columns.
+
+use chrono::NaiveDate;
+
+use crate::series::Inspection;
+use crate::study::{Comparison, Summary};
+use crate::tariff::Bill;
+use crate::text::{self, money, number};
+
+/// `2017-07` as `Jul 2017`.
+pub(super) fn month_name(label: &str, format: &str) -> String {
+    format!("{label}-01")
+        .parse::<NaiveDate>()
+        .map_or(label.to_owned(), |date| date.format(format).to_string())
+}
+
+/// Columns with the first to the left and the rest to the right.
+fn table(rows: &[Vec<String>]) -> String {
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..columns).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate();
+        let cells = cells.map(|(column, (cell, &width))| {
+            if column == 0 { format!("{cell:<width$}") } else { format!("  {cell:>width$}") }
+        });
+        cells.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
+    cells.map(str::to_owned).to_vec()
+}
+
+fn or_dash(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+    value.map_or("-".to_owned(), show)
+}
+
+/// A row a month, then the totals: peaks, limit, fuel cell output, bills and the saving.
+pub(super) fn month_rows(summary: &Summary) -> Vec<Vec<String>> {
+    let whole = |value: f64| number(value, 0);
+    let bills = summary.baseline_bill.months.iter().zip(&summary.bill.months);
+    let months = summary.months.iter().zip(bills).map(|(month, (before, after))| {
+        let powers =
+            [Some(month.building_peak_kw), month.demand_limit_kw, Some(month.grid_peak_kw)];
+        (
+            month_name(&month.month, "%b %Y"),
+            powers,
+            [month.fuel_cell_kwh, before.total, after.total, before.total - after.total],
+        )
+    });
+    let totals = [
+        summary.electricity.fuel_cell_kwh,
+        summary.baseline_bill.total,
+        summary.bill.total,
+        summary.bill_savings,
+    ];
+    let mut rows: Vec<Vec<String>> = months
+        .map(|(name, powers, amounts)| {
+            [vec![name], powers.map(|kw| or_dash(kw, whole)).to_vec(), amounts.map(whole).to_vec()]
+                .concat()
+        })
+        .collect();
+    rows.push([row(["Total", "", "", ""]), totals.map(whole).to_vec()].concat());
+    rows
+}
+
+/// Each measure of worth as a figure, or else the reason that it has none.
+pub(super) fn measures(summary: &Summary) -> [(&'static str, Result<String, String>); 4] {
+    let finance = &summary.finance;
+    let or_reason = |key: &str, text: Option<String>| {
+        text.ok_or_else(|| finance.reasons.get(key).cloned().unwrap_or_default())
+    };
+    [
+        ("NPV", or_reason("npv", finance.npv.map(|npv| money(npv, 0)))),
+        ("IRR", or_reason("irr", finance.irr.map(|irr| format!("{} %", number(irr * 100.0, 1))))),
+        (
+            "Payback",
+            or_reason(
+                "payback_years",
+                finance.payback_years.map(|years| format!("{years:.1} years")),
+            ),
+        ),
+        (
+            "Break-even hydrogen",
+            or_reason(
+                "lcoh_per_kg",
+                finance.lcoh_per_kg.map(|price| format!("{}/kg", money(price, 2))),
+            ),
+        ),
+    ]
+}
+
+pub(crate) fn summary(summary: &Summary) -> String {
+    let mut rows = vec![
+        row(["", "Building", "Demand", "Grid", "Fuel cell", "Bill $", "Bill $", "Saved"]),
+        row(["Month", "peak kW", "limit kW", "peak kW", "kWh", "without", "with", "$"]),
+    ];
+    rows.extend(month_rows(summary));
+    let (hydrogen, costs) = (&summary.hydrogen, &summary.costs);
+    let mut lines = vec![
+        format!(
+            "{}: {}, {} steps of {} min",
+            text::excerpt(&summary.name, 40),
+            summary.strategy,
+            number(summary.steps as f64, 0),
+            summary.step_minutes
+        ),
+        String::new(),
+        table(&rows),
+        format!(
+            "Operating cost  {}: the bill, and {} of gas and maintenance",
+            money(summary.operating_cost, 0),
+            money(summary.operating_cost - costs.bill, 0)
+        ),
+        format!(
+            "Hydrogen        {} kg to vehicles, {} kg to the fuel cell, {} kg short",
+            number(hydrogen.vehicles_kg, 0),
+            number(hydrogen.fuel_cell_kg, 0),
+            number(hydrogen.unserved_kg, 0)
+        ),
+    ];
+    let [(_, npv), (_, irr), (_, payback), (_, price)] = measures(summary);
+    let others = [
+        irr.map(|irr| format!("IRR {irr}")),
+        payback.map(|years| format!("payback {years}")),
+        price.map(|price| format!("zero at {price}")),
+    ];
+    let worth = [npv.unwrap_or_else(|reason| format!("none: {reason}"))]
+        .into_iter()
+        .chain(others.into_iter().flatten());
+    lines.push(format!("NPV             {}", worth.collect::<Vec<_>>().join(", ")));
+    if let Some(paper) = &summary.ellis {
+        let npv = paper.npv.map(|npv| format!(", NPV {}", money(npv, 0))).unwrap_or_default();
+        lines.push(format!("As Ellis counts {} saved{npv}", money(paper.savings, 0)));
+    }
+    lines.join("\n") + "\n"
+}
+
+pub(crate) fn comparison(comparison: &Comparison) -> String {
+    let mut rows = vec![
+        row(["", "Operating", "Gap to", "Bill", "Unserved", "", "Break-even"]),
+        row(["Strategy", "cost $", "optimal $", "saved $", "kg", "NPV $", "$/kg"]),
+    ];
+    rows.extend(comparison.strategies.iter().map(|strategy| {
+        let amounts =
+            [strategy.operating_cost, strategy.gap, strategy.bill_savings, strategy.unserved_kg]
+                .map(|value| number(value, 0));
+        let worth = vec![
+            or_dash(strategy.npv, |npv| number(npv, 0)),
+            or_dash(strategy.lcoh_per_kg, |price| number(price, 2)),
+        ];
+        [vec![strategy.strategy.clone()], amounts.to_vec(), worth].concat()
+    }));
+    format!(
+        "{}: the building alone pays {}\n\n{}",
+        comparison.name,
+        money(comparison.baseline_bill_total, 0),
+        table(&rows)
+    )
+}
+
+pub(crate) fn bill(tariff: &str, bill: &Bill) -> String {
+    let mut rows = vec![row(["", "Quantity", "Price $", "Amount $"])];
+    for month in &bill.months {
+        let heading =
+            format!("{} (peak {} kW)", month_name(&month.month, "%B %Y"), number(month.peak_kw, 1));
+        rows.push(row([&heading]));
+        rows.extend(month.items.iter().map(|item| {
+            let unit = if item.kind == "demand" { "kW " } else { "kWh" };
+            let quantity = item
+                .quantity
+                .map(|quantity| format!("{} {unit}", number(quantity, 1)))
+                .unwrap_or_default();
+            let price = item
+                .quantity
+                .filter(|&quantity| quantity > 0.0)
+                .map(|quantity| number(item.amount / quantity, 5))
+                .unwrap_or_default();
+            let name = format!(
+                "  {}{}",
+                text::excerpt(&item.name, 34),
+                if item.kind == "export" { " (export)" } else { "" }
+            );
+            vec![name, quantity, price, number(item.amount, 2)]
+        }));
+        rows.extend([row(["  Total", "", "", &number(month.total, 2)]), Vec::new()]);
+    }
+    let parts = [
+        ("Energy", bill.energy),
+        ("Demand", bill.demand),
+        ("Fixed", bill.fixed),
+        ("Rise to the minimum", bill.minimum),
+    ];
+    let parts = parts.into_iter().filter(|part| part.1 != 0.0).chain([("Total", bill.total)]);
+    rows.extend(parts.map(|(name, amount)| row([name, "", "", &number(amount, 2)])));
+    format!("{tariff}\n\n{}", table(&rows))
+}
+
+pub(crate) fn inspection(inspection: &Inspection) -> String {
+    let days = text::figure(inspection.days);
+    let span = inspection.start.as_ref().zip(inspection.end.as_ref());
+    let mut gaps: Vec<String> =
+        inspection.gaps.iter().take(10).map(|gap| format!("\n{:9}{gap}", "")).collect();
+    gaps.extend(
+        inspection
+            .gaps
+            .get(10)
+            .map(|_| format!("\n{:9}and {} more", "", inspection.gaps.len() - 10)),
+    );
+    let missing = format!(
+        "{}, of {} in all",
+        number(inspection.gaps.len() as f64, 0),
+        text::count(inspection.missing_steps, "step")
+    );
+    let mut lines = vec![
+        ("Column", text::printable(&inspection.column)),
+        ("Unit", inspection.unit.clone()),
+        (
+            "Steps",
+            format!(
+                "{} of {} minutes",
+                number(inspection.steps as f64, 0),
+                inspection.step_minutes
+            ),
+        ),
+        (
+            "Span",
+            span.map_or(format!("{days} days, of no stated year"), |(start, end)| {
+                format!("{start} to {end}, {days} days")
+            }),
+        ),
+        ("Gaps", if gaps.is_empty() { "none".to_owned() } else { missing + &gaps.concat() }),
+    ];
+    for (key, value) in &inspection.figures {
+        let (figure, unit) = key.split_once('_').unwrap_or_default();
+        let name = [("total", "Total"), ("mean", "Mean"), ("peak", "Peak")]
+            .iter()
+            .find(|name| name.0 == figure)
+            .map_or("Least", |name| name.1);
+        let unit = unit.replace("_per_", "/").replace("per_", "$/").replace("kw", "kW");
+        lines.push((
+            name,
+            format!(
+                "{} {unit}",
+                or_dash(value.as_f64(), |value| if value.abs() < 1.0 {
+                    text::figure(value)
+                } else {
+                    number(value, 3)
+                })
+            ),
+        ));
+    }
+    lines.iter().map(|(name, value)| format!("{name:9}{value}\n")).collect()
+}

@@ -1,0 +1,435 @@
+//! From a scenario as typed to a case that can be dispatched, finding every fault on the way.
+
+use super::files::{self, Input};
+use super::format::{ScenarioFile, usual_boiler_efficiency};
+use super::resolved::Resolved;
+use super::{Scenario, costs};
+use crate::dispatch::{self, DispatchKeys, Given, Plan, Schedule, Strategy};
+use crate::document::{self, Key};
+use crate::error::{Diagnostic, Error, Result};
+use crate::finance::Project;
+use crate::series::{
+    self, Calendar, Column, MOST_FILE_MB, Quantity, Reading, Series, SeriesFile, Sheet, Timeline,
+};
+use crate::site::Site;
+use crate::station::{Generator, Station, Vehicles};
+use crate::tariff::{MOST_TARIFF_MB, Rate, Tariff, TariffKeys};
+use crate::text;
+
+/// A checked scenario.
+#[derive(Clone, Debug)]
+pub(crate) struct Case {
+    pub name: String,
+    pub site: Site,
+    pub strategy: Strategy,
+    pub plan: Plan,
+    pub project: Option<Project>,
+    pub hydrogen_per_kg: Option<f64>,
+    pub warnings: Vec<Diagnostic>,
+    pub resolved: Resolved,
+}
+
+impl Case {
+    /// A schedule that has passed the audit.
+    pub fn dispatch(&self, strategy: Strategy) -> Result<Schedule> {
+        let schedule = strategy.dispatch(&self.site, &self.plan)?;
+        dispatch::audit(&self.site, &schedule).map_err(|fault| match &self.plan.given {
+            Some(given) if strategy == Strategy::Schedule => {
+                let help = "mend that row; leave out `compressor_kw`, `heat_used_kw` and `generation_kw` to have them follow from the rest";
+                fault.at(&given.name).help(help).into()
+            }
+            _ => Error::internal(format!("the `{}` schedule failed its audit: {fault}", strategy.name())),
+        })?;
+        Ok(schedule)
+    }
+}
+
+struct Builder<'a> {
+    scenario: &'a Scenario,
+    calendar: Calendar,
+    faults: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    inputs: Vec<Input>,
+}
+
+pub(super) fn case(scenario: &Scenario) -> Result<Case> {
+    let document = &scenario.document;
+    document.check_format()?;
+    let checked = document.check::<ScenarioFile>();
+    let mut file = checked.value.unwrap_or_default();
+    let mut builder = Builder {
+        scenario,
+        calendar: Calendar::default(),
+        faults: checked.faults,
+        warnings: Vec::new(),
+        inputs: Vec::new(),
+    };
+    let lacks = |table: &str| document.get(&[table.to_owned()]).is_none();
+    if lacks("tariff") {
+        builder.fault(
+            "tariff",
+            "the scenario has no [tariff]",
+            "add one with `energy_per_kwh` and `demand_per_kw`, or with a `file`",
+        );
+    }
+    if lacks("gas")
+        && file.reformer.as_ref().is_some_and(|reformer| reformer.capacity_kg_per_h > 0.0)
+    {
+        builder.fault(
+            "reformer",
+            "the reformer's gas has no price",
+            "add [gas] with `price_per_mmbtu` or another price",
+        );
+    }
+    let station = builder.station(&file, &checked.damaged);
+    let project = costs::project(&file, document, &mut builder.faults, &mut builder.warnings);
+    let site = builder.site(&file, station, &checked.damaged);
+    let keys = file.dispatch.clone().unwrap_or_default();
+    let plan = site.as_ref().map(|site| builder.plan(&keys, site));
+    let (Some(site), Some(plan), true) = (site, plan, builder.faults.is_empty()) else {
+        return Err(builder.faults.into());
+    };
+    let name = text::printable(file.name.get_or_insert_with(|| scenario.stem.clone()));
+    file.finance = project.as_ref().map(|project| project.terms.clone());
+    let hydrogen_per_kg = file.vehicles.as_ref().and_then(|vehicles| vehicles.price_per_kg);
+    let resolved = Resolved { file, inputs: builder.inputs };
+    Ok(Case {
+        name,
+        site,
+        strategy: keys.strategy(),
+        plan,
+        project,
+        hydrogen_per_kg,
+        warnings: builder.warnings,
+        resolved,
+    })
+}
+
+impl Builder<'_> {
+    fn keep<T>(&mut self, key: &str, result: Result<T, Diagnostic>) -> Option<T> {
+        self.scenario.document.keep(key, result, &mut self.faults)
+    }
+
+    fn fault(&mut self, key: &str, problem: impl AsRef<str>, help: impl AsRef<str>) {
+        self.keep::<()>(key, Err(Diagnostic::new(problem).help(help)));
+    }
+
+    fn warn(&mut self, problem: impl AsRef<str>, help: &str) {
+        self.warnings.push(Diagnostic::new(problem).help(help));
+    }
+
+    fn station(&mut self, file: &ScenarioFile, damaged: &[String]) -> Station {
+        let station = Station {
+            reformer: file.reformer.clone().unwrap_or_default(),
+            electrolyser: file.electrolyser.clone().unwrap_or_default(),
+            compressor: file
+                .compressor
+                .as_ref()
+                .and_then(|keys| self.keep("compressor", keys.build()))
+                .unwrap_or_default(),
+            storage: file.storage.clone().unwrap_or_default(),
+            fuel_cell: file.fuel_cell.clone().unwrap_or_default(),
+        };
+        let has_producer = station.production_kg_per_h() > 0.0;
+        self.keep("storage.initial_kg", station.storage.check(has_producer || !damaged.is_empty()));
+        self.keep("fuel_cell.heat_fraction", station.fuel_cell.check());
+        if station.fuel_cell.capacity_kw > 0.0 && !has_producer {
+            self.warn(
+                "the fuel cell never runs, because nothing makes hydrogen",
+                "add a reformer or an electrolyser",
+            );
+        }
+        station
+    }
+
+    fn site(&mut self, file: &ScenarioFile, station: Station, damaged: &[String]) -> Option<Site> {
+        let gas_per_mj = file.gas.as_ref().and_then(|gas| self.keep("gas", gas.price_per_mj_lhv()));
+        let calendar = file.calendar.clone().unwrap_or_default();
+        let dates = self.keep("calendar.start", calendar.first_minute());
+        let sound = self.keep("calendar.timezone", calendar.zone()).and(dates).is_some();
+        self.calendar = if sound { calendar } else { Calendar::default() };
+        let building = file.building.as_ref();
+        let electricity = building.map_or(&Series::Constant(0.0), |building| &building.electricity);
+        let load_key = document::split("building.electricity");
+        let load = self.reading(&load_key, electricity, Quantity::Electricity);
+        let mut sound = sound
+            && !damaged.iter().any(|table| table == "calendar" || table == "building")
+            && load.is_some() == electricity.file().is_some();
+        let timeline = series::timeline_for(
+            &self.calendar,
+            load.as_ref().filter(|_| sound),
+            &mut self.warnings,
+        );
+        let timeline = self.keep("building.electricity", timeline);
+        sound &= timeline.is_some();
+        // With no true timeline the other files are still read, for their own faults.
+        let on = timeline.as_ref().filter(|_| sound);
+        let building_kw = self.values(&load_key, electricity, load, on);
+        let heat = building.and_then(|building| building.heat.as_ref());
+        let heat_kw = self.amounts(
+            "building.heat",
+            heat.unwrap_or(&Series::Constant(0.0)),
+            Quantity::Heat,
+            on,
+        );
+        let vehicles_kg_per_h = self.vehicles(file.vehicles.as_ref(), on);
+        let outputs: Vec<_> = file
+            .generation
+            .iter()
+            .map(|(name, generator)| self.generator(name, generator, on))
+            .collect();
+        let rate = self.rate(file.tariff.as_ref()?, on);
+        let timeline = timeline?;
+        let outputs: Vec<Vec<f64>> = outputs.into_iter().collect::<Option<_>>()?;
+        let site = Site {
+            rate: rate?,
+            building_kw: building_kw?,
+            heat_kw: heat_kw?,
+            generation_kw: (0..timeline.steps)
+                .map(|step| outputs.iter().fold(0.0, |sum, output| sum + output[step]))
+                .collect(),
+            vehicles_kg_per_h: vehicles_kg_per_h?,
+            gas_per_mj: gas_per_mj.unwrap_or(0.0),
+            boiler_efficiency: building
+                .map_or(usual_boiler_efficiency(), |building| building.boiler_efficiency),
+            timeline,
+            station,
+        };
+        if heat.is_some() && file.gas.is_none() {
+            self.warn(
+                "recovered heat is worth nothing, because the boiler's gas has no price",
+                "add [gas]",
+            );
+        }
+        self.check_sign_of_load(&site);
+        Some(site)
+    }
+
+    fn check_sign_of_load(&mut self, site: &Site) {
+        let Some(first) = site.building_kw.iter().position(|&kw| kw < 0.0) else { return };
+        let problem =
+            format!("`building.electricity` is negative, first at {}", site.timeline.show(first));
+        if site.building_kw.iter().all(|&kw| kw <= 0.0) {
+            self.fault(
+                "building.electricity",
+                problem,
+                "a load is 0 or more; if the file writes it below zero, set `scale` to -1",
+            );
+        } else if site.may_export() {
+            self.warn(problem, "those steps are billed as exports");
+        } else {
+            self.fault("building.electricity", problem, "if it is net of generation, set `tariff.export_per_kwh`, to 0 if exports earn nothing");
+        }
+    }
+
+    fn open(&mut self, key: Key, path: &str, most_mb: u64) -> Option<Input> {
+        let input = self.keep(&key.join("."), files::read(self.scenario, key, path, most_mb))?;
+        self.inputs.push(input.clone());
+        Some(input)
+    }
+
+    /// What a series' file holds; none for a constant.
+    fn reading(&mut self, key: &[String], series: &Series, quantity: Quantity) -> Option<Reading> {
+        let keys = series.file()?;
+        let path_key = key
+            .iter()
+            .cloned()
+            .chain(matches!(series, Series::File(_)).then(|| "file".to_owned()))
+            .collect();
+        let input = self.open(path_key, &keys.file, MOST_FILE_MB)?;
+        let sheet = Sheet::open(&input.name, &input.bytes, keys.sheet.as_deref());
+        self.keep(
+            &key.join("."),
+            sheet.and_then(|sheet| series::read(&sheet, &keys, quantity, &self.calendar)),
+        )
+    }
+
+    fn values(
+        &mut self,
+        key: &[String],
+        series: &Series,
+        reading: Option<Reading>,
+        on: Option<&Timeline>,
+    ) -> Option<Vec<f64>> {
+        if let Series::Constant(value) = series {
+            return Some(vec![*value; on?.steps]);
+        }
+        let values = series::align(&reading?, &series.file()?, on?, &mut self.warnings);
+        self.keep(&key.join("."), values)
+    }
+
+    fn series(
+        &mut self,
+        key: &[String],
+        series: &Series,
+        quantity: Quantity,
+        on: Option<&Timeline>,
+    ) -> Option<Vec<f64>> {
+        let reading = self.reading(key, series, quantity);
+        self.values(key, series, reading, on)
+    }
+
+    /// A series that is never negative.
+    fn amounts(
+        &mut self,
+        key: &str,
+        series: &Series,
+        quantity: Quantity,
+        on: Option<&Timeline>,
+    ) -> Option<Vec<f64>> {
+        let values = self.series(&document::split(key), series, quantity, on)?;
+        if let Some(step) = values.iter().position(|&value| value < 0.0) {
+            self.fault(
+                key,
+                format!("`{key}` is negative, first at {}", on?.show(step)),
+                "it must be 0 or more in every step",
+            );
+        }
+        Some(values)
+    }
+
+    fn vehicles(&mut self, vehicles: Option<&Vehicles>, on: Option<&Timeline>) -> Option<Vec<f64>> {
+        let Some(vehicles) = vehicles else { return Some(vec![0.0; on?.steps]) };
+        let pattern = self.keep("vehicles", vehicles.daily_pattern())?;
+        match &vehicles.demand {
+            Some(demand) => self.amounts("vehicles.demand", demand, Quantity::Hydrogen, on),
+            None => Some(vehicles.kg_per_h(&pattern, on?)),
+        }
+    }
+
+    fn generator(
+        &mut self,
+        name: &str,
+        generator: &Generator,
+        on: Option<&Timeline>,
+    ) -> Option<Vec<f64>> {
+        self.keep(&format!("generation.{name}"), generator.check())?;
+        let key = |last: &str| ["generation", name, last].map(str::to_owned);
+        let Some(profile) = &generator.profile else {
+            return self.series(
+                &key("output"),
+                generator.output.as_ref()?,
+                Quantity::Electricity,
+                on,
+            );
+        };
+        let shares = self.series(&key("profile"), profile, Quantity::Profile, on)?;
+        if let Some(share) = shares.iter().find(|share| share.abs() > 1.5) {
+            let problem = format!(
+                "the profile of `{name}` reaches {} kW for each kW of capacity",
+                text::figure(*share)
+            );
+            self.fault(
+                &key("profile").join("."),
+                problem,
+                "divide it by its own capacity with `scale`, or give it as `output`",
+            );
+        }
+        generator.capacity_kw.map(|capacity| shares.iter().map(|share| share * capacity).collect())
+    }
+
+    fn prices(&mut self, key: &str, series: &Series, on: Option<&Timeline>) -> Option<Vec<f64>> {
+        let prices = self.series(&document::split(key), series, Quantity::Price, on)?;
+        let mean = prices.iter().sum::<f64>() / prices.len() as f64;
+        if mean > 1.0 {
+            self.warn(
+                format!("`{key}` averages ${}/kWh", text::figure(mean)),
+                "check that it is not in cents, or for a MWh",
+            );
+        }
+        Some(prices)
+    }
+
+    fn rate(&mut self, keys: &TariffKeys, on: Option<&Timeline>) -> Option<Rate> {
+        let export = keys
+            .export_per_kwh
+            .as_ref()
+            .and_then(|prices| self.prices("tariff.export_per_kwh", prices, on));
+        self.keep("tariff", keys.check())?;
+        let mut tariff = if let Some(path) = &keys.file {
+            let input = self.open(document::split("tariff.file"), path, MOST_TARIFF_MB)?;
+            Tariff::read(&input.name, &input.bytes, keys.record.as_ref())
+                .map_err(|error| self.faults.extend_from_slice(error.diagnostics()))
+                .ok()?
+        } else {
+            if keys.energy_per_kwh.is_none() {
+                self.warn(
+                    "energy is free, because the tariff has only a demand charge",
+                    "set `tariff.energy_per_kwh`",
+                );
+            }
+            let energy = self.prices(
+                "tariff.energy_per_kwh",
+                keys.energy_per_kwh.as_ref().unwrap_or(&Series::Constant(0.0)),
+                on,
+            )?;
+            Tariff::simple(energy, keys.demand_per_kw.unwrap_or(0.0))
+        };
+        tariff.scale(keys.energy_scale.unwrap_or(1.0), keys.demand_scale.unwrap_or(1.0));
+        tariff.metering = keys.metering.or(tariff.metering);
+        self.warnings.append(&mut tariff.warnings);
+        let rate = Rate::new(&tariff, export, on?, &mut self.warnings);
+        self.keep("tariff.file", rate)
+    }
+
+    fn plan(&mut self, keys: &DispatchKeys, site: &Site) -> Plan {
+        let limits_kw = keys.limits_kw.as_ref().and_then(|limits| {
+            self.keep("dispatch.limits_kw", limits.by_month(site.rate.months.len()))
+        });
+        let input = keys
+            .schedule
+            .as_ref()
+            .and_then(|path| self.open(document::split("dispatch.schedule"), path, MOST_FILE_MB));
+        let given =
+            input.map(|input| read_schedule(&input, &self.calendar, site, &mut self.warnings));
+        Plan { limits_kw, given: given.and_then(|given| self.keep("dispatch.schedule", given)) }
+    }
+}
+
+fn read_schedule(
+    input: &Input,
+    calendar: &Calendar,
+    site: &Site,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Given, Diagnostic> {
+    let sheet = Sheet::open(&input.name, &input.bytes, None)?;
+    if !Given::COLUMNS[..4].iter().any(|column| sheet.has_heading(column.0)) {
+        let wanted = text::names(Given::COLUMNS[..4].iter().map(|column| column.0), "or");
+        return Err(Diagnostic::new(format!("`{}` has no column for any device", input.name))
+            .help(format!("head a column {wanted}")));
+    }
+    let mut given = Given { name: input.name.clone(), ..Given::default() };
+    for (column, quantity) in
+        Given::COLUMNS.into_iter().filter(|column| sheet.has_heading(column.0))
+    {
+        let keys = SeriesFile {
+            column: Some(Column::Heading(column.to_owned())),
+            unit: Some(if quantity == Quantity::Hydrogen { "kg/h" } else { "kW" }.to_owned()),
+            cumulative: Some(false),
+            fill_gaps_hours: Some(0.0),
+            ..SeriesFile::default()
+        };
+        let mut notes = Vec::new();
+        given.columns.insert(
+            column,
+            series::align(
+                &series::read(&sheet, &keys, quantity, calendar)?,
+                &keys,
+                &site.timeline,
+                &mut notes,
+            )?,
+        );
+        if given.columns.len() == 1 {
+            warnings.append(&mut notes);
+        }
+    }
+    match given.contradiction(site) {
+        Some(step) => Err(Diagnostic::new(format!(
+            "`electrolyser_kw` and `electrolyser_kg_per_h` disagree at {}",
+            site.timeline.show(step)
+        ))
+        .at(&input.name)
+        .help("remove the column that you did not edit")),
+        None => Ok(given),
+    }
+}

@@ -1,0 +1,58 @@
+//! The keys of a scenario file. Their comments are the reference in `docs/scenario.md`.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::dispatch::DispatchKeys;
+use crate::finance::Terms;
+use crate::series::{Calendar, Series};
+use crate::station::{
+    CompressorKeys, Dispenser, Electrolyser, FuelCell, Gas, Generator, Reformer, Storage, Vehicles,
+};
+use crate::tariff::TariffKeys;
+
+/// A building, its tariff and a hydrogen station. A missing table is a missing device.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ScenarioFile {
+    /// The version of this file format: 1.
+    pub format: Option<u32>,
+    /// The title of reports and charts. The default is the file's name.
+    pub name: Option<String>,
+    pub calendar: Option<Calendar>,
+    pub building: Option<Building>,
+    pub tariff: Option<TariffKeys>,
+    pub gas: Option<Gas>,
+    pub vehicles: Option<Vehicles>,
+    pub reformer: Option<Reformer>,
+    pub electrolyser: Option<Electrolyser>,
+    pub compressor: Option<CompressorKeys>,
+    pub storage: Option<Storage>,
+    pub dispenser: Option<Dispenser>,
+    pub fuel_cell: Option<FuelCell>,
+    /// Generators, each under a name of your choice: `[generation.roof]`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub generation: BTreeMap<String, Generator>,
+    pub dispatch: Option<DispatchKeys>,
+    pub finance: Option<Terms>,
+}
+
+/// The loads that share the station's meter.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Building {
+    /// The electric load in kW; a series.
+    pub electricity: Series,
+    /// The heat in kW that the fuel cell is able to supply in place of a gas boiler; a series.
+    pub heat: Option<Series>,
+    /// The boiler's heat out over gas in, on the lower heating value.
+    #[serde(default = "usual_boiler_efficiency")]
+    #[schemars(range(min = 0.01, max = 1))]
+    pub boiler_efficiency: f64,
+}
+
+pub(super) fn usual_boiler_efficiency() -> f64 {
+    0.9
+}

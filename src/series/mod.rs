@@ -1,0 +1,20 @@
+//! Time series: the calendar, units, reading files, and putting them on one timeline.
+
+mod align;
+mod clock;
+mod gaps;
+mod inspection;
+mod keys;
+mod read;
+mod reading;
+mod timeline;
+mod unit;
+
+pub(crate) use align::{align, timeline_for};
+pub(crate) use gaps::runs;
+pub(crate) use inspection::Inspection;
+pub(crate) use keys::{Calendar, Column, Series, SeriesFile};
+pub(crate) use read::{MOST_FILE_MB, Sheet, parse_moment, read};
+pub(crate) use reading::Reading;
+pub(crate) use timeline::Timeline;
+pub(crate) use unit::Quantity;

@@ -1,0 +1,243 @@
+//! The date and time in one cell.
+
+use chrono::{NaiveDate, NaiveDateTime, TimeDelta};
+
+use crate::error::Diagnostic;
+use crate::series::clock::{DAY, Minute};
+use crate::series::keys::DateOrder;
+use crate::text;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Stamp {
+    pub date: Option<Date>,
+    /// Minutes from midnight, up to 24:00.
+    pub time: Option<Minute>,
+    /// Minutes ahead of UTC.
+    pub offset: Option<Minute>,
+    /// Whether the cell gave both ends of an interval; this is the first.
+    pub is_interval: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Date {
+    pub year: Option<i32>,
+    /// Month then day if `settled`; otherwise as written.
+    pub parts: (u32, u32),
+    pub settled: bool,
+}
+
+impl Date {
+    pub fn new(year: Option<i32>, month: u32, day: u32) -> Self {
+        Self { year, parts: (month, day), settled: true }
+    }
+
+    pub fn month_and_day(self, order: DateOrder) -> (u32, u32) {
+        let (first, second) = self.parts;
+        if self.settled || order == DateOrder::MonthFirst {
+            (first, second)
+        } else {
+            (second, first)
+        }
+    }
+
+    pub fn in_year(self, year: i32, order: DateOrder) -> Option<NaiveDate> {
+        let (month, day) = self.month_and_day(order);
+        NaiveDate::from_ymd_opt(year, month, day).filter(|_| (1900..=2200).contains(&year))
+    }
+}
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+const ZONES: [(&str, Minute); 15] = [
+    ("z", 0),
+    ("utc", 0),
+    ("gmt", 0),
+    ("bst", 1),
+    ("cet", 1),
+    ("cest", 2),
+    ("mez", 1),
+    ("mesz", 2),
+    ("est", -5),
+    ("edt", -4),
+    ("cdt", -5),
+    ("mst", -7),
+    ("mdt", -6),
+    ("pst", -8),
+    ("pdt", -7),
+];
+
+/// A date that a key or flag gives, with or without a time: `2023-07-01 06:00`.
+pub(crate) fn parse_moment(text: &str) -> Result<NaiveDateTime, Diagnostic> {
+    let moment = parse(text).filter(|stamp| stamp.offset.is_none()).and_then(|stamp| {
+        let date = stamp.date.filter(|date| date.settled)?;
+        let midnight = NaiveDateTime::from(date.in_year(date.year?, DateOrder::MonthFirst)?);
+        Some(midnight + TimeDelta::minutes(stamp.time.unwrap_or(0)))
+    });
+    moment.ok_or_else(|| {
+        Diagnostic::new(format!(
+            "`{}` is not a date between 1900 and 2200",
+            text::excerpt(text, 40)
+        ))
+        .help("write it as 2023-07-01, or 2023-07-01 06:00")
+    })
+}
+
+pub(super) fn parse(cell: &str) -> Option<Stamp> {
+    if cell.len() > 80 {
+        return None;
+    }
+    let cell = cell.trim_matches(['[', ']', '\'', ' ']).to_lowercase();
+    let mut halves = [" to ", " - ", " – "].into_iter().filter_map(|joint| cell.split_once(joint));
+    let times = cell.split_once('-').filter(|(first, _)| first.contains(':') && first.len() <= 8);
+    let both = |(first, second)| {
+        single(first).filter(|first| first.time.is_some() && single(second).is_some())
+    };
+    match halves.find_map(both).or_else(|| both(times?)) {
+        Some(first) => Some(Stamp { is_interval: true, ..first }),
+        None => single(&cell),
+    }
+}
+
+fn single(text: &str) -> Option<Stamp> {
+    let Some(colon) = text.find(':') else {
+        return Some(Stamp { date: Some(date(text, false)?), ..Stamp::default() });
+    };
+    let hour_digits = text[..colon].bytes().rev().take_while(u8::is_ascii_digit).count();
+    let (before, rest) = text.split_at(colon - hour_digits);
+    let before = before.strip_suffix('t').unwrap_or(before).trim_end_matches([' ', ',', '-', '_']);
+    let date = if before.is_empty() { None } else { Some(date(before, true)?) };
+    let (clock, after) = rest.split_at(
+        rest.find(|c: char| !c.is_ascii_digit() && !":.".contains(c)).unwrap_or(rest.len()),
+    );
+    let mut parts = clock.split(':');
+    let mut hour: Minute = parts.next()?.parse().ok().filter(|&hour| hour <= 24)?;
+    let minute: Minute = parts.next()?.parse().ok().filter(|&minute| minute < 60)?;
+    let second: f64 = parts.next().map_or(Some(0.0), |s| s.parse().ok().filter(|&s| s < 61.0))?;
+    let mut after = after.trim();
+    for (mark, add) in [("am", 0), ("a.m.", 0), ("pm", 12), ("p.m.", 12)] {
+        if let Some(rest) = after.strip_prefix(mark).filter(|_| hour <= 12) {
+            (hour, after) = (hour % 12 + add, rest.trim());
+        }
+    }
+    let time = hour * 60 + minute + Minute::from(second >= 30.0);
+    let offset = if ["", "h", "uhr"].contains(&after) { None } else { Some(offset(after)?) };
+    (time <= DAY).then_some(Stamp { date, time: Some(time), offset, is_interval: false })
+}
+
+fn offset(text: &str) -> Option<Minute> {
+    let text = text.trim_matches(['(', ')']);
+    // China and Chicago share CST; beside CDT it can only be Chicago's.
+    if let Some((_, hours)) = ZONES.iter().chain(&[("cst", -6)]).find(|zone| zone.0 == text) {
+        return Some(hours * 60);
+    }
+    let text = text.trim_start_matches("utc").trim_start_matches("gmt");
+    let (sign, digits) = text.split_at_checked(1)?;
+    let sign = [("+", 1), ("-", -1)].into_iter().find(|known| known.0 == sign)?.1;
+    let digits = digits.replace(':', "");
+    let size = Minute::from(digits.parse::<u16>().ok()?);
+    let minutes = if digits.len() <= 2 { size * 60 } else { size / 100 * 60 + size % 100 };
+    (minutes <= 14 * 60).then_some(sign * minutes)
+}
+
+fn date(text: &str, has_time: bool) -> Option<Date> {
+    let mut named_month = None;
+    let mut numbers: Vec<(u32, usize)> = Vec::with_capacity(3);
+    for word in text.split(['/', '-', '.', ' ', ',']).filter(|word| !word.is_empty()) {
+        let digits =
+            ["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end)).unwrap_or(word);
+        if let (Ok(number), false) = (digits.parse(), digits.starts_with('+')) {
+            numbers.push((number, digits.len()));
+        } else if let Some(month) =
+            MONTHS.iter().position(|name| word.len() >= 3 && name.starts_with(word))
+        {
+            named_month = Some(month as u32 + 1);
+        } else if !WEEKDAYS
+            .iter()
+            .any(|day| word.starts_with(day) && (word.len() == 3 || word.ends_with("day")))
+        {
+            return None;
+        }
+    }
+    let year = |(number, digits): (u32, usize)| match digits {
+        4 => Some(number as i32),
+        2 => Some(number as i32 + if number < 70 { 2000 } else { 1900 }),
+        _ => None,
+    };
+    let unsettled = |year, a, b| Date { year, parts: (a, b), settled: false };
+    match (named_month, &numbers[..]) {
+        (None, &[first @ (_, 4), (month, 1..=2), (day, 1..=2)]) => {
+            Some(Date::new(year(first), month, day))
+        }
+        (None, &[(a, 1..=2), (b, 1..=2), last]) if text.contains(['/', '-', '.']) => {
+            Some(unsettled(Some(year(last)?), a, b))
+        }
+        (None, &[(a, 1..=2), (b, 1..=2)]) if has_time || text.contains('/') => {
+            Some(unsettled(None, a, b))
+        }
+        (None, &[(packed, 8)]) if has_time => Some(unpack(packed)),
+        (Some(month), &[(day, 1..=2)]) => Some(Date::new(None, month, day)),
+        (Some(month), &[first @ (_, 4), (day, 1..=2)]) => Some(Date::new(year(first), month, day)),
+        (Some(month), &[(day, 1..=2), last]) => Some(Date::new(Some(year(last)?), month, day)),
+        _ => None,
+    }
+}
+
+/// 20180131.
+pub(super) fn unpack(packed: u32) -> Date {
+    Date::new(Some((packed / 10_000) as i32), packed / 100 % 100, packed % 100)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_moment_is_read_in_many_styles() {
+        for text in [
+            "2019-08-26T13:30:00",
+            "2019/8/26 13:30",
+            "26 Aug 2019 13:30:00",
+            "Mon, August 26th, 2019 1:30 PM",
+            "26-AUG-19 13:29:59.999",
+            "2019-08-26 13:30 to 2019-08-26 14:30",
+            "20190826 13:30",
+        ] {
+            assert_eq!(
+                parse_moment(text).map(|at| at.to_string()),
+                Ok("2019-08-26 13:30:00".into()),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn an_offset_is_told_from_an_interval() {
+        assert_eq!(parse("2018-01-01T00:00:00-05:00").unwrap().offset, Some(-300));
+        assert_eq!(parse("2018-01-01 00:00+0530").unwrap().offset, Some(330));
+        let interval = parse("00:15-00:30").unwrap();
+        assert_eq!((interval.time, interval.offset, interval.is_interval), (Some(15), None, true));
+        assert_eq!(parse("12:00 AM").unwrap().time, Some(0));
+    }
+
+    #[test]
+    fn numbers_and_words_are_not_stamps() {
+        for text in
+            ["12.5", "1,234.56", "-3", "Total", "1.234.567", "Start date: 2025-10-19", "25:00"]
+        {
+            assert_eq!(parse(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! From stamps as written to evenly spaced instants: order, step, stamp ends and clock changes.
+
+use std::collections::BTreeMap;
+
+use chrono::Datelike;
+
+use super::columns::Values;
+use super::stamps::Stamps;
+use super::{MOST_STEPS, Placed};
+use crate::error::Diagnostic;
+use crate::series::clock::{Clock, DAY, Minute, moment, show};
+use crate::series::keys::{self, Calendar, SeriesFile};
+use crate::series::reading::Dating;
+use crate::text;
+
+/// One value's time, and its index among the file's values.
+#[derive(Clone, Copy)]
+struct Row {
+    at: Minute,
+    index: usize,
+}
+
+pub(super) fn place(
+    stamps: Stamps,
+    values: &Values,
+    keys: &SeriesFile,
+    calendar: &Calendar,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Placed, Diagnostic> {
+    let file = values.file();
+    let mut rows: Vec<Row> =
+        stamps.written.iter().enumerate().map(|(index, &at)| Row { at, index }).collect();
+    let count = |rows: &[Row], sign| {
+        rows.windows(2).filter(|pair| (pair[1].at - pair[0].at).signum() == sign).count()
+    };
+    if count(&rows, -1) > count(&rows, 1) {
+        rows.reverse();
+    }
+    if !stamps.has_year {
+        drop_design_days(&mut rows, file, warnings);
+    }
+    spread_over_days(&mut rows);
+    let late_midnights = move_late_midnights(&mut rows);
+    let step = step_minutes(&rows, values, keys)?;
+    let marks = keys.stamps.or(stamps.marks).or(late_midnights.then_some(keys::Stamps::End));
+    let back = if keys.cumulative == Some(true) { 0 } else { to_start(&rows, step, marks) };
+    let span =
+        rows.iter().fold((Minute::MAX, Minute::MIN), |(a, b), row| (a.min(row.at), b.max(row.at)));
+    if (span.1 - span.0) / step >= MOST_STEPS as Minute {
+        let (from, to, most) = (show(span.0), show(span.1), text::number(MOST_STEPS as f64, 0));
+        return Err(Diagnostic::new(format!(
+            "`{file}` runs from {from} to {to}, past the limit of {most} steps"
+        ))
+        .help("check the first and last dates"));
+    }
+    let zone = calendar.clock(span.0, span.1)?;
+    let clock = if !stamps.offsets.is_empty() {
+        by_offsets(&mut rows, &stamps.offsets, zone)
+    } else if step > 60 || !stamps.has_year {
+        zone.unwrap_or_default()
+    } else {
+        by_wall_clock(&mut rows, values, step, back, zone)
+    };
+    rows.sort_by_key(|row| row.at);
+    let start = rows[0].at;
+    let mut placed = vec![f64::NAN; ((rows[rows.len() - 1].at - start) / step + 1) as usize];
+    let mut repeats = 0;
+    for row in rows.iter().filter(|row| !values.numbers[row.index].is_nan()) {
+        let fault = |problem: &str, help: &str| {
+            let stamp = show(stamps.written[row.index]);
+            Err(Diagnostic::new(format!("{stamp} {problem}"))
+                .at(values.place(row.index))
+                .help(help))
+        };
+        let (slot, value) =
+            (&mut placed[((row.at - start) / step) as usize], values.numbers[row.index]);
+        if (row.at - start) % step != 0 {
+            return fault(
+                &format!("is off the file's {step}-minute steps"),
+                "resample the file to one step",
+            );
+        } else if !slot.is_nan() && *slot != value {
+            let help =
+                "the file seems to hold several meters, channels or blocks; keep the rows of one";
+            return fault("appears more than once, with different values", help);
+        }
+        repeats += usize::from(!slot.is_nan());
+        *slot = value;
+    }
+    if repeats > 0 {
+        warnings.push(Diagnostic::new(format!(
+            "`{file}` has {}, each counted once",
+            text::count(repeats, "repeated row")
+        )));
+    }
+    let dating = if stamps.has_year { Dating::Given } else { Dating::Laid };
+    Ok(Placed { start: start - back, step_minutes: step, values: placed, clock, dating })
+}
+
+/// EnergyPlus writes its sizing days, one in winter and one in summer, before the year.
+fn drop_design_days(rows: &mut Vec<Row>, file: &str, warnings: &mut Vec<Diagnostic>) {
+    let is_jump = |pair: &[Row]| (pair[1].at - pair[0].at).abs() > DAY;
+    let Some(last_jump) = rows.windows(2).rposition(is_jump) else { return };
+    let year = &rows[last_jump + 1..];
+    if moment(year[0].at).ordinal() == 1
+        && year[year.len() - 1].at - year[0].at > 364 * DAY
+        && last_jump * 10 < year.len()
+    {
+        let rows = rows.drain(..=last_jump).len();
+        warnings.push(Diagnostic::new(format!(
+            "the {rows} rows of design days that open `{file}` are left out"
+        )));
+    }
+}
+
+/// Rows that have only a date, the same number of them each day, divide the day evenly.
+fn spread_over_days(rows: &mut [Row]) {
+    let each = rows.iter().take_while(|row| row.at == rows[0].at).count();
+    let even =
+        || rows.chunk_by(|a, b| a.at == b.at).all(|day| day.len() == each && day[0].at % DAY == 0);
+    if each >= 24 && DAY % each as Minute == 0 && even() {
+        for (index, row) in rows.iter_mut().enumerate() {
+            row.at += (index % each) as Minute * DAY / each as Minute;
+        }
+    }
+}
+
+/// Some meters write 00:00 after 23:45 under the same date, and mean 24:00.
+fn move_late_midnights(rows: &mut [Row]) -> bool {
+    let late = |&i: &usize| {
+        let (before, at) = (rows[i - 1].at, rows[i].at);
+        at % DAY == 0
+            && (DAY - 60..DAY).contains(&(before - at))
+            && rows.get(i + 1).is_none_or(|next| next.at > before)
+    };
+    let late: Vec<usize> = (1..rows.len()).filter(late).collect();
+    late.iter().for_each(|&index| rows[index].at += DAY);
+    !late.is_empty()
+}
+
+/// The commonest distance between values. A file whose step changes is refused, because its
+/// longer intervals would pass for gaps.
+fn step_minutes(rows: &[Row], values: &Values, keys: &SeriesFile) -> Result<Minute, Diagnostic> {
+    let file = values.file();
+    let mut known: Vec<Row> =
+        rows.iter().copied().filter(|row| !values.numbers[row.index].is_nan()).collect();
+    known.sort_by_key(|row| row.at);
+    known.dedup_by_key(|row| row.at);
+    let distances: Vec<(Minute, Row)> =
+        known.windows(2).map(|pair| (pair[1].at - pair[0].at, pair[0])).collect();
+    let mut counts = BTreeMap::new();
+    distances.iter().for_each(|(distance, _)| *counts.entry(*distance).or_insert(0_usize) += 1);
+    let commonest =
+        counts.into_iter().rev().max_by_key(|&(_, count)| count).map(|(distance, _)| distance);
+    let step = match (commonest, keys.step_minutes.map(Minute::from)) {
+        (Some(own), Some(given)) if own != given => {
+            return Err(Diagnostic::new(format!("`{file}` has {own}-minute steps, not {given}"))
+                .help("leave out `step_minutes`; `calendar.step_minutes` resamples a run"));
+        }
+        (Some(step), _) | (None, Some(step)) if step <= DAY => step,
+        _ => {
+            return Err(Diagnostic::new(format!(
+                "`{file}` has no two values within a day of each other"
+            ))
+            .help("a series needs interval data, not monthly totals"));
+        }
+    };
+    let mut stretches = distances.chunk_by(|a, b| a.0 == b.0);
+    match stretches.find(|run| run.len() >= 6 && run[0].0 != step && run[0].0 <= DAY) {
+        Some(run) => Err(Diagnostic::new(format!(
+            "the step changes from {step} to {} minutes at {}",
+            run[0].0,
+            show(run[0].1.at)
+        ))
+        .at(values.place(run[0].1.index))
+        .help("resample the file to one step")),
+        None => Ok(step),
+    }
+}
+
+/// How far a stamp lies after its interval's start.
+fn to_start(rows: &[Row], step: Minute, marks: Option<keys::Stamps>) -> Minute {
+    let times = rows.iter().map(|row| row.at);
+    let (first, last) = (times.clone().min().unwrap_or(0), times.max().unwrap_or(0));
+    let whole_days_late = step < DAY && first.rem_euclid(DAY) == step && last % DAY == 0;
+    match marks {
+        Some(keys::Stamps::Start) => 0,
+        // 00:59 ends the hour, and 00:30 is its middle.
+        _ if step > 2 && first.rem_euclid(step) == step - 1 => step - 1,
+        None if step == 60 && first.rem_euclid(DAY) == 30 && last.rem_euclid(DAY) == DAY - 30 => 30,
+        Some(keys::Stamps::End) => step,
+        None => step * Minute::from(whole_days_late),
+    }
+}
+
+/// Stamps with offsets are instants already. Without a zone, their offsets are the clock.
+fn by_offsets(rows: &mut [Row], offsets: &[Minute], zone: Option<Clock>) -> Clock {
+    let least = offsets.iter().copied().min().unwrap_or(0);
+    let standard = zone.as_ref().and_then(|zone| zone.utc_offset).unwrap_or(least);
+    rows.iter_mut().for_each(|row| row.at += standard - offsets[row.index]);
+    rows.sort_by_key(|row| row.at);
+    zone.unwrap_or_else(|| {
+        let mut shifts: Vec<_> =
+            rows.iter().map(|row| (row.at, offsets[row.index] - standard)).collect();
+        shifts.dedup_by_key(|shift| shift.1);
+        shifts[0].0 = Minute::MIN;
+        Clock::new(shifts, Some(standard))
+    })
+}
+
+/// Turns wall-clock stamps into standard time. A file with values in an hour that the clock
+/// skips, or with no sign of an hour that it repeats, is in standard time already.
+fn by_wall_clock(
+    rows: &mut [Row],
+    values: &Values,
+    step: Minute,
+    back: Minute,
+    zone: Option<Clock>,
+) -> Clock {
+    rows.sort_by_key(|row| row.at);
+    let is_known = |row: &Row| !values.numbers[row.index].is_nan();
+    // A stamp that ends an interval may be on the clock of either end of it.
+    let clocks =
+        [back, 0].map(|back| (zone.clone().unwrap_or_else(|| infer_clock(rows, step, back)), back));
+    for (clock, back) in clocks {
+        let mut moved = Vec::with_capacity(rows.len());
+        let (mut fits, mut skips, mut repeats, mut unrepeated) = (true, false, false, false);
+        for same in rows.chunk_by(|a, b| a.at == b.at) {
+            let wall = same[0].at - back;
+            let instants: Vec<Minute> = clock.instants(wall).collect();
+            skips |= clock.instants(wall - step).next().is_none();
+            repeats |= instants.len() > 1 && same.len() > 1;
+            unrepeated |= instants.len() > same.len();
+            fits &= !instants.is_empty() || !same.iter().any(is_known);
+            for (turn, row) in same.iter().enumerate() {
+                let instant = instants.get(turn).or(instants.last()).copied().unwrap_or(wall);
+                moved.push(Row { at: instant + back, ..*row });
+            }
+        }
+        if fits && (skips || repeats || !unrepeated) && (zone.is_some() || repeats) {
+            rows.copy_from_slice(&moved);
+            return clock;
+        }
+    }
+    zone.unwrap_or_default()
+}
+
+/// The clock changes that sorted stamps show: a night hour given twice, and one left out.
+fn infer_clock(rows: &[Row], step: Minute, back: Minute) -> Clock {
+    let plausible = |at: Minute| {
+        at % 60 == 0
+            && !(4 * 60..23 * 60).contains(&at.rem_euclid(DAY))
+            && matches!(moment(at).month(), 3 | 4 | 9..=11)
+    };
+    let stamps: Vec<(Minute, usize)> =
+        rows.chunk_by(|a, b| a.at == b.at).map(|same| (same[0].at - back, same.len())).collect();
+    let mut shifts: Vec<(Minute, Minute)> = Vec::new();
+    for run in stamps.chunk_by(|a, b| a.1 == b.1) {
+        if run[0].1 == 2 && run.len() as Minute * step == 60 && plausible(run[0].0) {
+            shifts.push((run[0].0, 0));
+        }
+    }
+    let repeats: Vec<Minute> = shifts.iter().map(|shift| shift.0).collect();
+    for pair in stamps.windows(2).filter(|pair| pair[1].0 - pair[0].0 == 60 + step) {
+        let at = pair[0].0 + step;
+        let is_sunday = moment(at).weekday() == chrono::Weekday::Sun;
+        if plausible(at) && is_sunday && repeats.iter().all(|repeat| (repeat - at).abs() > 90 * DAY)
+        {
+            shifts.push((at, 60));
+        }
+    }
+    shifts.sort_unstable();
+    shifts.dedup_by_key(|shift| shift.1);
+    if shifts.first().is_some_and(|first| first.1 == 0) {
+        shifts.insert(0, (Minute::MIN, 60));
+    }
+    Clock::new(shifts, None)
+}

@@ -1,0 +1,155 @@
+//! Rows of text cells: what every kind of file becomes.
+
+use super::{MOST_STEPS, MOST_UNPACKED_MB, delimited, green_button, parquet, workbook};
+use crate::document;
+use crate::error::Diagnostic;
+use crate::text;
+
+const MOST_CELLS: usize = 200_000_000;
+
+#[derive(Debug, Default)]
+pub(crate) struct Sheet {
+    pub name: String,
+    /// None where cells came typed, so that numbers are written with a point.
+    pub(super) delimiter: Option<u8>,
+    pub(super) warnings: Vec<Diagnostic>,
+    text: String,
+    cell_ends: Vec<u32>,
+    /// For each row, its line in the file and the end of its cells.
+    rows: Vec<(usize, usize)>,
+}
+
+/// Runs another crate's reader, which may panic on a damaged file.
+pub(super) fn guarded(
+    sheet: &Sheet,
+    kind: &str,
+    read: impl FnOnce() -> Result<Sheet, Diagnostic>,
+) -> Result<Sheet, Diagnostic> {
+    crate::error::contain(read).unwrap_or_else(|cause| Err(sheet.damaged(kind, cause)))
+}
+
+impl Sheet {
+    pub(super) fn named(name: &str) -> Self {
+        Self { name: name.to_owned(), ..Self::default() }
+    }
+
+    /// Tells the kind of file by its content, since names are often wrong.
+    pub fn open(name: &str, bytes: &[u8], tab: Option<&str>) -> Result<Self, Diagnostic> {
+        let mut sheet = Self::named(name);
+        let refuse = |kind: &str| {
+            Err(Diagnostic::new(format!("`{name}` is {kind}"))
+                .help("save it as CSV, xlsx or Parquet"))
+        };
+        match bytes {
+            [b'P', b'K', 3, 4, ..] => workbook::read(&mut sheet, bytes, tab)?,
+            _ if tab.is_some() => {
+                return Err(Diagnostic::new(format!("`{name}` is not a workbook"))
+                    .help("leave out `sheet`"));
+            }
+            [b'P', b'A', b'R', b'1', ..] => parquet::read(&mut sheet, bytes)?,
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                return refuse("an old or password-protected Excel workbook");
+            }
+            [0x1f, 0x8b, ..] => return refuse("compressed with gzip"),
+            [b'%', b'P', b'D', b'F', ..] => return refuse("a PDF"),
+            _ => match document::decode(bytes) {
+                text if text.trim_start().starts_with('<') => {
+                    green_button::read(&mut sheet, &text)?
+                }
+                text if text.trim_start().starts_with('{') => return refuse("JSON, not a table"),
+                text if text.trim_end_matches('\0').contains('\0') => return refuse("not text"),
+                text if text.trim_start().starts_with("100,NEM1") => {
+                    return Err(Diagnostic::new(format!(
+                        "`{name}` is in the NEM12 meter format, which is not read"
+                    ))
+                    .help(
+                        "convert one channel to a CSV with a time stamp and a value in each row",
+                    ));
+                }
+                text => delimited::read(&mut sheet, text.trim_end_matches('\0'))?,
+            },
+        }
+        Ok(sheet)
+    }
+
+    /// Adds a row, unless it is blank. Blank cells at its end are dropped.
+    pub(super) fn push<S: AsRef<str>>(
+        &mut self,
+        line: usize,
+        cells: impl IntoIterator<Item = S>,
+    ) -> Result<(), Diagnostic> {
+        let first = self.cell_ends.len();
+        let mut filled = first;
+        for cell in cells {
+            let cell = cell.as_ref().trim();
+            self.text.push_str(cell);
+            self.cell_ends.push(self.text.len() as u32);
+            if !cell.is_empty() {
+                filled = self.cell_ends.len();
+            }
+        }
+        self.cell_ends.truncate(filled);
+        if filled > first {
+            self.rows.push((line, filled));
+        }
+        if self.rows.len() > MOST_STEPS
+            || filled > MOST_CELLS
+            || self.text.len() as u64 > MOST_UNPACKED_MB << 20
+        {
+            return Err(self.too_large());
+        }
+        Ok(())
+    }
+
+    pub(super) fn too_large(&self) -> Diagnostic {
+        let [rows, cells] = [MOST_STEPS, MOST_CELLS].map(|n| text::number(n as f64, 0));
+        Diagnostic::new(format!(
+            "`{}` is past the limit of {rows} steps, {cells} cells or {MOST_UNPACKED_MB} MB unpacked",
+            self.name
+        ))
+        .help("keep only the year and the columns that are needed")
+    }
+
+    pub(super) fn damaged(&self, kind: &str, cause: impl std::fmt::Display) -> Diagnostic {
+        let cause = text::excerpt(&cause.to_string(), 200);
+        Diagnostic::new(format!("`{}` is not {kind}: {cause}", self.name))
+            .help("save or export the file again")
+    }
+
+    /// Whether any of the first rows has a cell with just this text.
+    pub fn has_heading(&self, heading: &str) -> bool {
+        (0..self.height().min(20))
+            .any(|row| self.cells(row).any(|cell| cell.eq_ignore_ascii_case(heading)))
+    }
+
+    pub(super) fn height(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn first_cell(&self, row: usize) -> usize {
+        row.checked_sub(1).map_or(0, |above| self.rows[above].1)
+    }
+
+    pub(super) fn width(&self, row: usize) -> usize {
+        self.rows[row].1 - self.first_cell(row)
+    }
+
+    /// The cell's text, trimmed; empty beyond the row's end.
+    pub(super) fn cell(&self, row: usize, column: usize) -> &str {
+        if column >= self.width(row) {
+            return "";
+        }
+        let index = self.first_cell(row) + column;
+        let start = index.checked_sub(1).map_or(0, |before| self.cell_ends[before]);
+        &self.text[start as usize..self.cell_ends[index] as usize]
+    }
+
+    pub(super) fn cells(&self, row: usize) -> impl Iterator<Item = &str> + Clone {
+        (0..self.width(row)).map(move |column| self.cell(row, column))
+    }
+
+    /// `load.csv:12`.
+    pub(super) fn place(&self, row: usize) -> String {
+        format!("{}:{}", self.name, self.rows[row].0)
+    }
+}

@@ -1,0 +1,197 @@
+//! Units of a series, as written in a key or in a column's heading.
+
+use crate::error::Diagnostic;
+use crate::text;
+
+/// What a series measures. Inside hph each has one unit: kW, kg/h, $/kWh or a pure number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    Electricity,
+    Heat,
+    Hydrogen,
+    Price,
+    /// Output per kW of capacity.
+    Profile,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Unit {
+    pub name: String,
+    pub quantity: Quantity,
+    factor: f64,
+    /// An amount in each interval, such as kWh, rather than a rate.
+    pub per_interval: bool,
+}
+
+const KWH_PER_BTU: f64 = 1.0 / 3412.14163;
+
+/// Amounts, in kWh or kg. Each is also a rate when followed by `/h` or `/day`.
+const AMOUNTS: [(&str, Quantity, f64); 14] = [
+    ("Wh", Quantity::Electricity, 1e-3),
+    ("kWh", Quantity::Electricity, 1.0),
+    ("MWh", Quantity::Electricity, 1e3),
+    ("GWh", Quantity::Electricity, 1e6),
+    ("J", Quantity::Electricity, 1.0 / 3.6e6),
+    ("kJ", Quantity::Electricity, 1.0 / 3.6e3),
+    ("MJ", Quantity::Electricity, 1.0 / 3.6),
+    ("GJ", Quantity::Electricity, 1e3 / 3.6),
+    ("Btu", Quantity::Heat, KWH_PER_BTU),
+    ("kBtu", Quantity::Heat, 1e3 * KWH_PER_BTU),
+    ("MMBtu", Quantity::Heat, 1e6 * KWH_PER_BTU),
+    ("therm", Quantity::Heat, 1e5 * KWH_PER_BTU),
+    ("kg", Quantity::Hydrogen, 1.0),
+    ("tonne", Quantity::Hydrogen, 1e3),
+];
+const POWERS: [(&str, f64); 4] = [("W", 1e-3), ("kW", 1.0), ("MW", 1e3), ("GW", 1e6)];
+const CURRENCIES: [&str; 11] =
+    ["$", "usd", "€", "eur", "euro", "£", "gbp", "cad", "aud", "chf", "dollars"];
+const CENTS: [&str; 7] = ["c", "ct", "cent", "cents", "¢", "p", "pence"];
+
+impl Quantity {
+    /// The unit that hph works in.
+    pub(super) fn base_unit(self) -> Unit {
+        let name = match self {
+            Self::Electricity | Self::Heat => "kW",
+            Self::Hydrogen => "kg/h",
+            Self::Price => "$/kWh",
+            Self::Profile => "kW/kW",
+        };
+        Unit { name: name.to_owned(), quantity: self, factor: 1.0, per_interval: false }
+    }
+
+    pub(super) fn examples(self) -> &'static str {
+        match self {
+            Self::Electricity => "W, kW or MW, or Wh, kWh, MWh or J for energy per interval",
+            Self::Heat => "kW or Btu/h, or kWh, MJ, kBtu, MMBtu or therm for energy per interval",
+            Self::Hydrogen => "kg/h or kg/day, or kg for the amount in each interval",
+            Self::Price => "$/kWh, c/kWh or $/MWh",
+            Self::Profile => "kW/kW or %",
+        }
+    }
+}
+
+impl Unit {
+    /// The unit that a key names.
+    pub fn parse(name: &str, quantity: Quantity) -> Result<Self, Diagnostic> {
+        Self::named(&words(name).concat()).filter(|unit| unit.measures(quantity)).ok_or_else(|| {
+            Diagnostic::new(format!("`{}` is not a unit of this series", text::excerpt(name, 40)))
+                .help(format!("set `unit` to {}", quantity.examples()))
+        })
+    }
+
+    /// The unit in a heading such as `Main Meter [kW]` or `Usage_kWh`. One in brackets wins.
+    pub fn in_heading(heading: &str) -> Option<Self> {
+        let find = |text: &str| {
+            let words = words(text);
+            let mut units = words.iter().filter_map(|word| Self::named(word));
+            let first = units.next()?;
+            units.all(|other| other == first).then_some(first)
+        };
+        let bracketed = heading.split(['(', '[']).skip(1);
+        let mut bracketed = bracketed.filter_map(|rest| rest.split([')', ']']).next());
+        bracketed.find_map(find).or_else(|| find(heading)).or_else(|| {
+            let lower = heading.trim().to_lowercase();
+            let joined = ["kwh", "mwh", "kw"].into_iter().find(|unit| lower.ends_with(unit))?;
+            Self::named(joined).filter(|_| !lower.contains('/') && !lower.contains("per"))
+        })
+    }
+
+    /// Whether the text is a unit and nothing more.
+    pub fn is_one(text: &str) -> bool {
+        Self::named(&words(text).concat()).is_some()
+    }
+
+    fn named(word: &str) -> Option<Self> {
+        let unit = |name: String, quantity, factor, per_interval| {
+            Some(Self { name, quantity, factor, per_interval })
+        };
+        let amount = |word: &str| {
+            let singular = word.strip_suffix('s').unwrap_or(word);
+            AMOUNTS.into_iter().find(|(name, ..)| name.eq_ignore_ascii_case(singular))
+        };
+        let Some((over, under)) = word.split_once('/') else {
+            if let Some((name, factor)) = POWERS.iter().find(|p| p.0.eq_ignore_ascii_case(word)) {
+                return unit((*name).into(), Quantity::Electricity, *factor, false);
+            } else if word == "%" {
+                return unit("%".into(), Quantity::Profile, 0.01, false);
+            }
+            let (name, quantity, factor) = amount(word)?;
+            return unit(name.into(), quantity, factor, true);
+        };
+        match (amount(over), under) {
+            (Some(_), "interval" | "step") => Self::named(over),
+            (Some((name, quantity, factor)), "h" | "hr" | "hour") => {
+                unit(format!("{name}/h"), quantity, factor, false)
+            }
+            (Some((name, quantity, factor)), "d" | "day") => {
+                unit(format!("{name}/day"), quantity, factor / 24.0, false)
+            }
+            (None, "kw" | "kwp") if over == "kw" => Some(Quantity::Profile.base_unit()),
+            (None, "kwh" | "mwh") if CURRENCIES.contains(&over) || CENTS.contains(&over) => {
+                let (money, dollars) = if CENTS.contains(&over) { ("c", 0.01) } else { ("$", 1.0) };
+                let (energy, _, kwh) = amount(under)?;
+                unit(format!("{money}/{energy}"), Quantity::Price, dollars / kwh, false)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn measures(&self, wanted: Quantity) -> bool {
+        let also_power = matches!(wanted, Quantity::Heat | Quantity::Profile);
+        self.quantity == wanted || (also_power && self.quantity == Quantity::Electricity)
+    }
+
+    /// What turns a value into the quantity's base unit.
+    pub fn factor(&self, step_hours: f64) -> f64 {
+        if self.per_interval { self.factor / step_hours } else { self.factor }
+    }
+}
+
+/// Lower-case words, with `per` written as a slash and spelt-out units shortened.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let mut text = text.to_lowercase().replace(['_', '-'], " ").replace(" per ", "/");
+    for (long, short) in [
+        (" /", "/"),
+        ("/ ", "/"),
+        ("kilowatt", "kwatt"),
+        ("megawatt", "mwatt"),
+        ("watts", "watt"),
+        ("watt hours", "wh"),
+        ("watt hour", "wh"),
+        ("watt", "w"),
+        ("joules", "j"),
+    ] {
+        text = text.replace(long, short);
+    }
+    let within = |c: char| c.is_alphanumeric() || "/$€£¢%".contains(c);
+    text.split(|c| !within(c)).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn headings_give_their_units() {
+        for (heading, unit) in [
+            ("Electricity:Facility [J](Hourly)", Some("J")),
+            ("Usage(Real energy in kilowatt-hours)", Some("kWh")),
+            ("ElectricityConsumptionUsageKwh", Some("kWh")),
+            ("reformer_kg_per_h", Some("kg/h")),
+            ("Day-ahead Price [EUR/MWh]", Some("$/MWh")),
+            ("Boiler Gas [kBtu/hr]", Some("kBtu/h")),
+            ("Beam Irradiance (W/m^2)", None),
+            ("energy_per_kwh", None),
+            ("Reactive (kVAr)", None),
+        ] {
+            let found = Unit::in_heading(heading).map(|unit| unit.name);
+            assert_eq!(found.as_deref(), unit, "{heading}");
+        }
+    }
+
+    #[test]
+    fn a_kilowatt_hour_in_a_quarter_hour_is_four_kilowatts() {
+        assert_eq!(Unit::parse("KWH", Quantity::Electricity).unwrap().factor(0.25), 4.0);
+        assert!(Unit::parse("kg", Quantity::Electricity).is_err());
+    }
+}

@@ -1,0 +1,35 @@
+//! Solar, wind or hydro on the site.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Cost;
+use crate::error::Diagnostic;
+use crate::series::Series;
+
+/// Generation on the site, which may be curtailed. Give `output`, or `capacity_kw` and `profile`.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Generator {
+    /// The power available, in kW; a series. A negative value is a standby draw.
+    pub output: Option<Series>,
+    /// The rated power, in kW.
+    #[schemars(range(min = 0))]
+    pub capacity_kw: Option<f64>,
+    /// The power available for each kW of capacity; a series.
+    pub profile: Option<Series>,
+    pub cost: Option<Cost>,
+}
+
+impl Generator {
+    /// Whether the keys describe the generator once and in full.
+    pub fn check(&self) -> Result<(), Diagnostic> {
+        match (&self.output, self.capacity_kw, &self.profile) {
+            (Some(_), None, None) | (None, Some(_), Some(_)) => Ok(()),
+            _ => Err(Diagnostic::new(
+                "a generator needs `output` alone, or `capacity_kw` with `profile`",
+            )
+            .help("give one of the two descriptions")),
+        }
+    }
+}

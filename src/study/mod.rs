@@ -1,0 +1,13 @@
+//! Running a scenario: once, or once for each strategy.
+
+mod compare;
+mod run;
+mod summary;
+mod table;
+mod worth;
+
+pub use compare::{Compared, Comparison};
+pub use run::Run;
+pub use summary::{Electricity, Hydrogen, Month, OperatingCosts, PaperAccounting, Summary};
+pub(crate) use table::Table;
+pub use worth::{Equipment, Finance};

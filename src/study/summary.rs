@@ -1,0 +1,143 @@
+//! What `summary.json` holds.
+
+use serde::{Deserialize, Serialize};
+
+use super::worth::Finance;
+use crate::tariff::Bill;
+
+/// The result of a run. Money is in dollars, and totals are over all of the run's steps.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The version of this format.
+    pub format: u32,
+    /// The version of hph that made the run.
+    pub version: String,
+    /// The scenario's name.
+    pub name: String,
+    /// The tariff's name.
+    pub tariff: String,
+    /// The strategy's name.
+    pub strategy: String,
+    /// What solved it, for `optimal`.
+    pub solver: Option<String>,
+    /// For `optimal`, whether no schedule can be cheaper.
+    pub proven_optimal: Option<bool>,
+    /// The start of the first step, on the site's clock.
+    pub start: String,
+    /// The number of steps.
+    pub steps: usize,
+    /// The length of each.
+    pub step_minutes: u32,
+    /// Whether the steps make twelve months.
+    pub whole_year: bool,
+    /// The bill and the other running costs, before any sale of hydrogen.
+    pub operating_cost: f64,
+    /// The parts of `operating_cost`.
+    pub costs: OperatingCosts,
+    /// `baseline_bill.total` less `bill.total`.
+    pub bill_savings: f64,
+    /// The hydrogen made and used.
+    pub hydrogen: Hydrogen,
+    /// The energy made and used.
+    pub electricity: Electricity,
+    /// What the station is worth.
+    pub finance: Finance,
+    /// For the `ellis` strategy, the result as the paper reckons it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ellis: Option<PaperAccounting>,
+    /// The billing months, in order.
+    pub months: Vec<Month>,
+    /// The electricity bill with the station and any generation.
+    pub bill: Bill,
+    /// The electricity bill of the building alone.
+    pub baseline_bill: Bill,
+    /// All that was assumed, filled in or left out.
+    pub warnings: Vec<String>,
+}
+
+/// The parts of the operating cost.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct OperatingCosts {
+    /// The electricity bill.
+    pub bill: f64,
+    /// The reformer's gas.
+    pub reformer_gas: f64,
+    /// The fuel cell's running maintenance.
+    pub maintenance: f64,
+    /// The boiler's gas that recovered heat replaces. It is subtracted.
+    pub boiler_gas_avoided: f64,
+    /// Making the hydrogen that the tank began with and did not end with.
+    pub tank_refill: f64,
+}
+
+/// Hydrogen totals.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Hydrogen {
+    /// Made by the reformer.
+    pub reformer_kg: f64,
+    /// Made by the electrolyser.
+    pub electrolyser_kg: f64,
+    /// Burnt by the fuel cell.
+    pub fuel_cell_kg: f64,
+    /// Given to the vehicles.
+    pub vehicles_kg: f64,
+    /// Wanted by the vehicles and not given.
+    pub unserved_kg: f64,
+    /// In the tank at the start.
+    pub opening_kg: f64,
+    /// In the tank at the end.
+    pub closing_kg: f64,
+}
+
+/// Energy totals.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Electricity {
+    /// Used by the building.
+    pub building_kwh: f64,
+    /// Used by the electrolyser.
+    pub electrolyser_kwh: f64,
+    /// Used by the compressor.
+    pub compressor_kwh: f64,
+    /// Made by the fuel cell.
+    pub fuel_cell_kwh: f64,
+    /// The hours in which the fuel cell ran.
+    pub fuel_cell_hours: f64,
+    /// Generation that was used or exported.
+    pub generation_kwh: f64,
+    /// Generation that was not.
+    pub curtailed_kwh: f64,
+    /// The fuel cell's heat that the building used.
+    pub heat_used_kwh: f64,
+}
+
+/// The result by equation 7 of Ellis's paper, which keeps the compressor off the demand meter.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct PaperAccounting {
+    /// The year's savings, hydrogen sales included and maintenance left out.
+    pub savings: f64,
+    /// The NPV of those savings less maintenance, where there is a `finance.npv`.
+    pub npv: Option<f64>,
+}
+
+/// Dispatch in one billing month.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Month {
+    /// The calendar month that holds most of it: `2017-07`.
+    pub month: String,
+    /// The highest demand limit in force in the month.
+    pub demand_limit_kw: Option<f64>,
+    /// The building's own peak.
+    pub building_peak_kw: f64,
+    /// The peak of the grid draw.
+    pub grid_peak_kw: f64,
+    /// The fuel cell's output.
+    pub fuel_cell_kwh: f64,
+    /// The hydrogen made.
+    pub made_kg: f64,
+}

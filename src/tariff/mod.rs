@@ -1,0 +1,23 @@
+//! Tariffs and bills.
+//!
+//! A [`Tariff`] is a list of charges, whichever file it came from. Laid on a timeline it becomes a
+//! [`Rate`], which meters a year of power into [`Usage`] and prices that as a [`Bill`].
+
+mod bill;
+mod charge;
+mod keys;
+mod ladder;
+mod meter;
+mod months;
+mod native;
+mod price;
+mod rate;
+mod urdb;
+mod window;
+
+pub use bill::{Bill, BillItem, MonthBill};
+pub(crate) use charge::Tariff;
+pub(crate) use keys::{MOST_TARIFF_MB, Metering, TariffKeys};
+pub(crate) use ladder::{Ladder, Rung};
+pub(crate) use meter::Usage;
+pub(crate) use rate::{DemandRate, MonthRate, Rate};

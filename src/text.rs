@@ -1,0 +1,109 @@
+//! Numbers, lists and users' text, as people read them.
+
+/// Replaces control characters, which could drive a terminal or break a page.
+pub(crate) fn printable(text: &str) -> String {
+    let unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    text.chars().map(|c| if unfit(c) { ' ' } else { c }).collect()
+}
+
+/// The start of a text that may be of any length.
+pub(crate) fn excerpt(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// `1234567.8` with no decimals is `1,234,568`.
+pub(crate) fn number(value: f64, decimals: usize) -> String {
+    let digits = format!("{:.decimals$}", value.abs());
+    let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
+    let mut out = String::new();
+    if value < 0.0 && digits.bytes().any(|digit| matches!(digit, b'1'..=b'9')) {
+        out.push('-');
+    }
+    for (index, digit) in whole.chars().enumerate() {
+        if index > 0 && (whole.len() - index).is_multiple_of(3) {
+            out.push(',');
+        }
+        out.push(digit);
+    }
+    out + fraction
+}
+
+/// A number with enough decimals for four significant figures, and no trailing zeros.
+pub(crate) fn figure(value: f64) -> String {
+    let decimals = (3.0 - value.abs().log10().floor()).clamp(0.0, 9.0) as usize;
+    let text = number(value, decimals);
+    if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
+}
+
+/// `-$1,250`.
+pub(crate) fn money(value: f64, decimals: usize) -> String {
+    let digits = number(value, decimals);
+    digits.strip_prefix('-').map_or_else(|| format!("${digits}"), |size| format!("-${size}"))
+}
+
+/// `1 gap`, `2 gaps`.
+pub(crate) fn count(n: usize, noun: &str) -> String {
+    format!("{} {noun}{}", number(n as f64, 0), if n == 1 { "" } else { "s" })
+}
+
+/// `a, b and c`, with the tail of a long list counted instead.
+pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joint: &str) -> String {
+    const MOST: usize = 24;
+    let mut items: Vec<String> = items.into_iter().map(|s| s.as_ref().to_owned()).collect();
+    if items.len() > MOST {
+        let rest = items.split_off(MOST - 1).len();
+        items.push(format!("{rest} more"));
+    }
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} {joint} {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// A list of names, each in backticks.
+pub(crate) fn names<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joint: &str) -> String {
+    list(items.into_iter().map(|name| format!("`{}`", excerpt(name.as_ref(), 60))), joint)
+}
+
+/// Help for a word that is not one of those known: the nearest, or else all of them.
+pub(crate) fn suggest(word: &str, known: &[&str]) -> String {
+    let word = excerpt(word, 60).to_lowercase();
+    let likeness = |candidate: &str| {
+        let candidate = candidate.to_lowercase();
+        let stem = word.len() > 3 && candidate.starts_with(&word);
+        strsim::normalized_damerau_levenshtein(&word, &candidate) + if stem { 0.5 } else { 0.0 }
+    };
+    let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match nearest {
+        Some(nearest) if likeness(nearest) >= 0.6 => format!("did you mean `{nearest}`?"),
+        Some(_) => format!("choose from {}", names(known, "and")),
+        None => "there is none to choose from".to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn money_has_separators_and_no_negative_zero() {
+        assert_eq!(money(-1_234_567.8, 0), "-$1,234,568");
+        assert_eq!(money(-0.004, 2), "$0.00");
+        assert_eq!(money(999.999, 2), "$1,000.00");
+    }
+
+    #[test]
+    fn a_figure_keeps_four_digits() {
+        assert_eq!([0.0, 0.02131, 4.5, 1595.4].map(figure), ["0", "0.02131", "4.5", "1,595"]);
+    }
+
+    #[test]
+    fn a_near_miss_is_suggested_and_a_far_one_gets_the_list() {
+        let known = ["capacity_kw", "efficiency"];
+        assert_eq!(suggest("capacity_kW", &known), "did you mean `capacity_kw`?");
+        assert_eq!(suggest("colour", &known), "choose from `capacity_kw` and `efficiency`");
+    }
+}
