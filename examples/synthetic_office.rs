@@ -2,7 +2,7 @@
 //!
 //! Ellis did not publish the load of the paper's office and laboratory, only some statistics. This
 //! one is built from seeded weather, a working week and noise, with its constants tuned to those
-//! statistics. `tests/ellis.rs` checks them.
+//! statistics. `tests/suite/ellis.rs` checks them.
 
 use std::f64::consts::TAU;
 use std::fmt::Write;

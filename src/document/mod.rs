@@ -4,6 +4,8 @@
 //! fault is reported at once, at its line, and the struct stays the one statement of the format.
 
 mod bytes;
+#[cfg(test)]
+mod reference;
 mod schema;
 
 use std::collections::BTreeMap;
@@ -15,7 +17,6 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 pub(crate) use bytes::{decode, read_file};
-pub(crate) use schema::schema_of;
 
 use crate::error::Diagnostic;
 
@@ -145,7 +146,7 @@ impl Document {
     /// value, so that the caller can go on to find faults in the rest.
     pub fn check<T: JsonSchema + DeserializeOwned>(&self) -> Checked<T> {
         let mut root = self.root.clone();
-        let mut faults = schema::conform(&mut root, &schema_of::<T>());
+        let mut faults = schema::conform(&mut root, &schema::schema_of::<T>());
         faults.sort_by_key(|(key, _)| match self.nearest(key) {
             Some(Place::Line(line, column)) => (*line, *column),
             _ => (usize::MAX, 0),

@@ -11,7 +11,7 @@ use crate::text;
 /// Far above any real quantity, and low enough that products of inputs stay finite.
 const LARGEST: f64 = 1e12;
 
-pub(crate) fn schema_of<T: JsonSchema>() -> Value {
+pub(super) fn schema_of<T: JsonSchema>() -> Value {
     let settings = SchemaSettings::draft2020_12().with(|s| s.inline_subschemas = true);
     settings.into_generator().into_root_schema_for::<T>().to_value()
 }
@@ -163,14 +163,14 @@ impl Walk<'_> {
 }
 
 /// The alternatives that a schema allows.
-fn forms(schema: &Value) -> Vec<&Value> {
+pub(super) fn forms(schema: &Value) -> Vec<&Value> {
     match schema["anyOf"].as_array().or(schema["oneOf"].as_array()) {
         Some(alternatives) => alternatives.iter().flat_map(forms).collect(),
         None => vec![schema],
     }
 }
 
-fn properties(form: &Value) -> impl Iterator<Item = (&String, &Value)> {
+pub(super) fn properties(form: &Value) -> impl Iterator<Item = (&String, &Value)> {
     form["properties"].as_object().into_iter().flatten()
 }
 
@@ -182,11 +182,11 @@ fn one_or_many(value: &Value) -> impl Iterator<Item = &str> {
         .filter_map(Value::as_str)
 }
 
-fn kinds(form: &Value) -> impl Iterator<Item = &str> {
+pub(super) fn kinds(form: &Value) -> impl Iterator<Item = &str> {
     one_or_many(&form["type"]).filter(|&kind| kind != "null")
 }
 
-fn words(form: &Value) -> impl Iterator<Item = &str> {
+pub(super) fn words(form: &Value) -> impl Iterator<Item = &str> {
     one_or_many(&form["enum"]).chain(form["const"].as_str())
 }
 
@@ -201,7 +201,7 @@ fn fits(value: &Value, kind: &str) -> bool {
     }
 }
 
-fn kind_name(kind: &str) -> &'static str {
+pub(super) fn kind_name(kind: &str) -> &'static str {
     match kind {
         "number" => "a number",
         "integer" => "a whole number",

@@ -116,7 +116,7 @@ pub(crate) fn summary(summary: &Summary) -> String {
         String::new(),
         table(&rows),
         format!(
-            "Operating cost  {}: the bill, and {} of gas and maintenance",
+            "Operating cost  {}: the bill, and {} of other running costs",
             money(summary.operating_cost, 0),
             money(summary.operating_cost - costs.bill, 0)
         ),

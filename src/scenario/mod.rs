@@ -12,6 +12,8 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use build::Case;
 pub(crate) use examples::{EXAMPLES, Example};
+#[cfg(test)]
+pub(crate) use format::ScenarioFile;
 pub(crate) use resolved::Resolved;
 
 use crate::document::{self, Document};

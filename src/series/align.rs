@@ -116,8 +116,14 @@ fn own_span(
 ) -> Result<(Minute, Minute), Diagnostic> {
     let first = reading.clock.wall(reading.start);
     let midnight = (first + SLACK).div_euclid(DAY) * DAY;
-    let (start, end) =
-        year_from(reading, if (midnight - first).abs() <= SLACK { midnight } else { first });
+    let (start, end) = year_from(
+        reading,
+        if (midnight - first).abs() <= SLACK && reading.end() != year_after(reading.start) {
+            midnight
+        } else {
+            first
+        },
+    );
     if reading.end() < end - SLACK {
         return Ok((reading.start, reading.end()));
     }

@@ -20,4 +20,6 @@ pub(crate) use charge::Tariff;
 pub(crate) use keys::{MOST_TARIFF_MB, Metering, TariffKeys};
 pub(crate) use ladder::{Ladder, Rung};
 pub(crate) use meter::Usage;
+#[cfg(test)]
+pub(crate) use native::TariffFile;
 pub(crate) use rate::{DemandRate, MonthRate, Rate};

@@ -133,9 +133,9 @@ impl Variables {
         for (step, &available_kw) in self.steps.iter().zip(&site.generation_kw) {
             let running = share(&step.burnt, station.fuel_cell.capacity_kg_per_h())
                 + &share(&step.compressed, station.inflow_kg_per_h());
-            program.objective +=
-                &(running - &(&share(&step.generation, available_kw) * 0.01)) * SLIGHTLY;
+            let keeping = share(&step.level_kg, station.storage.capacity_kg)
+                + &(&share(&step.generation, available_kw) * SLIGHTLY);
+            program.objective += &(running - &keeping) * (SLIGHTLY * site.timeline.step_hours());
         }
-        program.objective += &share(&self.opening_kg, station.storage.capacity_kg) * -SLIGHTLY;
     }
 }

@@ -56,7 +56,11 @@ pub(super) fn heat_map(table: &Table) -> Figure {
             let cell = &mut rows[table.time[step].hour() as usize][day(step).min(days - 1)];
             *cell = cell.max(kw);
         }
-        let scale = Axis::spanning("kW", table.column(column).iter().copied(), 10.0);
+        let mut scale = Axis::spanning("kW", table.column(column).iter().copied(), 16.0);
+        let lowest = table.column(column).iter().copied().fold(f64::MAX, f64::min);
+        let ticks = scale.ticks.iter().map(|tick| tick.0);
+        scale.from =
+            ticks.rev().find(|&tick| tick <= lowest && tick < scale.to).unwrap_or(scale.from);
         let ticks = (0..=4)
             .map(|quarter| (f64::from(quarter * 6), format!("{:02}:00", quarter * 6)))
             .collect();

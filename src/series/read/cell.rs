@@ -101,7 +101,17 @@ pub(super) fn parse(cell: &str) -> Option<Stamp> {
     }
     let cell = cell.trim_matches(['[', ']', '\'', ' ']).to_lowercase();
     let mut halves = [" to ", " - ", " – "].into_iter().filter_map(|joint| cell.split_once(joint));
-    let times = cell.split_once('-').filter(|(first, _)| first.contains(':') && first.len() <= 8);
+    // 00:15-00:30 is an interval, and 00:15:00-05:00 a time with its offset.
+    let times = cell.split_once('-').filter(|(first, second)| {
+        let time =
+            |text| single(text).and_then(|stamp| stamp.time.filter(|_| stamp.date.is_none()));
+        let alike =
+            first.contains(':') && first.matches(':').count() == second.matches(':').count();
+        alike
+            && time(first)
+                .zip(time(second))
+                .is_some_and(|(from, to)| (to - from).rem_euclid(DAY) <= 60)
+    });
     let both = |(first, second)| {
         single(first).filter(|first| first.time.is_some() && single(second).is_some())
     };

@@ -204,6 +204,8 @@ fn likeliest(
         }
     };
     narrow(&|c| layout.count_direction(c).is_none());
+    let is_identifier = |cell: &str| cell.len() > 8 && cell.bytes().all(|b| b.is_ascii_digit());
+    narrow(&|c| unit(c).is_some() || !layout.column(c).all(is_identifier));
     narrow(&|c| match unit(c) {
         Some(unit) => unit.measures(quantity),
         None if layout.heading_has(c, &MONEY) => quantity == Quantity::Price,

@@ -219,12 +219,11 @@ fn by_wall_clock(
 ) -> Clock {
     rows.sort_by_key(|row| row.at);
     let is_known = |row: &Row| !values.numbers[row.index].is_nan();
-    // A stamp that ends an interval may be on the clock of either end of it.
-    let clocks =
-        [back, 0].map(|back| (zone.clone().unwrap_or_else(|| infer_clock(rows, step, back)), back));
-    for (clock, back) in clocks {
+    let attempt = |back: Minute| {
+        let clock = zone.clone().unwrap_or_else(|| infer_clock(rows, step, back));
         let mut moved = Vec::with_capacity(rows.len());
         let (mut fits, mut skips, mut repeats, mut unrepeated) = (true, false, false, false);
+        let mut misfits = 0;
         for same in rows.chunk_by(|a, b| a.at == b.at) {
             let wall = same[0].at - back;
             let instants: Vec<Minute> = clock.instants(wall).collect();
@@ -232,17 +231,21 @@ fn by_wall_clock(
             repeats |= instants.len() > 1 && same.len() > 1;
             unrepeated |= instants.len() > same.len();
             fits &= !instants.is_empty() || !same.iter().any(is_known);
+            misfits += instants.len().abs_diff(same.len());
             for (turn, row) in same.iter().enumerate() {
                 let instant = instants.get(turn).or(instants.last()).copied().unwrap_or(wall);
                 moved.push(Row { at: instant + back, ..*row });
             }
         }
-        if fits && (skips || repeats || !unrepeated) && (zone.is_some() || repeats) {
-            rows.copy_from_slice(&moved);
-            return clock;
-        }
-    }
-    zone.unwrap_or_default()
+        let is_wall = fits && (skips || repeats || !unrepeated) && (zone.is_some() || repeats);
+        is_wall.then_some((misfits, moved, clock))
+    };
+    // A stamp that ends an interval may be on the clock of either end of it.
+    let attempts = [back, 0].into_iter().take(if back > 0 { 2 } else { 1 }).filter_map(attempt);
+    let best = attempts.min_by_key(|attempt| attempt.0);
+    let Some((_, moved, clock)) = best else { return zone.unwrap_or_default() };
+    rows.copy_from_slice(&moved);
+    clock
 }
 
 /// The clock changes that sorted stamps show: a night hour given twice, and one left out.

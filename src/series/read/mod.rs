@@ -66,7 +66,10 @@ pub(crate) fn read(
         None => lay_out(&layout, &values, keys, own_start, year_start)?,
     };
     let unit = settle_unit(sheet, &values, keys, quantity, &placed, &mut warnings)?;
-    settle_register(&sheet.name, &mut placed, keys, &unit)?;
+    let is_stated_rate = !unit.per_interval && (keys.unit.is_some() || values.unit.is_some());
+    if keys.cumulative.is_some() || !(is_stated_rate || quantity == Quantity::Price) {
+        settle_register(&sheet.name, &mut placed, keys, &unit)?;
+    }
     let factor = unit.factor(placed.step_minutes as f64 / 60.0) * keys.scale.unwrap_or(1.0);
     let reading = Reading {
         name: sheet.name.clone(),
@@ -226,7 +229,7 @@ fn settle_register(
     let rises = changes().filter(|&change| change > 0.0).count();
     let falls = changes().filter(|&change| change < 0.0).count();
     match keys.cumulative {
-        None if rises >= 24 && falls * 100 <= rises => {
+        None if rises >= 24.max(placed.values.len() / 4) && falls * 100 <= rises => {
             Err(Diagnostic::new(format!("the values in `{name}` keep rising, like a meter's cumulative register"))
                 .help("set `cumulative` to true to take their differences, or to false to read them as they are"))
         }

@@ -1,0 +1,30 @@
+//! What the manual shows is what hph does.
+
+use crate::support::{Sandbox, year_of};
+
+fn block<'a>(page: &'a str, language: &str) -> &'a str {
+    page.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap()
+}
+
+#[test]
+fn the_readme_shows_the_output_of_the_default_run() {
+    let screen = Sandbox::new().succeeds("run");
+    let shown: Vec<&str> = block(include_str!("../../README.md"), "text")
+        .lines()
+        .filter(|&line| line != "...")
+        .collect();
+    assert!(shown.len() > 5);
+    shown.iter().for_each(|line| assert!(screen.contains(line), "`{line}` is not in:\n{screen}"));
+}
+
+#[test]
+fn the_manuals_scenario_and_tariff_are_sound() {
+    let sandbox = Sandbox::new();
+    sandbox.write("meter.csv", year_of(500.0, &[]));
+    sandbox.write("site.toml", block(include_str!("../../docs/scenario.md"), "toml"));
+    sandbox.write("rate.toml", block(include_str!("../../docs/tariffs.md"), "toml"));
+    assert_eq!(
+        sandbox.succeeds("check site.toml --set tariff.file=rate.toml"),
+        "No faults; 0 warnings.\n"
+    );
+}

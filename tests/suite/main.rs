@@ -1,0 +1,16 @@
+//! Tests through the binary and the public API. They are one crate, so that they link once.
+
+mod bad_input;
+mod bills;
+mod commands;
+mod damaged;
+mod dispatch;
+mod docs;
+mod ellis;
+mod properties;
+mod reference;
+mod results;
+mod series;
+mod series_styles;
+mod support;
+mod urdb;
