@@ -26,8 +26,7 @@ pub(crate) fn audit(site: &Site, schedule: &Schedule) -> Result<(), Diagnostic> 
     for (step, (flows, level)) in schedule.flows.iter().zip(schedule.storage_kg(site)).enumerate() {
         let (made, available_kw) = (flows.made_kg_per_h(), site.generation_kw[step]);
         let heat_kw = site.heat_kw[step].min(flows.burnt_kg_per_h * cell.heat_kwh_per_kg());
-        let metered_kw = flows.grid_kw(site, step)
-            + if site.rate.sells_all_generation() { flows.generation_kw.max(0.0) } else { 0.0 };
+        let metered_kw = flows.grid_kw(site, step) + site.rate.sold_apart_kw(flows.generation_kw);
         let least_kw = if site.may_export() { f64::MIN } else { 0.0 };
         let most_compressed = made.min(station.compressor.capacity_kg_per_h);
         let checks = [

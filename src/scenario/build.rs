@@ -3,14 +3,12 @@
 use super::files::{self, Input};
 use super::format::{ScenarioFile, usual_boiler_efficiency};
 use super::resolved::Resolved;
-use super::{Scenario, costs};
-use crate::dispatch::{self, DispatchKeys, Given, Plan, Schedule, Strategy};
+use super::{Scenario, costs, schedule};
+use crate::dispatch::{self, DispatchKeys, Plan, Schedule, Strategy};
 use crate::document::{self, Key};
 use crate::error::{Diagnostic, Error, Result};
 use crate::finance::Project;
-use crate::series::{
-    self, Calendar, Column, MOST_FILE_MB, Quantity, Reading, Series, SeriesFile, Sheet, Timeline,
-};
+use crate::series::{self, Calendar, MOST_FILE_MB, Quantity, Reading, Series, Sheet, Timeline};
 use crate::site::Site;
 use crate::station::{Generator, Station, Vehicles};
 use crate::tariff::{MOST_TARIFF_MB, Rate, Tariff, TariffKeys};
@@ -381,55 +379,7 @@ impl Builder<'_> {
             .as_ref()
             .and_then(|path| self.open(document::split("dispatch.schedule"), path, MOST_FILE_MB));
         let given =
-            input.map(|input| read_schedule(&input, &self.calendar, site, &mut self.warnings));
+            input.map(|input| schedule::read(&input, &self.calendar, site, &mut self.warnings));
         Plan { limits_kw, given: given.and_then(|given| self.keep("dispatch.schedule", given)) }
-    }
-}
-
-fn read_schedule(
-    input: &Input,
-    calendar: &Calendar,
-    site: &Site,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Given, Diagnostic> {
-    let sheet = Sheet::open(&input.name, &input.bytes, None)?;
-    if !Given::COLUMNS[..4].iter().any(|column| sheet.has_heading(column.0)) {
-        let wanted = text::names(Given::COLUMNS[..4].iter().map(|column| column.0), "or");
-        return Err(Diagnostic::new(format!("`{}` has no column for any device", input.name))
-            .help(format!("head a column {wanted}")));
-    }
-    let mut given = Given { name: input.name.clone(), ..Given::default() };
-    for (column, quantity) in
-        Given::COLUMNS.into_iter().filter(|column| sheet.has_heading(column.0))
-    {
-        let keys = SeriesFile {
-            column: Some(Column::Heading(column.to_owned())),
-            unit: Some(if quantity == Quantity::Hydrogen { "kg/h" } else { "kW" }.to_owned()),
-            cumulative: Some(false),
-            fill_gaps_hours: Some(0.0),
-            ..SeriesFile::default()
-        };
-        let mut notes = Vec::new();
-        given.columns.insert(
-            column,
-            series::align(
-                &series::read(&sheet, &keys, quantity, calendar)?,
-                &keys,
-                &site.timeline,
-                &mut notes,
-            )?,
-        );
-        if given.columns.len() == 1 {
-            warnings.append(&mut notes);
-        }
-    }
-    match given.contradiction(site) {
-        Some(step) => Err(Diagnostic::new(format!(
-            "`electrolyser_kw` and `electrolyser_kg_per_h` disagree at {}",
-            site.timeline.show(step)
-        ))
-        .at(&input.name)
-        .help("remove the column that you did not edit")),
-        None => Ok(given),
     }
 }

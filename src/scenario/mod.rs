@@ -7,6 +7,7 @@ mod files;
 mod format;
 mod overrides;
 mod resolved;
+mod schedule;
 
 use std::path::{Path, PathBuf};
 

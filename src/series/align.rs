@@ -158,12 +158,14 @@ pub(crate) fn align(
 ) -> Result<Vec<f64>, Diagnostic> {
     let mut reading = reading.clone();
     let name = reading.name.clone();
+    let in_utc = || {
+        Diagnostic::new(format!("`{name}` is in UTC, which is taken for the site's time"))
+            .help("set `calendar.timezone`, or `--timezone`")
+    };
     match (reading.clock.utc_offset, timeline.clock.utc_offset) {
+        (Some(0), Some(0)) if timeline.clock.is_plain_utc() => warnings.push(in_utc()),
         (Some(own), Some(site)) => reading.start += site - own,
-        (Some(0), None) => warnings.push(
-            Diagnostic::new(format!("`{name}` is in UTC, which is taken for the site's time"))
-                .help("set `calendar.timezone`"),
-        ),
+        (Some(0), None) => warnings.push(in_utc()),
         _ => {}
     }
     let (from, to) = (timeline.start, timeline.end());
@@ -195,7 +197,16 @@ pub(crate) fn align(
             source.step_minutes, timeline.step_minutes
         )));
     }
-    let mean = |step| mean(&source, timeline.instant(step), timeline.instant(step + 1));
+    // Clocks change on other days in other years, so dated files are matched on the wall clock.
+    let by_wall = !same_dates
+        && source.has_year()
+        && source.clock.ever_shifts()
+        && timeline.clock.ever_shifts();
+    let locate = |instant| match by_wall {
+        true => source.clock.instant(counterpart(&source, timeline.clock.wall(instant))),
+        false => counterpart(&source, instant),
+    };
+    let mean = |step| mean(&source, locate, timeline.instant(step), timeline.instant(step + 1));
     let mut values: Vec<f64> = (0..timeline.steps).map(mean).collect();
     if let Some(wanted) = keys.annual_total {
         let total = timeline.total(&values);
@@ -241,10 +252,10 @@ fn matching_warnings(source: &Reading, timeline: &Timeline) -> Vec<Diagnostic> {
 }
 
 /// The mean of the source between two instants of the run.
-fn mean(source: &Reading, from: Minute, to: Minute) -> f64 {
+fn mean(source: &Reading, locate: impl Fn(Minute) -> Minute, from: Minute, to: Minute) -> f64 {
     let (mut at, mut sum) = (from, 0.0);
     while at < to {
-        let offset = counterpart(source, at) - source.start;
+        let offset = locate(at) - source.start;
         let step = (offset / source.step_minutes).clamp(0, source.values.len() as Minute - 1);
         let to_step_end = source.step_minutes - offset.rem_euclid(source.step_minutes);
         let length = to_step_end.min(to - at).min(DAY - at.rem_euclid(DAY));

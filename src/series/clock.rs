@@ -64,6 +64,15 @@ impl Clock {
         Self { shifts, utc_offset: Some(standard) }
     }
 
+    /// Whether the clock is UTC only because a file's stamps are, and no zone was given.
+    pub(super) fn is_plain_utc(&self) -> bool {
+        self.utc_offset == Some(0) && self.shifts.is_empty()
+    }
+
+    pub(super) fn ever_shifts(&self) -> bool {
+        self.shifts.iter().any(|shift| shift.1 != 0)
+    }
+
     pub fn wall(&self, instant: Minute) -> Minute {
         let passed = self.shifts.partition_point(|&(from, _)| from <= instant);
         instant + passed.checked_sub(1).map_or(0, |last| self.shifts[last].1)

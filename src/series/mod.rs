@@ -14,7 +14,7 @@ pub(crate) use align::{align, timeline_for};
 pub(crate) use gaps::runs;
 pub(crate) use inspection::Inspection;
 pub(crate) use keys::{Calendar, Column, Series, SeriesFile};
-pub(crate) use read::{MOST_FILE_MB, Sheet, parse_moment, read};
+pub(crate) use read::{MOST_FILE_MB, Sheet, parse_moment, read, read_in_step};
 pub(crate) use reading::Reading;
 pub(crate) use timeline::Timeline;
 pub(crate) use unit::Quantity;

@@ -128,7 +128,7 @@ pub struct PaperAccounting {
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Month {
-    /// The calendar month that holds most of it: `2017-07`.
+    /// The calendar month that it is named after: `2017-07`.
     pub month: String,
     /// The highest demand limit in force in the month.
     pub demand_limit_kw: Option<f64>,

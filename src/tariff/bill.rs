@@ -27,7 +27,7 @@ pub struct Bill {
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct MonthBill {
-    /// The calendar month that holds most of it: `2017-07`.
+    /// The calendar month that it is named after: `2017-07`.
     pub month: String,
     /// What is paid.
     pub total: f64,
@@ -67,10 +67,7 @@ impl Rate {
     /// The bill for a grid draw that is net of `generation_kw`.
     pub fn bill(&self, grid_kw: &[f64], generation_kw: &[f64]) -> Bill {
         let usage = self.usage(grid_kw, generation_kw);
-        let import = |step: usize| {
-            grid_kw[step]
-                + if self.sells_all_generation() { generation_kw[step].max(0.0) } else { 0.0 }
-        };
+        let import = |step: usize| grid_kw[step] + self.sold_apart_kw(generation_kw[step]);
         let months = self.months.iter().zip(&usage).map(|(rate, used)| MonthBill {
             month: rate.span.label(),
             import_kwh: used.import_kwh.iter().sum(),

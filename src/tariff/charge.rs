@@ -79,17 +79,17 @@ pub(crate) struct Ratchet {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Recurring {
-    PerDay(f64),
-    PerMonth(f64),
-    PerYear(f64),
+    Daily(f64),
+    Monthly(f64),
+    Yearly(f64),
 }
 
 impl Recurring {
     pub fn for_month_of(self, days: f64) -> f64 {
         match self {
-            Self::PerDay(amount) => amount * days,
-            Self::PerMonth(amount) => amount,
-            Self::PerYear(amount) => amount / 12.0,
+            Self::Daily(amount) => amount * days,
+            Self::Monthly(amount) => amount,
+            Self::Yearly(amount) => amount / 12.0,
         }
     }
 }

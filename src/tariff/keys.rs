@@ -49,7 +49,8 @@ pub(crate) enum Record {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Metering {
-    NetMetering,
+    #[serde(rename = "net-metering")]
+    Net,
     NetBilling,
     NetBillingHourly,
     BuyAllSellAll,

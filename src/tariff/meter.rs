@@ -26,6 +26,11 @@ impl Rate {
         self.metering == Some(Metering::BuyAllSellAll)
     }
 
+    /// The generation that goes through a meter of its own.
+    pub fn sold_apart_kw(&self, generation_kw: f64) -> f64 {
+        if self.sells_all_generation() { generation_kw.max(0.0) } else { 0.0 }
+    }
+
     pub fn usage(&self, grid_kw: &[f64], generation_kw: &[f64]) -> Usage {
         (0..self.months.len()).map(|month| self.meter(month, grid_kw, generation_kw)).collect()
     }
@@ -33,9 +38,7 @@ impl Rate {
     /// One month's usage. `grid_kw` is net of `generation_kw`; both span the whole timeline.
     pub fn meter(&self, month: usize, grid_kw: &[f64], generation_kw: &[f64]) -> MonthUsage {
         let (rate, periods) = (&self.months[month], self.period_names.len());
-        let apart = |step: usize| {
-            if self.sells_all_generation() { generation_kw[step].max(0.0) } else { 0.0 }
-        };
+        let apart = |step: usize| self.sold_apart_kw(generation_kw[step]);
         let metered = |steps: std::ops::Range<usize>| {
             steps.map(|step| grid_kw[step] + apart(step)).sum::<f64>()
         };
@@ -73,14 +76,7 @@ impl Rate {
                 .map_or(0.0, |p| p[steps.clone()].iter().sum::<f64>() / steps.len() as f64)
         };
         let buy = mean(&self.spot);
-        (
-            buy,
-            if self.metering == Some(Metering::NetMetering) {
-                buy
-            } else {
-                mean(&self.spot_export)
-            },
-        )
+        (buy, if self.metering == Some(Metering::Net) { buy } else { mean(&self.spot_export) })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use chrono::{Datelike, Days, NaiveDate};
+use chrono::{Datelike, Days, Months, NaiveDate};
 
 use super::window::When;
 use crate::error::Diagnostic;
@@ -35,7 +35,7 @@ impl MeterReads {
 
 #[derive(Clone, Debug)]
 pub(crate) struct BillingMonth {
-    /// The first day of the calendar month that holds most of it.
+    /// The first day of the calendar month that it is named after.
     pub month: NaiveDate,
     /// Its steps: one run, or two where a year begins and ends inside it.
     pub runs: Vec<Range<usize>>,
@@ -104,5 +104,19 @@ pub(super) fn billing_months(
             || ((index > 0 || starts_on_a_read) && (index < last || ends_on_a_read));
         Ok(BillingMonth { month: middle.with_day(1).unwrap_or(middle), runs, days, is_whole })
     };
-    months.into_iter().enumerate().map(month).collect()
+    let mut months: Vec<BillingMonth> =
+        months.into_iter().enumerate().map(month).collect::<Result<_, _>>()?;
+    name_in_sequence(&mut months);
+    Ok(months)
+}
+
+/// Reads near mid-month can put two billing months mostly in one calendar month, and none in the
+/// next. So the names run in sequence, from the start that suits the most of them.
+fn name_in_sequence(months: &mut [BillingMonth]) {
+    let start = |(month, index): (&BillingMonth, u32)| month.month - Months::new(index);
+    let mut starts: Vec<NaiveDate> = months.iter().zip(0..).map(start).collect();
+    starts.sort_unstable();
+    for (month, index) in months.iter_mut().zip(0..) {
+        month.month = starts[(starts.len() - 1) / 2] + Months::new(index);
+    }
 }

@@ -45,7 +45,7 @@ impl Rate {
         let mut billed: Vec<Vec<f64>> =
             usage.iter().map(|month| month.import_kwh.clone()).collect();
         let mut bank = vec![0.0; self.period_names.len()];
-        if self.metering == Some(Metering::NetMetering) {
+        if self.metering == Some(Metering::Net) {
             for ((rate, used), billed) in self.months.iter().zip(usage).zip(&mut billed) {
                 for (period, &heir) in rate.heirs.iter().enumerate() {
                     let moved = std::mem::take(&mut bank[period]);
@@ -92,7 +92,7 @@ impl Rate {
                 }
             };
             tiers(Kind::Energy, 1.0, &billed_kwh[month], |period| &period.buy);
-            if self.metering != Some(Metering::NetMetering) {
+            if self.metering != Some(Metering::Net) {
                 tiers(Kind::Export, -1.0, &used.export_kwh, |period| &period.sell);
             }
             if self.spot.is_some() {
@@ -169,7 +169,7 @@ impl Rate {
                     ladder.marginal(kwh.iter().sum(), rate.span.days, rate.sizing_kw(usage))
                 };
                 let buy = marginal(&period.buy, &billed);
-                let nets = self.metering == Some(Metering::NetMetering);
+                let nets = self.metering == Some(Metering::Net);
                 prices[period.period] =
                     (buy, if nets { buy } else { marginal(&period.sell, &used.export_kwh) });
             }

@@ -161,17 +161,17 @@ impl Rate {
             match charge {
                 Charge::Spot(prices) => rate.spot = Some(prices.clone()),
                 Charge::Demand(demand) => rate.add_demand(demand, timeline, &when),
-                Charge::Minimum(Recurring::PerYear(amount)) if timeline.is_whole_year() => {
+                Charge::Minimum(Recurring::Yearly(amount)) if timeline.is_whole_year() => {
                     rate.yearly_minimum = Some(*amount)
                 }
-                Charge::Minimum(Recurring::PerYear(_)) => warnings.push(Diagnostic::new(
+                Charge::Minimum(Recurring::Yearly(_)) => warnings.push(Diagnostic::new(
                     "the yearly minimum charge is not applied to part of a year",
                 )),
                 _ => {}
             }
         }
         match (metering, export) {
-            (Some(Metering::NetMetering), Some(prices)) => {
+            (Some(Metering::Net), Some(prices)) => {
                 rate.bank_per_kwh = prices.iter().sum::<f64>() / prices.len() as f64
             }
             (_, prices) => rate.spot_export = prices,
@@ -194,7 +194,7 @@ impl Rate {
                 Charge::Fixed(name, amount) => {
                     fixed.push((name.clone(), amount.for_month_of(span.days)))
                 }
-                Charge::Minimum(Recurring::PerYear(_)) => {}
+                Charge::Minimum(Recurring::Yearly(_)) => {}
                 Charge::Minimum(amount) => {
                     minimum = Some(amount.for_month_of(span.days).max(minimum.unwrap_or(f64::MIN)))
                 }
@@ -216,7 +216,7 @@ impl Rate {
             let Some(before) = self
                 .months
                 .last()
-                .filter(|_| !present[period] && self.metering == Some(Metering::NetMetering))
+                .filter(|_| !present[period] && self.metering == Some(Metering::Net))
             else {
                 return period;
             };
@@ -362,7 +362,7 @@ impl Rate {
                     .to_owned(),
             );
         }
-        if self.spot.is_some() && self.metering == Some(Metering::NetMetering) {
+        if self.spot.is_some() && self.metering == Some(Metering::Net) {
             notes.push("under net metering with a price series, each export is credited at its own step's price".to_owned());
         }
         notes

@@ -147,6 +147,24 @@ fn meter_reads_make_twelve_billing_months() {
 }
 
 #[test]
+fn reads_near_mid_month_give_each_month_its_own_name_and_fuel_adjustment() {
+    for day in [14, 15, 16, 17, 31] {
+        let tariff = format!(
+            "meter_reads = {day}\nfuel_adjustment_per_kwh = [0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]\n{FREE_ENERGY}"
+        );
+        let bill = bill(&tariff, &year_of(1.0, &[]), "");
+        let names: std::collections::BTreeSet<_> = bill["months"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|month| &month["month"].as_str().unwrap()[5..])
+            .collect();
+        assert_eq!(names.len(), 12);
+        assert!([28.0 * 24.0, 31.0 * 24.0].contains(&bill["total"].as_f64().unwrap()));
+    }
+}
+
+#[test]
 fn any_twelve_months_are_a_year() {
     for (start, hours) in [("2023-07-01 00:00", 8784), ("2022-03-15 06:00", 8760)] {
         let bill = bill(

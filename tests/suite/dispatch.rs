@@ -137,6 +137,14 @@ fn the_users_schedule_is_billed_and_audited() {
         "run site.toml --set dispatch.schedule=mine.csv --set storage.initial_kg=0.5",
         &["12:00 the tank holds -0.5 kg", "mine.csv"],
     );
+    sandbox.write(
+        "mine.csv",
+        at_noon(0.0).replace("fuel_cell_kw", "fuelcell_kw,reformer_kg_per_h").replace(",0", ",0,0"),
+    );
+    sandbox.refuses(
+        "run site.toml --set dispatch.schedule=mine.csv",
+        &["did you mean `fuel_cell_kw`?"],
+    );
     sandbox.write("mine.csv", at_noon(41.0));
     sandbox.refuses(
         "check site.toml --set dispatch.schedule=mine.csv",
@@ -193,6 +201,15 @@ fn a_tariff_that_is_not_convex_is_optimised_and_said_to_be_unproven() {
     assert_is(&summary["operating_cost"], 1150.2 + 480.0);
     assert_eq!(summary["proven_optimal"], false);
     assert_warns(&summary, "not proven");
+}
+
+#[test]
+fn the_peak_is_left_high_where_it_buys_a_larger_cheap_block() {
+    let sandbox = Sandbox::with_day();
+    sandbox.write("rate.toml", "[[energy]]\ntiers = [{ up_to_kwh_per_kw = 10, per_kwh = 0 }, { per_kwh = 0.5 }]\n[[demand]]\nper_kw = 1");
+    // Each kW of peak costs $1 and frees $5 of energy. The reformer's 24 kg give 480 kWh.
+    let summary = sandbox.json("run site.toml --set tariff.file=rate.toml");
+    assert_is(&summary["operating_cost"], 150.0 + (2450.0 - 480.0 - 1500.0) * 0.5 + 24.0);
 }
 
 #[test]

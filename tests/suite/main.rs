@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod bills;
+mod clocks;
 mod commands;
 mod damaged;
 mod dispatch;

@@ -160,6 +160,12 @@ fn a_doubtful_file_is_refused_with_the_key_that_settles_it() {
             "--column Load",
             48.0,
         ),
+        (
+            table("time,Load (1000 kW)", 60, &|_, time| format!("{time},2")),
+            "`unit`",
+            "--unit MW",
+            96e3,
+        ),
         (table("time,value", 15, &|_, time| format!("{time},2")), "`unit`", "--unit kWh", 96.0),
         (
             table("time,kWh", 30, &|_, time| format!("{},2", time.format("%d/%m/%Y %R"))),

@@ -182,7 +182,7 @@ pub fn assert_warns(result: &Value, phrase: &str) {
     );
 }
 
-/// Seeded generators for `count` cases; the variable `HPH_CASES` multiplies the count.
+/// Seeded generators for `count` cases; `HPH_CASES` multiplies the count.
 pub fn seeds(count: u64) -> impl Iterator<Item = (u64, ChaCha8Rng)> {
     let factor = std::env::var("HPH_CASES").map_or(1, |text| text.parse().unwrap());
     (0..count * factor).map(|seed| (seed, ChaCha8Rng::seed_from_u64(seed)))

@@ -15,7 +15,7 @@ use crate::tariff::{DemandRate, Ladder, Metering, MonthRate, Rate, Rung, Usage};
 
 /// The schedule at which tangents are taken.
 pub(super) struct Point {
-    grid_kw: Vec<f64>,
+    metered_kw: Vec<f64>,
     pub usage: Usage,
     is_feasible: bool,
 }
@@ -24,7 +24,11 @@ impl Point {
     pub fn of(site: &Site, schedule: &Schedule, is_feasible: bool) -> Self {
         let grid_kw = schedule.grid_kw(site);
         let usage = site.rate.usage(&grid_kw, &schedule.column(|flows| flows.generation_kw));
-        Self { grid_kw, usage, is_feasible }
+        let metered = grid_kw
+            .iter()
+            .zip(&schedule.flows)
+            .map(|(kw, flows)| kw + site.rate.sold_apart_kw(flows.generation_kw));
+        Self { metered_kw: metered.collect(), usage, is_feasible }
     }
 }
 
@@ -48,6 +52,15 @@ struct Model<'a> {
 /// A quantity, and its value at the point.
 type Known = (Sum, f64);
 
+/// The demand that kWh/kW limits are multiplied by, between bounds that meet at the point.
+struct Sizing {
+    at_point: f64,
+    above: Sum,
+    /// The demand in the steps that set it at the point, and the first of those steps.
+    below: Sum,
+    peak_step: i64,
+}
+
 pub(super) fn add(
     program: &mut Program,
     site: &Site,
@@ -62,17 +75,8 @@ pub(super) fn add(
     let mut year = Sum::default();
     for ((month, used), billed_kwh) in rate.months.iter().zip(&point.usage).zip(&billed_kwh) {
         let (mut imports, exports, mut cost) = model.meter(site, month);
-        let sizing: Vec<Sum> = month
-            .demands
-            .iter()
-            .filter(|demand| demand.sizes_tiers)
-            .map(|demand| model.billed_kw(demand))
-            .collect();
-        let sizing = (
-            model.program.greatest(&[sizing, vec![Sum::default()]].concat()),
-            month.sizing_kw(&point.usage),
-        );
-        if rate.metering == Some(Metering::NetMetering) {
+        let sizing = model.sizing(month);
+        if rate.metering == Some(Metering::Net) {
             model.bank(month, &mut imports, &mut bank, billed_kwh);
         } else if rate.metering.is_some() {
             cost += model.energy(month, exports, &used.export_kwh, &sizing, -1.0);
@@ -134,14 +138,12 @@ impl Model<'_> {
                 rate.spot_prices(&block),
             );
             let export = match self.program.range(&net) {
-                _ if !site.may_export() || rate.metering == Some(Metering::NetMetering) => {
-                    Sum::default()
-                }
+                _ if !site.may_export() || rate.metering == Some(Metering::Net) => Sum::default(),
                 (least, _) if least >= 0.0 => Sum::default(),
                 (_, most) if most <= 0.0 => &net * -1.0,
                 _ if spread[period] + buy < sell => {
                     &net * -f64::from(
-                        self.choose(self.point.grid_kw[block.clone()].iter().sum::<f64>() < 0.0),
+                        self.choose(self.point.metered_kw[block.clone()].iter().sum::<f64>() < 0.0),
                     )
                 }
                 _ => self.program.greatest(&[&net * -1.0, Sum::default()]),
@@ -201,12 +203,12 @@ impl Model<'_> {
         month: &MonthRate,
         mut kwh: Vec<Sum>,
         at_point: &[f64],
-        sizing: &Known,
+        sizing: &Sizing,
         sign: f64,
     ) -> Sum {
         let ladders = month.periods.iter().map(|period| {
             let rungs = if sign > 0.0 { &period.buy } else { &period.sell }
-                .rungs(month.span.days, sizing.1);
+                .rungs(month.span.days, sizing.at_point);
             (
                 period.period,
                 rungs
@@ -254,30 +256,58 @@ impl Model<'_> {
     }
 
     /// What a ladder costs beyond its first price.
-    fn hinges(&mut self, rungs: &[Rung], quantity: &Known, sizing: &Known) -> Known {
+    fn hinges(&mut self, rungs: &[Rung], quantity: &Known, sizing: &Sizing) -> Known {
         let mut cost: Known = (Sum::default(), 0.0);
         for pair in rungs
             .windows(2)
             .filter(|pair| pair[0].price != pair[1].price && pair[0].to.fixed.is_finite())
         {
             let (limit, bend) = (pair[0].to, pair[1].price - pair[0].price);
-            let beyond_at_point = quantity.1 - limit.at(sizing.1);
+            let beyond_at_point = quantity.1 - limit.at(sizing.at_point);
+            let beyond = |kw: &Sum| quantity.0.clone() - &limit.fixed.into() - &(kw * limit.per_kw);
             let beyond = if bend > 0.0 {
                 if limit.per_kw != 0.0 {
                     self.tangent.is_exact = false;
-                    self.tangent.choices.push((sizing.1.max(1e-9).ln() * 1000.0).round() as i64);
+                    self.tangent.choices.push(sizing.peak_step);
                 }
-                self.program
-                    .greatest(&[quantity.0.clone() - &limit.at(sizing.1).into(), Sum::default()])
+                self.program.greatest(&[beyond(&sizing.below), Sum::default()])
             } else {
                 let is_past = self.choose(beyond_at_point > 0.0);
-                &(quantity.0.clone() - &limit.fixed.into() - &(&sizing.0 * limit.per_kw))
-                    * f64::from(is_past)
+                &beyond(&sizing.above) * f64::from(is_past)
             };
             cost.0 += &beyond * bend;
             cost.1 += beyond_at_point.max(0.0) * bend;
         }
         cost
+    }
+
+    fn sizing(&mut self, month: &MonthRate) -> Sizing {
+        let mut sizing = Sizing {
+            at_point: month.sizing_kw(&self.point.usage),
+            above: Sum::default(),
+            below: Sum::default(),
+            peak_step: -1,
+        };
+        let mut highest = 0.0;
+        for demand in month.demands.iter().filter(|demand| demand.sizes_tiers) {
+            let billed = self.billed_kw(demand);
+            sizing.above = self.program.greatest(&[sizing.above, billed]);
+            if demand.minimum_kw > highest {
+                (highest, sizing.below, sizing.peak_step) =
+                    (demand.minimum_kw, demand.minimum_kw.into(), -1);
+            }
+            for term in &demand.terms {
+                for block in self.rate.months[term.month].gauges[term.gauge].blocks() {
+                    let factor = term.share / block.len() as f64;
+                    let kw = factor * self.point.metered_kw[block.clone()].iter().sum::<f64>();
+                    if kw > highest {
+                        (highest, sizing.peak_step) = (kw, block.start as i64);
+                        sizing.below = self.metered(block, factor);
+                    }
+                }
+            }
+        }
+        sizing
     }
 
     fn billed_kw(&mut self, demand: &DemandRate) -> Sum {

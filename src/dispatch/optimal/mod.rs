@@ -41,9 +41,10 @@ pub(super) fn dispatch(site: &Site) -> Result<Schedule> {
     let service = Service::of(site);
     let mut best: Option<Candidate> = None;
     let mut tried: Vec<Tangent> = Vec::new();
+    let rule = std::cell::LazyCell::new(|| demand_limit::dispatch(site, None));
     // A site that would gain by exporting may do so under neither of the first two.
     let starts: [&dyn Fn() -> Schedule; 3] =
-        [&|| steady(site, 0.0), &|| demand_limit::dispatch(site, None), &|| steady(site, 1.0)];
+        [&|| steady(site, 0.0), &|| rule.clone(), &|| steady(site, 1.0)];
     for start in &starts[..if site.may_export() { 3 } else { 2 }] {
         let mut point = Point::of(site, &start(), false);
         for _ in 0..MOST_ROUNDS {
@@ -65,8 +66,28 @@ pub(super) fn dispatch(site: &Site) -> Result<Schedule> {
             best = best.filter(|best| best.cost <= candidate.cost).or(Some(candidate));
         }
     }
-    best.map(|best| best.finish(site, &service))
-        .ok_or_else(|| Error::internal("no schedule was found"))
+    let best = best.ok_or_else(|| Error::internal("no schedule was found"))?;
+    let mut schedule = if is_better(site, &service, &rule, best.cost - best.noise) {
+        rule.clone()
+    } else {
+        best.finish(site, &service)
+    };
+    schedule.proven = Some(false);
+    schedule.warnings.push(
+        Diagnostic::new("the optimum is not proven, because the tariff is not convex")
+            .help("the schedule is the best found on the tariff's marginal tiers and prices, and its bill is exact"),
+    );
+    Ok(schedule)
+}
+
+/// Whether a rule's schedule serves as much as the optimum must, ends the year where it began, and
+/// costs less. Tangents can lead away from such a one.
+fn is_better(site: &Site, service: &Service, rule: &Schedule, cost: f64) -> bool {
+    let total = |value: fn(&Flows) -> f64| site.timeline.total(&rule.column(value));
+    let unserved_kg =
+        site.timeline.total(&service.served_kg_per_h) - total(|flows| flows.vehicles_kg_per_h);
+    total(Flows::stored_kg_per_h).abs().max(unserved_kg) < 1e-6
+        && Account::of(site, rule).operating_cost() < cost
 }
 
 /// Not a feasible schedule, only a place for a tangent: the fuel cell at a share of its capacity.
@@ -116,12 +137,6 @@ impl Candidate {
         schedule.hydrogen_value_per_kg = (0..site.steps()).map(value).collect();
         schedule.limit_kw = site.rate.charged_peaks_kw(&Point::of(site, &schedule, true).usage);
         schedule.proven = Some(self.proven);
-        if !self.proven {
-            schedule.warnings.push(
-                Diagnostic::new("the optimum is not proven, because the tariff is not convex")
-                    .help("the schedule is the best found on the tariff's marginal tiers and prices, and its bill is exact"),
-            );
-        }
         schedule
     }
 }

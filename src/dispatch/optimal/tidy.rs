@@ -67,8 +67,7 @@ pub(super) fn schedule(site: &Site, variables: &Variables, solution: &Solution) 
 
 /// Removes a trace of export by curtailing, or else by easing the fuel cell and its supply.
 fn stop_export(site: &Site, step: usize, flows: &mut Flows) {
-    let apart_kw =
-        if site.rate.sells_all_generation() { flows.generation_kw.max(0.0) } else { 0.0 };
+    let apart_kw = site.rate.sold_apart_kw(flows.generation_kw);
     let export_kw = (-flows.grid_kw(site, step) - apart_kw).max(0.0);
     let curtailed_kw = export_kw.min(flows.generation_kw.max(0.0) - apart_kw);
     let eased = ((export_kw - curtailed_kw) / site.station.fuel_cell.kwh_per_kg())

@@ -143,11 +143,12 @@ fn single(text: &str) -> Option<Stamp> {
         }
     }
     let time = hour * 60 + minute + Minute::from(second >= 30.0);
-    let offset = if ["", "h", "uhr"].contains(&after) { None } else { Some(offset(after)?) };
+    let offset =
+        if ["", "h", "uhr", "dst", "*"].contains(&after) { None } else { Some(offset(after)?) };
     (time <= DAY).then_some(Stamp { date, time: Some(time), offset, is_interval: false })
 }
 
-fn offset(text: &str) -> Option<Minute> {
+pub(super) fn offset(text: &str) -> Option<Minute> {
     let text = text.trim_matches(['(', ')']);
     // China and Chicago share CST; beside CDT it can only be Chicago's.
     if let Some((_, hours)) = ZONES.iter().chain(&[("cst", -6)]).find(|zone| zone.0 == text) {

@@ -89,6 +89,15 @@ pub(super) fn values<'a>(
         }
     };
     check_strays(layout, columns[0], source.is_some())?;
+    let beyond = columns[columns.len() - 1] + 1;
+    let overflows = |&&row: &&usize| {
+        number::is_number(sheet.cell(row, beyond)) && sheet.width(row) > layout.headings.len()
+    };
+    if let Some(&row) = layout.rows.iter().find(overflows).filter(|_| columns.len() > 1) {
+        return Err(Diagnostic::new("this day has more values than there are headings")
+            .at(sheet.place(row))
+            .help("head the columns 1 to 25, or 1 to 100, and set `timezone`"));
+    }
     let cells = || {
         layout.rows.iter().flat_map(|&row| columns.iter().map(move |&c| (row, sheet.cell(row, c))))
     };
@@ -121,9 +130,19 @@ pub(super) fn values<'a>(
         return Err(Diagnostic::new(format!("`{heading}` in `{}` has no values", sheet.name))
             .help("name another `column`"));
     }
+    if keys.unit.is_none()
+        && layout
+            .heading_has(columns[0], &["1000", "x1000", "000", "000s", "thousand", "thousands"])
+    {
+        return Err(Diagnostic::new(format!(
+            "`{heading}` in `{}` seems to be in thousands",
+            sheet.name
+        ))
+        .help("set `unit`, and `scale` if need be"));
+    }
     let unit = match Unit::in_heading(&layout.headings[columns[0]]) {
         Some(unit) => Some(unit),
-        None => unit_elsewhere(layout)?.filter(|unit| unit.measures(quantity)),
+        None => unit_elsewhere(layout, quantity)?,
     };
     Ok(Values { numbers, heading, unit, sheet, rows: &layout.rows })
 }
@@ -268,7 +287,7 @@ fn check_strays(layout: &Layout, column: usize, dated: bool) -> Result<(), Diagn
 }
 
 /// A unit in a column of its own, or in a title such as `UOM,kWh`.
-fn unit_elsewhere(layout: &Layout) -> Result<Option<Unit>, Diagnostic> {
+fn unit_elsewhere(layout: &Layout, quantity: Quantity) -> Result<Option<Unit>, Diagnostic> {
     let sheet = layout.sheet;
     for column in layout.columns(Kind::Text) {
         let mut cells = layout.column(column).filter(|cell| !cell.is_empty());
@@ -283,10 +302,9 @@ fn unit_elsewhere(layout: &Layout) -> Result<Option<Unit>, Diagnostic> {
         }
         return Ok(Unit::in_heading(first));
     }
-    let titles = (0..layout.rows[0])
-        .map(|row| sheet.cells(row).collect::<Vec<_>>().join(" ").to_lowercase());
-    let mut declared = titles.filter(|title| {
+
+    let mut declared = layout.titles().filter(|title| {
         ["unit", "uom"].iter().any(|word| title.trim_start_matches(['#', ' ']).starts_with(word))
     });
-    Ok(declared.find_map(|title| Unit::in_heading(&title)))
+    Ok(declared.find_map(|title| Unit::in_heading(&title)).filter(|unit| unit.measures(quantity)))
 }

@@ -6,7 +6,7 @@ use chrono::Datelike;
 
 use super::columns::Values;
 use super::stamps::Stamps;
-use super::{MOST_STEPS, Placed};
+use super::{MOST_STEPS, Placed, long_days};
 use crate::error::Diagnostic;
 use crate::series::clock::{Clock, DAY, Minute, moment, show};
 use crate::series::keys::{self, Calendar, SeriesFile};
@@ -15,9 +15,9 @@ use crate::text;
 
 /// One value's time, and its index among the file's values.
 #[derive(Clone, Copy)]
-struct Row {
-    at: Minute,
-    index: usize,
+pub(super) struct Row {
+    pub at: Minute,
+    pub index: usize,
 }
 
 pub(super) fn place(
@@ -54,6 +54,9 @@ pub(super) fn place(
         .help("check the first and last dates"));
     }
     let zone = calendar.clock(span.0, span.1)?;
+    if stamps.offsets.is_empty() && step <= 60 {
+        long_days::restamp(&mut rows, &stamps.midnights, values, (step, back), zone.as_ref())?;
+    }
     let clock = if !stamps.offsets.is_empty() {
         by_offsets(&mut rows, &stamps.offsets, zone)
     } else if step > 60 || !stamps.has_year {
@@ -186,7 +189,7 @@ fn to_start(rows: &[Row], step: Minute, marks: Option<keys::Stamps>) -> Minute {
     match marks {
         Some(keys::Stamps::Start) => 0,
         // 00:59 ends the hour, and 00:30 is its middle.
-        _ if step > 2 && first.rem_euclid(step) == step - 1 => step - 1,
+        _ if step > 2 && first.rem_euclid(DAY) % step == step - 1 => step - 1,
         None if step == 60 && first.rem_euclid(DAY) == 30 && last.rem_euclid(DAY) == DAY - 30 => 30,
         Some(keys::Stamps::End) => step,
         None => step * Minute::from(whole_days_late),
@@ -204,6 +207,7 @@ fn by_offsets(rows: &mut [Row], offsets: &[Minute], zone: Option<Clock>) -> Cloc
             rows.iter().map(|row| (row.at, offsets[row.index] - standard)).collect();
         shifts.dedup_by_key(|shift| shift.1);
         shifts[0].0 = Minute::MIN;
+        shifts.retain(|shift| *shift != (Minute::MIN, 0));
         Clock::new(shifts, Some(standard))
     })
 }
@@ -211,14 +215,20 @@ fn by_offsets(rows: &mut [Row], offsets: &[Minute], zone: Option<Clock>) -> Cloc
 /// Turns wall-clock stamps into standard time. A file with values in an hour that the clock
 /// skips, or with no sign of an hour that it repeats, is in standard time already.
 fn by_wall_clock(
-    rows: &mut [Row],
+    rows: &mut Vec<Row>,
     values: &Values,
     step: Minute,
     back: Minute,
     zone: Option<Clock>,
 ) -> Clock {
     rows.sort_by_key(|row| row.at);
-    let is_known = |row: &Row| !values.numbers[row.index].is_nan();
+    // Some exports fill the skipped hour with zeros, which stand out from a load that is never zero.
+    let zeros = values.numbers.iter().filter(|&&value| value == 0.0).count();
+    let zero_is_blank = zeros * 20 < values.numbers.len();
+    let is_known = |row: &Row| {
+        let value = values.numbers[row.index];
+        !(value.is_nan() || (value == 0.0 && zero_is_blank))
+    };
     let attempt = |back: Minute| {
         let clock = zone.clone().unwrap_or_else(|| infer_clock(rows, step, back));
         let mut moved = Vec::with_capacity(rows.len());
@@ -233,18 +243,21 @@ fn by_wall_clock(
             fits &= !instants.is_empty() || !same.iter().any(is_known);
             misfits += instants.len().abs_diff(same.len());
             for (turn, row) in same.iter().enumerate() {
-                let instant = instants.get(turn).or(instants.last()).copied().unwrap_or(wall);
-                moved.push(Row { at: instant + back, ..*row });
+                let instant = instants.get(turn).or(instants.last());
+                moved.extend(instant.map(|instant| Row { at: instant + back, ..*row }));
             }
         }
-        let is_wall = fits && (skips || repeats || !unrepeated) && (zone.is_some() || repeats);
+        let is_wall = fits
+            && (skips || repeats || !unrepeated)
+            && (zone.is_some() || repeats)
+            && !moved.is_empty();
         is_wall.then_some((misfits, moved, clock))
     };
     // A stamp that ends an interval may be on the clock of either end of it.
     let attempts = [back, 0].into_iter().take(if back > 0 { 2 } else { 1 }).filter_map(attempt);
     let best = attempts.min_by_key(|attempt| attempt.0);
     let Some((_, moved, clock)) = best else { return zone.unwrap_or_default() };
-    rows.copy_from_slice(&moved);
+    *rows = moved;
     clock
 }
 

@@ -50,7 +50,7 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn find(sheet: &'a Sheet) -> Result<Self, Diagnostic> {
-        let kinds = column_kinds(sheet);
+        let mut kinds = column_kinds(sheet);
         let Some(first_number) = kinds.iter().position(|&kind| kind == Kind::Number) else {
             return Err(Diagnostic::new(format!("`{}` has no column of numbers", sheet.name))
                 .help("give one value a row, with or without a time stamp; put units in the heading, not in the cells"));
@@ -83,11 +83,14 @@ impl<'a> Layout<'a> {
                 .iter()
                 .take_while(|&&data| data < row)
                 .all(|&data| sheet.width(data) < sheet.width(row));
-            is_heading(row) && (above || titled)
+            let is_key_and_value = sheet.width(row) == 2 && kinds.len() > 3;
+            is_heading(row) && (above || titled) && !is_key_and_value
         });
         let numbered_hours =
             || others.iter().rfind(|&&row| kinds.len() > 20 && rows.first() == Some(&(row + 1)));
-        let heading = heading.or_else(numbered_hours).copied();
+        // pandas heads an unnamed series `,0`.
+        let unnamed = || others.first().filter(|&&row| row == 0 && sheet.cells(0).eq(["", "0"]));
+        let heading = heading.or_else(numbered_hours).or_else(unnamed).copied();
         rows.retain(|&row| heading.is_none_or(|heading| row > heading));
         let (Some(&first), Some(&last)) = (rows.first(), rows.last()) else {
             return Err(Diagnostic::new(format!("`{}` has no rows of data", sheet.name))
@@ -111,6 +114,10 @@ impl<'a> Layout<'a> {
             }
         };
         let strays = others.into_iter().filter(is_stray).collect();
+        kinds.resize(
+            kinds.len().max(heading.map_or(0, |row| sheet.width(row).min(2000))),
+            Kind::Blank,
+        );
         let headings = headings(sheet, heading, kinds.len());
         let layout = Self { sheet, kinds, headings, rows, strays, anchor };
         layout.check_widths(heading)?;
@@ -151,10 +158,21 @@ impl<'a> Layout<'a> {
 
     /// Whether the column's heading holds any of the words.
     pub fn heading_has(&self, column: usize, any: &[&str]) -> bool {
-        words(&self.headings[column])
+        let heading = &self.headings[column];
+        let humps =
+            heading.chars().zip(heading.chars().skip(1).chain([' '])).flat_map(|(this, next)| {
+                [Some(this), (this.is_lowercase() && next.is_uppercase()).then_some(' ')]
+            });
+        words(&humps.flatten().collect::<String>())
             .iter()
             .flat_map(|word| word.split('/'))
             .any(|word| any.contains(&word))
+    }
+
+    /// The rows above the data, in lower case.
+    pub fn titles(&self) -> impl Iterator<Item = String> {
+        (0..self.rows[0])
+            .map(|row| self.sheet.cells(row).collect::<Vec<_>>().join(" ").to_lowercase())
     }
 
     /// The heading, or `column 2`.

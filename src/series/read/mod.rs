@@ -11,11 +11,13 @@ mod delimited;
 mod green_button;
 mod instants;
 mod layout;
+mod long_days;
 mod number;
 mod parquet;
 mod sheet;
 mod stamps;
 mod workbook;
+mod zone;
 
 use chrono::Datelike;
 
@@ -26,6 +28,7 @@ use super::align::{DEFAULT_YEAR, year_from};
 use super::clock::{Clock, DAY, Minute, minute_of, moment, new_year, year_after};
 use super::keys::{Calendar, SeriesFile, first_minute};
 use super::reading::{Dating, Reading};
+use super::timeline::Timeline;
 use super::unit::{Quantity, Unit};
 use crate::error::Diagnostic;
 use crate::text;
@@ -89,6 +92,19 @@ pub(crate) fn read(
     }
 }
 
+/// A column's values as they stand, if the rows are stamped exactly as hph stamps these steps.
+pub(crate) fn read_in_step(
+    sheet: &Sheet,
+    keys: &SeriesFile,
+    timeline: &Timeline,
+) -> Option<Vec<f64>> {
+    let layout = Layout::find(sheet).ok()?;
+    let in_step = layout.column(0).eq((0..timeline.steps).map(|step| timeline.show(step)));
+    let values =
+        in_step.then(|| columns::values(&layout, keys, Quantity::Electricity, &mut Vec::new()))?;
+    Some(values.ok()?.numbers).filter(|numbers| numbers.iter().all(|value| !value.is_nan()))
+}
+
 /// What a file measures, by its unit or its headings, where no scenario says.
 pub(super) fn quantity_of(sheet: &Sheet, keys: &SeriesFile) -> Quantity {
     match keys.unit.as_deref().and_then(Unit::in_heading) {
@@ -143,7 +159,7 @@ fn lay_out(
                 "`{name}` has {count} and no dates, which is not a whole year"
             ))
             .help(format!(
-                "a year of {step}-minute steps has {whole}; mend the file, or set `start` and \
+                "a year of {step}-minute steps has {whole}; look for a lost row or a number as heading or total, or set `start` and \
                      `step_minutes` if it is part of a year"
             )));
         }
@@ -229,7 +245,7 @@ fn settle_register(
     let rises = changes().filter(|&change| change > 0.0).count();
     let falls = changes().filter(|&change| change < 0.0).count();
     match keys.cumulative {
-        None if rises >= 24.max(placed.values.len() / 4) && falls * 100 <= rises => {
+        None if rises >= 24.max(placed.values.len() / 4) && falls <= 2 && falls * 100 <= rises => {
             Err(Diagnostic::new(format!("the values in `{name}` keep rising, like a meter's cumulative register"))
                 .help("set `cumulative` to true to take their differences, or to false to read them as they are"))
         }

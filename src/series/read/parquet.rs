@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
-use polars::prelude::{AnyValue, ArrowDataType, ParquetReader, SerReader, TimeUnit};
+use polars::prelude::{AnyValue, ArrowDataType, ArrowField, ParquetReader, SerReader, TimeUnit};
 
 use super::sheet::{Sheet, guarded};
 use super::{MOST_STEPS, MOST_UNPACKED_MB};
@@ -30,14 +30,16 @@ pub(super) fn read(sheet: &mut Sheet, bytes: &[u8]) -> Result<(), Diagnostic> {
         }
         let fields: Vec<_> =
             schema.iter_values().filter(|field| !field.dtype.is_nested()).collect();
-        if let Some(field) =
-            fields.iter().find(|field| matches!(field.dtype, ArrowDataType::Decimal(..)))
-        {
+        let unread = |field: &&&ArrowField| {
+            matches!(field.dtype, ArrowDataType::Decimal(..) | ArrowDataType::Float16)
+                || format!("{field:?}").contains("pandas.period")
+        };
+        if let Some(field) = fields.iter().find(unread) {
             return Err(Diagnostic::new(format!(
-                "`{}` in `{}` is of the decimal type",
+                "`{}` in `{}` is of a type that is not read",
                 field.name, sheet.name
             ))
-            .help("save it as floating-point numbers"));
+            .help("save decimals as 64-bit floats, and periods as time stamps"));
         }
         let names: Vec<String> = fields.iter().map(|field| field.name.to_string()).collect();
         let frame = reader.with_columns(Some(names.clone())).finish().map_err(damaged)?;

@@ -122,6 +122,15 @@ impl Sheet {
             .any(|row| self.cells(row).any(|cell| cell.eq_ignore_ascii_case(heading)))
     }
 
+    /// A cell of the first row that is nearly this heading.
+    pub fn misspelling_of(&self, heading: &str) -> Option<&str> {
+        let near = |cell: &&str| {
+            cell.len() < 40
+                && (1..=2).contains(&strsim::damerau_levenshtein(&cell.to_lowercase(), heading))
+        };
+        (0..self.height().min(1)).flat_map(|row| self.cells(row)).find(near)
+    }
+
     pub(super) fn height(&self) -> usize {
         self.rows.len()
     }

@@ -4,13 +4,27 @@ use chrono::{Datelike, NaiveDate, Timelike};
 
 use super::cell::{self, Date, Stamp};
 use super::layout::{Kind, Layout};
+use super::zone;
 use crate::error::Diagnostic;
 use crate::series::align::DEFAULT_YEAR;
 use crate::series::clock::{DAY, Minute, minute_of, moment};
 use crate::series::keys::{self, DateOrder, SeriesFile};
 use crate::text;
 
-const END_WORDS: [&str; 7] = ["he", "end", "ending", "ends", "to", "bis", "endtime"];
+const END_WORDS: [&str; 12] = [
+    "he",
+    "end",
+    "ending",
+    "ends",
+    "to",
+    "bis",
+    "endtime",
+    "enddate",
+    "enddatetime",
+    "hourending",
+    "intervalend",
+    "intervalendtime",
+];
 const START_WORDS: [&str; 8] =
     ["hb", "start", "starting", "begin", "beginning", "from", "von", "starttime"];
 const TIME_WORDS: [&str; 8] =
@@ -49,6 +63,8 @@ pub(super) enum TimeOfDay {
 pub(super) struct Stamps {
     /// As written, in minutes since 1970.
     pub written: Vec<Minute>,
+    /// The start of the date that each was written under.
+    pub midnights: Vec<Minute>,
     /// Each stamp's offset from UTC; empty if the file gives none.
     pub offsets: Vec<Minute>,
     /// What the file says its stamps mark.
@@ -72,7 +88,11 @@ impl Source {
             };
             layout.columns(Kind::Number).find(exact)
         };
-        let first = |kind| layout.columns(kind).min_by_key(|&c| layout.heading_has(c, &END_WORDS));
+        let first = |kind| {
+            layout.columns(kind).min_by_key(|&c| {
+                (zone::fixed(&layout.headings[c]).is_some(), layout.heading_has(c, &END_WORDS))
+            })
+        };
         let hour = headed(&[
             "hour",
             "hr",
@@ -170,7 +190,7 @@ impl Source {
                 let minutes =
                     whole(text(hour))? * 60 + minute.map_or(Some(0), |c| whole(text(c)))?;
                 Some(Stamp {
-                    time: Some(Minute::from(minutes)).filter(|&time| time <= DAY),
+                    time: Some(Minute::from(minutes)).filter(|&time| time <= DAY + 60),
                     ..stamp
                 })
                 .filter(|s| s.time.is_some())
@@ -211,7 +231,8 @@ fn coded(cell: &str) -> Option<Stamp> {
     }
 }
 
-/// The columns of a row a day: those headed by a time, or else by 1 to 24, 48 or 96.
+/// The columns of a row a day: those headed by a time, or else by 1 to 24, 48 or 96,
+/// with or without a 25th hour.
 fn wide_columns(layout: &Layout, date: usize) -> Option<Vec<(usize, Stamp)>> {
     let after = date + 1..layout.kinds.len();
     let timed = after
@@ -221,11 +242,17 @@ fn wide_columns(layout: &Layout, date: usize) -> Option<Vec<(usize, Stamp)>> {
     if columns.len() < 24 {
         let headless = layout.headings.iter().all(String::is_empty);
         let numbered = |&c: &usize| {
-            layout.kinds[c] == Kind::Number
-                && (headless || layout.headings[c].contains(|c: char| c.is_ascii_digit()))
+            if headless {
+                layout.kinds[c] == Kind::Number
+            } else {
+                layout.kinds[c] != Kind::Text
+                    && layout.headings[c].contains(|c: char| c.is_ascii_digit())
+            }
         };
         let numbered: Vec<usize> = after.filter(numbered).collect();
-        let count = [24, 48, 96, 144, 288].into_iter().find(|&count| count == numbered.len())?;
+        let count = [24, 48, 96, 144, 288]
+            .into_iter()
+            .find(|&count| [count, count / 24 * 25].contains(&numbered.len()))?;
         let stamp = |index: usize| Stamp {
             time: Some(DAY * index as Minute / count as Minute),
             is_interval: true,
@@ -295,12 +322,12 @@ pub(super) fn read(
     let says = |words: &[&str]| {
         source.columns().into_iter().any(|column| layout.heading_has(column, words))
     };
-    if offsets.is_empty()
-        && says(&["utc", "gmt"])
-        && !source.columns().iter().any(|&c| layout.headings[c].contains(['+', '-']))
-    {
-        offsets = vec![0; stamps.len()];
-    } else if !offsets.is_empty() && offsets.len() < stamps.len() {
+    if offsets.is_empty() {
+        let each_row = stamps.len() / layout.rows.len();
+        let stated = zone::offsets(layout, &source.columns()).unwrap_or_default();
+        offsets =
+            stated.into_iter().flat_map(|offset| std::iter::repeat_n(offset, each_row)).collect();
+    } else if offsets.len() < stamps.len() {
         let index = stamps.iter().position(|(_, stamp)| stamp.offset.is_none()).unwrap_or(0);
         return Err(unreadable(layout.rows[index * layout.rows.len() / stamps.len()]));
     }
@@ -311,7 +338,8 @@ pub(super) fn read(
             .then_some(keys::Stamps::End)
     };
     let written = stamps.iter().map(|(day, stamp)| day + stamp.time.unwrap_or(0)).collect();
-    Ok(Some(Stamps { written, offsets, marks, has_year: dates[0].year.is_some() }))
+    let midnights = stamps.iter().map(|stamp| stamp.0).collect();
+    Ok(Some(Stamps { written, midnights, offsets, marks, has_year: dates[0].year.is_some() }))
 }
 
 fn span(days: &[Minute]) -> Minute {

@@ -309,9 +309,9 @@ fn meter_reads(reads: Option<&Reads>) -> Result<MeterReads, Diagnostic> {
 impl Amount {
     fn all(&self) -> impl Iterator<Item = Recurring> {
         [
-            self.per_day.map(Recurring::PerDay),
-            self.per_month.map(Recurring::PerMonth),
-            self.per_year.map(Recurring::PerYear),
+            self.per_day.map(Recurring::Daily),
+            self.per_month.map(Recurring::Monthly),
+            self.per_year.map(Recurring::Yearly),
         ]
         .into_iter()
         .flatten()

@@ -292,13 +292,13 @@ fn recurring(record: &Record, tariff: &mut Tariff) -> Result<(), Diagnostic> {
     let with_unit = |amount_field: &str, unit_field: &str| {
         let Some(amount) = record.number(amount_field)? else { return Ok(None) };
         match record.text(unit_field).unwrap_or("$/month").to_lowercase().as_str() {
-            "$/month" => Ok(Some(Recurring::PerMonth(amount))),
-            "$/day" => Ok(Some(Recurring::PerDay(amount))),
-            "$/year" => Ok(Some(Recurring::PerYear(amount))),
+            "$/month" => Ok(Some(Recurring::Monthly(amount))),
+            "$/day" => Ok(Some(Recurring::Daily(amount))),
+            "$/year" => Ok(Some(Recurring::Yearly(amount))),
             other => Err(record::unknown_unit(unit_field, other, "$/month, $/day or $/year")),
         }
     };
-    let older = record.number("fixedmonthlycharge")?.map(Recurring::PerMonth);
+    let older = record.number("fixedmonthlycharge")?.map(Recurring::Monthly);
     let fixed = with_unit("fixedchargefirstmeter", "fixedchargeunits")?;
     let monthly = |amount: Recurring| amount.for_month_of(365.0 / 12.0);
     let fixed = fixed.filter(|&amount| monthly(amount) != 0.0 || older.is_none());
@@ -313,8 +313,8 @@ fn recurring(record: &Record, tariff: &mut Tariff) -> Result<(), Diagnostic> {
         .extend(fixed.or(older).map(|amount| Charge::Fixed("Fixed charge".to_owned(), amount)));
     let minimums = [
         with_unit("mincharge", "minchargeunits")?,
-        record.number("minmonthlycharge")?.map(Recurring::PerMonth),
-        record.number("annualmincharge")?.map(Recurring::PerYear),
+        record.number("minmonthlycharge")?.map(Recurring::Monthly),
+        record.number("annualmincharge")?.map(Recurring::Yearly),
     ];
     tariff.charges.extend(
         minimums.into_iter().flatten().filter(|&amount| monthly(amount) > 0.0).map(Charge::Minimum),
@@ -324,7 +324,7 @@ fn recurring(record: &Record, tariff: &mut Tariff) -> Result<(), Diagnostic> {
 
 fn metering(record: &Record, tariff: &mut Tariff) -> Option<Metering> {
     match record.text("dgrules").map(str::to_lowercase).as_deref() {
-        Some("net metering") => Some(Metering::NetMetering),
+        Some("net metering") => Some(Metering::Net),
         Some("net billing instantaneous") => Some(Metering::NetBilling),
         Some("net billing hourly") => Some(Metering::NetBillingHourly),
         Some("buy all sell all") => Some(Metering::BuyAllSellAll),
@@ -338,6 +338,6 @@ fn metering(record: &Record, tariff: &mut Tariff) -> Option<Metering> {
         None => record
             .number("usenetmetering")
             .is_ok_and(|flag| flag == Some(1.0))
-            .then_some(Metering::NetMetering),
+            .then_some(Metering::Net),
     }
 }
