@@ -93,6 +93,11 @@ impl Error {
         Self { diagnostics: vec![diagnostic], internal: true }
     }
 
+    /// A job that was done, with an outcome that a script must not take for success.
+    pub(crate) fn failure(message: impl AsRef<str>) -> Self {
+        Self { diagnostics: vec![Diagnostic::new(message)], internal: true }
+    }
+
     /// Fails if there are any faults.
     pub(crate) fn unless_empty(diagnostics: Vec<Diagnostic>) -> Result<()> {
         if diagnostics.is_empty() { Ok(()) } else { Err(diagnostics.into()) }

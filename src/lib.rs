@@ -1,7 +1,7 @@
 //! Dispatch, bill and value a hydrogen energy station.
 //!
 //! Load a [`Scenario`], change it with [`Scenario::set`], and [run](Scenario::run) it or
-//! [compare](Scenario::compare) its strategies.
+//! [compare](Scenario::compare) its strategies. A [`CostStudy`] is a yearly model with no dispatch.
 //!
 //! ```
 //! let mut scenario = hph::Scenario::load("ellis")?;
@@ -18,23 +18,31 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod costing;
 mod dispatch;
 mod document;
+mod equipment;
 mod error;
+mod examples;
 mod finance;
 mod report;
+mod root;
 mod scenario;
 mod series;
 mod site;
+mod source;
 mod station;
 mod study;
 mod tariff;
 mod text;
+mod validation;
 
+pub use costing::{CostRun, CostStudy, CostSummary};
 pub use error::{Diagnostic, Error};
+pub use finance::{CostPart, Emitted, Equipment, Finance};
 pub use scenario::Scenario;
 pub use study::{
-    Compared, Comparison, Electricity, Equipment, Finance, Hydrogen, Month, OperatingCosts,
-    PaperAccounting, Run, Summary,
+    Compared, Comparison, Electricity, Hydrogen, Month, OperatingCosts, PaperAccounting, Run,
+    Summary,
 };
 pub use tariff::{Bill, BillItem, MonthBill};

@@ -42,6 +42,13 @@ impl Site {
             - if self.rate.sells_all_generation() { generation.min(0.0) } else { generation }
     }
 
+    /// The most that the fuel cell can burn with a use for its power, the station's own draw aside.
+    pub fn most_burnt_kg_per_h(&self, step: usize) -> f64 {
+        let cell = &self.station.fuel_cell;
+        let wanted_kw = if self.may_export() { f64::MAX } else { self.net_load_kw(step).max(0.0) };
+        cell.capacity_kw.min(wanted_kw) / cell.kwh_per_kg()
+    }
+
     /// Whether power may flow out through the building's meter.
     pub fn may_export(&self) -> bool {
         self.rate.metering.is_some() && !self.rate.sells_all_generation()

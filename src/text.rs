@@ -44,6 +44,17 @@ pub(crate) fn money(value: f64, decimals: usize) -> String {
     digits.strip_prefix('-').map_or_else(|| format!("${digits}"), |size| format!("-${size}"))
 }
 
+/// `0.186` as `18.6 %`.
+pub(crate) fn percent(fraction: f64) -> String {
+    format!("{} %", number(fraction * 100.0, 1))
+}
+
+/// A key or a name as a label: `fuel_cell` as `Fuel cell`.
+pub(crate) fn label(name: &str) -> String {
+    let mut letters = name.chars().map(|c| if c == '_' { ' ' } else { c });
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
 /// `1 gap`, `2 gaps`.
 pub(crate) fn count(n: usize, noun: &str) -> String {
     format!("{} {noun}{}", number(n as f64, 0), if n == 1 { "" } else { "s" })

@@ -6,7 +6,7 @@ use super::options::{ScenarioArguments, StrategyFlag};
 use crate::error::{Diagnostic, Result};
 use crate::{report, text};
 
-/// Report every fault in a scenario, without solving it
+/// Report every fault in a scenario, without solving it, or in a cost study
 #[derive(Args)]
 pub(super) struct Check {
     #[command(flatten)]
@@ -20,8 +20,7 @@ pub(super) struct Check {
 
 impl Check {
     pub fn execute(self) -> Result<()> {
-        let outcome =
-            self.scenario.load().and_then(|scenario| self.strategy.apply(scenario)?.check());
+        let outcome = self.scenario.subject(&self.strategy).and_then(|subject| subject.check());
         let warnings = outcome.as_deref().unwrap_or_default();
         console::warnings(warnings);
         if self.json {

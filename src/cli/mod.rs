@@ -4,11 +4,13 @@ mod bill;
 mod check;
 mod compare;
 mod console;
+mod cost;
 mod inspect;
 mod new;
 mod options;
 mod plot;
 mod run;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -37,6 +39,8 @@ enum Command {
     Check(check::Check),
     Inspect(inspect::Inspect),
     Bill(bill::Bill),
+    Cost(cost::Cost),
+    Validate(validate::Validate),
 }
 
 /// Runs the command line. The exit code is 2 for bad input, and 1 for a fault in hph.
@@ -52,6 +56,8 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.execute(),
         Command::Inspect(command) => command.execute(),
         Command::Bill(command) => command.execute(),
+        Command::Cost(command) => command.execute(),
+        Command::Validate(command) => command.execute(),
     });
     match outcome.unwrap_or_else(|cause| Err(Error::internal(cause))) {
         Ok(()) => ExitCode::SUCCESS,

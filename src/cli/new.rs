@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::console;
+use crate::equipment::LIBRARY;
 use crate::error::{Diagnostic, Result};
-use crate::scenario::{EXAMPLES, Example};
+use crate::examples::{EXAMPLES, Example, Kind};
 use crate::text;
 
 /// Write an example, with its data, as a starting point; alone, list the examples
 #[derive(Args)]
 pub(super) struct New {
-    /// The name of a scenario or a tariff
+    /// The name of a scenario, a cost study or a tariff
     example: Option<String>,
     /// The folder to write it in; by default, one named after the example
     dir: Option<PathBuf>,
@@ -21,15 +22,27 @@ pub(super) struct New {
 impl New {
     pub fn execute(self) -> Result<()> {
         let Some(name) = self.example else {
+            let [scenarios, studies, tariffs] =
+                [Kind::Scenario, Kind::Study, Kind::Tariff].map(listing);
+            let library: String = LIBRARY
+                .iter()
+                .map(|(name, entry)| {
+                    line(name, &entry.about)
+                        + &line(
+                            "",
+                            &format!("  {}; dollars of {}", entry.source, entry.dollar_year),
+                        )
+                })
+                .collect();
             return console::print(&format!(
-                "Scenarios\n{}\nTariffs\n{}",
-                listing(true),
-                listing(false)
+                "Scenarios\n{scenarios}\nCost studies\n{studies}\nTariffs\n{tariffs}\nEquipment prices, for `cost = {{ library = NAME }}`\n{library}"
             ));
         };
         let example = EXAMPLES.iter().find(|example| example.name == name).ok_or_else(|| {
-            Diagnostic::new(format!("there is no example `{name}`"))
-                .help(text::suggest(&name, &EXAMPLES.map(|example| example.name)))
+            Diagnostic::new(format!("there is no example `{name}`")).help(text::suggest(
+                &name,
+                &EXAMPLES.iter().map(|example| example.name).collect::<Vec<_>>(),
+            ))
         })?;
         let folder = self.dir.unwrap_or(name.into());
         let files: Vec<(PathBuf, String)> =
@@ -50,16 +63,21 @@ impl New {
         }
         let paths: String = files.iter().map(|file| format!("{}\n", file.0.display())).collect();
         console::print(&paths)?;
-        if example.is_scenario {
-            console::note(format_args!("Edit it, then: hph run {}", files[0].0.display()));
+        if example.kind != Kind::Tariff {
+            let command = if example.kind == Kind::Study { "cost" } else { "run" };
+            console::note(format_args!("Edit it, then: hph {command} {}", files[0].0.display()));
         }
         Ok(())
     }
 }
 
-fn listing(scenarios: bool) -> String {
-    let line = |example: &Example| format!("  {:<14}{}\n", example.name, example.about());
-    EXAMPLES.iter().filter(|example| example.is_scenario == scenarios).map(line).collect()
+fn line(name: &str, about: &str) -> String {
+    format!("  {name:<29}{about}\n")
+}
+
+fn listing(kind: Kind) -> String {
+    let about = |example: &Example| line(example.name, example.about());
+    EXAMPLES.iter().filter(|example| example.kind == kind).map(about).collect()
 }
 
 fn create(folder: &Path, path: &Path, text: &str) -> std::io::Result<()> {

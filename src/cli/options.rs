@@ -1,6 +1,6 @@
 //! Arguments that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
@@ -11,6 +11,8 @@ use crate::document;
 use crate::error::{Diagnostic, Result};
 use crate::report::{self, Folder};
 use crate::scenario::Scenario;
+use crate::source::Override;
+use crate::study::Subject;
 
 #[derive(Args)]
 pub(super) struct ScenarioArguments {
@@ -30,7 +32,7 @@ pub(super) struct Overrides {
 
 #[derive(Args)]
 pub(super) struct StrategyFlag {
-    /// Short for --set dispatch.strategy=S: optimal, demand-limit, ellis or schedule
+    /// Short for --set dispatch.strategy=S: optimal, demand-limit, ellis, off-peak, base-load or schedule
     #[arg(long, value_name = "S")]
     strategy: Option<String>,
 }
@@ -94,6 +96,17 @@ pub(super) struct SeriesFlags {
 }
 
 impl ScenarioArguments {
+    /// For a command that takes a cost study too.
+    pub fn subject(&self, strategy: &StrategyFlag) -> Result<Subject> {
+        let mut subject = Subject::load(&self.scenario)?;
+        self.overrides
+            .parsed()?
+            .iter()
+            .chain(&strategy.change())
+            .try_for_each(|change| subject.apply(change))?;
+        Ok(subject)
+    }
+
     pub fn load(&self) -> Result<Scenario> {
         let mut scenario = Scenario::load(&self.scenario)?;
         self.overrides.apply(&mut scenario)?;
@@ -102,33 +115,65 @@ impl ScenarioArguments {
 }
 
 impl Overrides {
-    pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
-        for set in &self.sets {
-            let malformed = || {
+    pub fn parsed(&self) -> Result<Vec<Override>> {
+        let parse = |set: &String| {
+            let (key, value) = set.split_once('=').ok_or_else(|| {
                 Diagnostic::new(format!("`--set {set}` has no value"))
                     .help("write --set table.key=value, with no spaces")
-            };
-            let (key, value) = set.split_once('=').ok_or_else(malformed)?;
-            scenario.set(key.trim(), value)?;
-        }
-        Ok(())
+            })?;
+            Ok(Override::typed(key.trim(), value))
+        };
+        self.sets.iter().map(parse).collect()
+    }
+
+    pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
+        self.parsed()?.iter().try_for_each(|change| scenario.apply(change))
     }
 }
 
 impl StrategyFlag {
+    fn change(&self) -> Option<Override> {
+        let name = self.strategy.as_deref()?;
+        Some(Override {
+            key: "dispatch.strategy".to_owned(),
+            value: Some(name.into()),
+            origin: format!("--strategy {name}"),
+        })
+    }
+
     pub fn apply(&self, mut scenario: Scenario) -> Result<Scenario> {
-        if let Some(name) = &self.strategy {
-            scenario.set_from(
-                &format!("--strategy {name}"),
-                "dispatch.strategy",
-                Some(name.as_str().into()),
-            )?;
-        }
+        self.change().map(|change| scenario.apply(&change)).transpose()?;
         Ok(scenario)
     }
 }
 
 impl Output {
+    /// Where a job that has a report writes it.
+    pub fn folder(&self, name: &str) -> Option<PathBuf> {
+        self.out.clone().or_else(|| (!self.json).then(|| Path::new("output").join(name)))
+    }
+
+    /// Prints the result of such a job, and says where its report is.
+    pub fn conclude(
+        &self,
+        result: &impl Serialize,
+        text: &str,
+        folder: Option<PathBuf>,
+    ) -> Result<()> {
+        if self.json {
+            console::print(&report::json(result)?)?
+        } else {
+            console::print(text)?
+        }
+        if let Some(folder) = folder {
+            console::note(format_args!(
+                "Report          {}",
+                folder.join(report::REPORT).display()
+            ));
+        }
+        Ok(())
+    }
+
     /// Prints a result, and with `--out` also writes it as `JOB.json`.
     pub fn deliver(&self, job: &str, result: &impl Serialize, text: &str) -> Result<()> {
         let json = report::json(result)?;

@@ -2,11 +2,13 @@
 
 mod account;
 mod audit;
+mod base_load;
 mod demand_limit;
 mod ellis;
 mod fleet;
 mod given;
 mod monthly;
+mod off_peak;
 mod optimal;
 mod schedule;
 mod search;
@@ -44,6 +46,8 @@ pub(crate) enum Strategy {
     Optimal,
     DemandLimit,
     Ellis,
+    OffPeak,
+    BaseLoad,
     Schedule,
 }
 
@@ -94,13 +98,22 @@ impl Limits {
 }
 
 impl Strategy {
-    pub const ALL: [Self; 4] = [Self::Optimal, Self::DemandLimit, Self::Ellis, Self::Schedule];
+    pub const ALL: [Self; 6] = [
+        Self::Optimal,
+        Self::DemandLimit,
+        Self::Ellis,
+        Self::OffPeak,
+        Self::BaseLoad,
+        Self::Schedule,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Optimal => "optimal",
             Self::DemandLimit => "demand-limit",
             Self::Ellis => "ellis",
+            Self::OffPeak => "off-peak",
+            Self::BaseLoad => "base-load",
             Self::Schedule => "schedule",
         }
     }
@@ -111,6 +124,21 @@ impl Strategy {
             Self::Ellis if site.station.electrolyser.capacity_kg_per_h > 0.0 => {
                 Err(Diagnostic::new("the `ellis` strategy cannot run an electrolyser")
                     .help("use `demand-limit`, the same idea for any station"))
+            }
+            Self::OffPeak if !off_peak::on_peak(site).0.contains(&true) => Err(Diagnostic::new(
+                "the `off-peak` strategy needs on-peak hours, and the tariff prices all alike",
+            )
+            .help("use `demand-limit`, or a time-of-use tariff")),
+            Self::BaseLoad
+                if site
+                    .station
+                    .reformer
+                    .capacity_kg_per_h
+                    .min(site.station.fuel_cell.capacity_kw)
+                    == 0.0 =>
+            {
+                Err(Diagnostic::new("the `base-load` strategy needs a reformer and a fuel cell")
+                    .help("add what is missing, or use `demand-limit`"))
             }
             Self::Schedule if plan.given.is_none() => {
                 Err(Diagnostic::new("the `schedule` strategy has no schedule")
@@ -144,6 +172,8 @@ impl Strategy {
             (Self::Schedule, Some(given)) => given.schedule(site),
             (Self::Ellis, _) => ellis::dispatch(site, limits),
             (Self::DemandLimit, _) => demand_limit::dispatch(site, limits),
+            (Self::OffPeak, _) => off_peak::dispatch(site),
+            (Self::BaseLoad, _) => base_load::dispatch(site),
             _ => optimal::dispatch(site)?,
         })
     }

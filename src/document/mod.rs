@@ -5,7 +5,7 @@
 
 mod bytes;
 #[cfg(test)]
-mod reference;
+pub(crate) mod reference;
 mod schema;
 
 use std::collections::BTreeMap;
@@ -37,6 +37,8 @@ pub(crate) struct Document {
 enum Place {
     Line(usize, usize),
     Override(String),
+    /// Written in another table or file.
+    Elsewhere(String),
 }
 
 impl Document {
@@ -86,10 +88,10 @@ impl Document {
         (1..=key.len()).rev().find_map(|depth| self.places.get(&key[..depth]))
     }
 
-    fn place_of(&self, key: &[String]) -> String {
+    pub fn place_of(&self, key: &[String]) -> String {
         match self.nearest(key) {
             Some(Place::Line(line, column)) => format!("{}:{line}:{column}", self.name),
-            Some(Place::Override(origin)) => origin.clone(),
+            Some(Place::Override(origin) | Place::Elsewhere(origin)) => origin.clone(),
             None => self.name.clone(),
         }
     }
@@ -123,6 +125,26 @@ impl Document {
         }
     }
 
+    /// Makes the overrides so far count as part of the file.
+    pub fn settle(&mut self) {
+        for place in self.places.values_mut() {
+            if let Place::Override(origin) = place {
+                *place = Place::Elsewhere(std::mem::take(origin));
+            }
+        }
+    }
+
+    /// Every value other than a table that lies at or beneath the key.
+    pub fn leaves(&self, key: &[String]) -> Vec<(Key, &Value)> {
+        match self.get(key) {
+            Some(Value::Object(table)) => table
+                .keys()
+                .flat_map(|name| self.leaves(&[key, std::slice::from_ref(name)].concat()))
+                .collect(),
+            value => value.map(|value| (key.to_vec(), value)).into_iter().collect(),
+        }
+    }
+
     /// Replaces a value with another way to write it, which keeps its place.
     pub fn expand(&mut self, key: &[String], value: Value) {
         if let Some(slot) = key.iter().try_fold(&mut self.root, |node, part| node.get_mut(part)) {
@@ -144,9 +166,9 @@ impl Document {
 
     /// Checks the document against `T`. Top-level entries with a fault are left out of the
     /// value, so that the caller can go on to find faults in the rest.
-    pub fn check<T: JsonSchema + DeserializeOwned>(&self) -> Checked<T> {
+    pub fn check<T: JsonSchema + DeserializeOwned + 'static>(&self) -> Checked<T> {
         let mut root = self.root.clone();
-        let mut faults = schema::conform(&mut root, &schema::schema_of::<T>());
+        let mut faults = schema::conform(&mut root, &schema::cached::<T>());
         faults.sort_by_key(|(key, _)| match self.nearest(key) {
             Some(Place::Line(line, column)) => (*line, *column),
             _ => (usize::MAX, 0),
@@ -171,6 +193,22 @@ pub(crate) struct Checked<T> {
     pub faults: Vec<Diagnostic>,
     /// The top-level entries that hold a fault.
     pub damaged: Vec<String>,
+}
+
+/// A format's struct, or a document's own values, as the text of a file.
+pub(crate) fn to_toml(mut root: Value) -> Result<String, toml::ser::Error> {
+    fn drop_nulls(value: &mut Value) {
+        match value {
+            Value::Object(table) => {
+                table.retain(|_, value| !value.is_null());
+                table.values_mut().for_each(drop_nulls);
+            }
+            Value::Array(items) => items.iter_mut().for_each(drop_nulls),
+            _ => {}
+        }
+    }
+    drop_nulls(&mut root);
+    toml::to_string(&root)
 }
 
 pub(crate) fn split(dotted: &str) -> Key {

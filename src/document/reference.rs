@@ -4,13 +4,17 @@
 use serde_json::Value;
 
 use super::schema::{forms, kind_name, kinds, properties, schema_of, words};
+use crate::costing::StudyFile;
+use crate::equipment::Cost;
 use crate::scenario::ScenarioFile;
 use crate::series::SeriesFile;
-use crate::station::Cost;
 use crate::tariff::TariffFile;
 use crate::text;
 
-const MARKER: &str = "<!-- Generated from here on, by src/document/reference.rs. -->\n";
+const MARKER: &str = "<!-- Generated from here on, by `HPH_UPDATE_DOCS=1 cargo test --lib`. -->\n";
+
+/// The tables that scenarios and cost studies share.
+const MONEY: [&str; 4] = ["finance", "capital", "expenses", "emissions"];
 
 fn description(schema: &Value) -> String {
     let own = schema["description"].as_str().or_else(|| forms(schema)[0]["description"].as_str());
@@ -54,7 +58,21 @@ fn tables(heading: &str, path: &str, about: &str, table: &Value) -> String {
         let required =
             table["required"].as_array().is_some_and(|names| names.contains(&name.as_str().into()));
         let (kind, meaning) = match inner_table(schema) {
-            _ if name == "cost" => ("a table".to_owned(), "See [cost](#cost).".to_owned()),
+            _ if name == "cost" => {
+                ("a table".to_owned(), "See [cost](finance.md#cost).".to_owned())
+            }
+            _ if path.is_empty()
+                && MONEY.contains(&name.as_str())
+                && heading != "cost"
+                && heading != "Shared tables" =>
+            {
+                ("a table".to_owned(), "See [finance](finance.md#keys).".to_owned())
+            }
+            _ if name == "capital" => (
+                "tables".to_owned(),
+                "`[capital.NAME]` is an item that is no device, with the keys of a [cost](#cost)."
+                    .to_owned(),
+            ),
             Some((inner, _)) if inner["required"][0] == "file" => {
                 ("a [series](series.md)".to_owned(), description(schema).replace("; a series", ""))
             }
@@ -83,21 +101,28 @@ fn tables(heading: &str, path: &str, about: &str, table: &Value) -> String {
 #[test]
 fn the_docs_list_every_key() {
     let top = |heading: &str, schema: Value| tables(heading, "", &description(&schema), &schema);
+    let mut money = schema_of::<ScenarioFile>();
+    money["description"] = "Scenarios and cost studies have these alike.".into();
+    money["properties"].as_object_mut().unwrap().retain(|name, _| MONEY.contains(&name.as_str()));
     for (page, generated) in [
-        (
-            "scenario",
-            top("Top level", schema_of::<ScenarioFile>()) + &top("cost", schema_of::<Cost>()),
-        ),
+        ("scenario", top("Top level", schema_of::<ScenarioFile>())),
+        ("cost-studies", top("Top level", schema_of::<StudyFile>())),
+        ("finance", top("Shared tables", money) + &top("cost", schema_of::<Cost>())),
         ("series", top("A series' table", schema_of::<SeriesFile>())),
         ("tariffs", top("Top level", schema_of::<TariffFile>())),
     ] {
-        let path = format!("{}/docs/{page}.md", env!("CARGO_MANIFEST_DIR"));
-        let text = std::fs::read_to_string(&path).unwrap();
-        let (prose, listed) = text.split_once(MARKER).unwrap();
-        if std::env::var_os("HPH_UPDATE_DOCS").is_some() {
-            std::fs::write(path, [prose, MARKER, &generated].concat()).unwrap();
-        } else {
-            assert!(listed == generated, "{path} is stale: run HPH_UPDATE_DOCS=1 cargo test --lib");
-        }
+        keep_generated(page, &generated);
+    }
+}
+
+/// Fails unless the page ends in this text, after its marker.
+pub(crate) fn keep_generated(page: &str, generated: &str) {
+    let path = format!("{}/docs/{page}.md", env!("CARGO_MANIFEST_DIR"));
+    let text = std::fs::read_to_string(&path).unwrap();
+    let (prose, listed) = text.split_once(MARKER).unwrap();
+    if std::env::var_os("HPH_UPDATE_DOCS").is_some() {
+        std::fs::write(path, [prose, MARKER, generated].concat()).unwrap();
+    } else {
+        assert!(listed == generated, "{path} is stale: run HPH_UPDATE_DOCS=1 cargo test --lib");
     }
 }

@@ -1,5 +1,9 @@
 //! Checks a value against a JSON Schema, in words that say how to mend it.
 
+use std::any::TypeId;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value};
@@ -14,6 +18,13 @@ const LARGEST: f64 = 1e12;
 pub(super) fn schema_of<T: JsonSchema>() -> Value {
     let settings = SchemaSettings::draft2020_12().with(|s| s.inline_subschemas = true);
     settings.into_generator().into_root_schema_for::<T>().to_value()
+}
+
+/// The same, made once for each type.
+pub(super) fn cached<T: JsonSchema + 'static>() -> Arc<Value> {
+    static MADE: Mutex<BTreeMap<TypeId, Arc<Value>>> = Mutex::new(BTreeMap::new());
+    let mut made = MADE.lock().unwrap_or_else(PoisonError::into_inner);
+    made.entry(TypeId::of::<T>()).or_insert_with(|| Arc::new(schema_of::<T>())).clone()
 }
 
 /// Every fault in `value`. Whole decimals become integers where the schema wants those.
@@ -150,8 +161,11 @@ impl Walk<'_> {
         let least = form["minItems"].as_u64().unwrap_or(0);
         let most = form["maxItems"].as_u64().unwrap_or(u64::MAX);
         if !(least..=most).contains(&length) {
-            let wanted =
-                if least == most { format!("{least}") } else { format!("at least {least}") };
+            let wanted = match length {
+                _ if least == most => format!("{least}"),
+                _ if length > most => format!("at most {most}"),
+                _ => format!("at least {least}"),
+            };
             self.fault(&format!("has {length} values"), format!("give {wanted}"));
         }
         for (index, item) in items.iter_mut().enumerate() {

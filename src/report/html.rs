@@ -1,41 +1,74 @@
-//! The report: one page with nothing to fetch.
+//! Reports: each one page, with nothing to fetch.
 
 use minijinja::{Environment, value::Serde};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::charts::{Chart, Topic};
-use super::terminal::{measures, month_rows};
+use super::finance::{self, Measure, Rows, with_total};
+use super::terminal::month_rows;
 use crate::error::{Error, Result};
+use crate::finance::Finance;
 use crate::study::Summary;
 use crate::text::{figure, money, number};
 
+/// The names' extension turns on the escaping of every value.
+const PAGES: [(&str, &str); 4] = [
+    ("page.html", include_str!("pages/page.html")),
+    ("parts.html", include_str!("pages/parts.html")),
+    ("run.html", include_str!("pages/run.html")),
+    ("cost.html", include_str!("pages/cost.html")),
+];
+
+pub(super) fn render(page: &str, context: &Value) -> Result<String> {
+    let mut pages = Environment::new();
+    PAGES
+        .into_iter()
+        .try_for_each(|(name, text)| pages.add_template(name, text))
+        .map_err(Error::internal)?;
+    pages.get_template(page).and_then(|page| page.render(Serde(context))).map_err(Error::internal)
+}
+
+pub(super) fn drawn<'a>(charts: impl IntoIterator<Item = &'a Chart>) -> Value {
+    charts.into_iter().map(|chart| json!({ "title": chart.title, "svg": chart.svg })).collect()
+}
+
+pub(super) fn measures(measures: impl IntoIterator<Item = Measure>) -> Value {
+    let shown = |Measure { name, value }| json!({ "name": name, "value": value.as_ref().ok(), "reason": value.as_ref().err() });
+    measures.into_iter().map(shown).collect()
+}
+
+pub(super) fn finance_tables(finance: &Finance) -> Value {
+    let yearly = finance.yearly_costs.iter().map(|part| (part.name.clone(), part.amount));
+    json!({
+        "capital": finance::capital(finance),
+        "yearly": finance.capital.map(|_| with_total(yearly, "Total", 0)),
+        "hydrogen": finance::breakdown(&finance.lcoh_parts, 2),
+        "power": finance::breakdown(&finance.lcoe_parts, 3),
+        "emissions": finance::emissions(finance),
+    })
+}
+
 pub(super) fn page(summary: &Summary, charts: &[Chart], scenario: &str) -> Result<String> {
-    let drawn = |topic: Topic| -> Vec<_> {
-        charts
-            .iter()
-            .filter(|chart| chart.topic == topic)
-            .map(|chart| json!({ "title": chart.title, "svg": chart.svg }))
-            .collect()
-    };
-    let measures = measures(summary).map(|(name, value)| json!({ "name": name, "value": value.as_ref().ok(), "reason": value.as_ref().err() }));
+    let of = |topic: Topic| drawn(charts.iter().filter(|chart| chart.topic == topic));
+    let [npv, irr, payback, hydrogen, power] = finance::measures(&summary.finance);
+    let power = Some(power).filter(|power| power.value.is_ok());
     let context = json!({
+        "title": summary.name,
         "summary": summary,
         "steps": number(summary.steps as f64, 0),
         "answer": answer(summary),
-        "measures": measures,
+        "measures": measures([npv, irr, payback, hydrogen].into_iter().chain(power)),
+        "terms": finance::terms(&summary.finance),
         "months": month_rows(summary),
         "gains": gains(summary),
-        "capital": capital(summary),
+        "finance": finance_tables(&summary.finance),
         "flows": flows(summary),
-        "money_charts": drawn(Topic::Money),
-        "year_charts": drawn(Topic::Year),
-        "month_charts": drawn(Topic::Month),
-        "scenario": scenario,
+        "money_charts": of(Topic::Money),
+        "year_charts": of(Topic::Year),
+        "month_charts": of(Topic::Month),
+        "source": scenario,
     });
-    // The name's extension turns on the escaping of every value.
-    Environment::new()
-        .render_named_str("report.html", include_str!("report.html"), Serde(&context))
-        .map_err(Error::internal)
+    render("run.html", &context)
 }
 
 fn answer(summary: &Summary) -> String {
@@ -47,31 +80,14 @@ fn answer(summary: &Summary) -> String {
     let short = Some(summary.hydrogen.unserved_kg)
         .filter(|&kg| kg > 0.0)
         .map(|kg| format!(" It leaves the vehicles {} kg short.", figure(kg)));
-    let worth = finance.npv.zip(finance.discount_rate).map(|(npv, rate)| {
-        let (verdict, years) =
-            (if npv >= 0.0 { "pays" } else { "does not pay" }, finance.cash_flow.len() - 1);
-        format!(
-            "{verdict}: its net present value is {} over {years} years at {} %. It ",
-            money(npv, 0),
-            figure(rate * 100.0)
-        )
+    let worth = finance.npv.zip(finance::terms(finance)).map(|(npv, terms)| {
+        let verdict = if npv >= 0.0 { "pays" } else { "does not pay" };
+        format!("{verdict}: its net present value is {} over {terms}. It ", money(npv, 0))
     });
     format!("The station {}{bill}.{}", worth.unwrap_or_default(), short.unwrap_or_default())
 }
 
-/// Rows of a name and an amount. Zeros are left out, and the last row is the total.
-fn with_total(parts: impl IntoIterator<Item = (String, f64)>, total: &str) -> Vec<[String; 2]> {
-    let parts: Vec<(String, f64)> =
-        parts.into_iter().filter(|part| part.1.abs() >= 0.005).collect();
-    let sum = parts.iter().map(|part| part.1).sum();
-    parts
-        .into_iter()
-        .chain([(total.to_owned(), sum)])
-        .map(|(name, amount)| [name, money(amount, 0)])
-        .collect()
-}
-
-fn gains(summary: &Summary) -> Vec<[String; 2]> {
+fn gains(summary: &Summary) -> Rows {
     let (costs, before, after) = (&summary.costs, &summary.baseline_bill, &summary.bill);
     let parts = [
         ("Hydrogen sales", summary.finance.hydrogen_sales.unwrap_or(0.0)),
@@ -82,22 +98,12 @@ fn gains(summary: &Summary) -> Vec<[String; 2]> {
         ("Reformer gas", -costs.reformer_gas),
         ("Fuel cell maintenance", -costs.maintenance),
         ("Refilling the tank", -costs.tank_refill),
-        (
-            "Upkeep",
-            -summary.finance.equipment.iter().map(|device| device.upkeep_per_year).sum::<f64>(),
-        ),
     ];
-    with_total(parts.map(|(name, amount)| (name.to_owned(), amount)), "Net gain")
-}
-
-fn capital(summary: &Summary) -> Option<Vec<[String; 2]>> {
-    let equipment = &summary.finance.equipment;
-    let preparation =
-        summary.finance.capital? - equipment.iter().map(|device| device.capital).sum::<f64>();
-    let devices = equipment
-        .iter()
-        .map(|device| (device.name.replace("fuel_cell", "fuel cell"), device.capital));
-    Some(with_total(devices.chain([("Site preparation".to_owned(), preparation)]), "Total"))
+    // The rest of the yearly costs: upkeep, expenses and prices on emissions.
+    let yearly = summary.finance.yearly_costs.iter().map(|part| part.amount).reduce(|a, b| a + b);
+    let others = yearly.map_or(0.0, |all| all - (summary.operating_cost - before.total));
+    let parts = parts.into_iter().chain([("Upkeep and other costs", -others)]);
+    with_total(parts.map(|(name, amount)| (name.to_owned(), amount)), "Net gain", 0)
 }
 
 fn flows(summary: &Summary) -> Vec<[String; 2]> {

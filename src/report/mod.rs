@@ -1,10 +1,14 @@
 //! Results for people and programs: the terminal, files, charts and the HTML page.
 
 mod charts;
+mod cost;
 mod dispatch_csv;
+mod finance;
 mod folder;
 mod html;
+mod statements;
 pub(crate) mod terminal;
+pub(crate) mod validation;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -28,6 +32,10 @@ pub(crate) fn json(value: &impl Serialize) -> Result<String> {
     Ok(serde_json::to_string_pretty(value).map_err(Error::internal)? + "\n")
 }
 
+fn text_file(name: &str, text: String) -> File<'static> {
+    (name.to_owned(), Cow::from(text.into_bytes()))
+}
+
 /// Opens a folder for a run's results, and fails at once if they could not be written there.
 pub(crate) fn results_folder(path: &Path) -> Result<Folder> {
     let folder = Folder::open(path, "run")?;
@@ -36,8 +44,8 @@ pub(crate) fn results_folder(path: &Path) -> Result<Folder> {
 }
 
 impl Run {
-    /// Writes the summary, the dispatch, the resolved scenario with its inputs, the charts and the
-    /// report. An earlier run's files are replaced; any other file is left alone.
+    /// Writes the summary, the dispatch, the resolved scenario with its inputs, the statements, the
+    /// charts and the report. An earlier run's files are replaced; any other file is left alone.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
         self.write_to(results_folder(folder.as_ref())?)
     }
@@ -51,14 +59,15 @@ impl Run {
         };
         let (charts, table) = rayon::join(draw, || dispatch_csv::write(&self.table));
         let (charts, scenario) = (charts?, self.resolved.to_toml(self.strategy)?);
-        let text = |name: &str, text: String| (name.to_owned(), Cow::from(text.into_bytes()));
+        let summary = self.summary();
         let mut files: Vec<File> = self.resolved.copies();
         files.extend(charts.iter().flat_map(charts::Chart::files));
-        files.push(text(REPORT, html::page(self.summary(), &charts, &scenario)?));
+        files.extend(statements::files(&summary.name, &summary.finance, self.statements.as_ref())?);
+        files.push(text_file(REPORT, html::page(self.summary(), &charts, &scenario)?));
         files.extend([
-            text(SCENARIO, scenario),
+            text_file(SCENARIO, scenario),
             (DISPATCH.to_owned(), table?.into()),
-            text(SUMMARY, json(self.summary())?),
+            text_file(SUMMARY, json(self.summary())?),
         ]);
         folder.replace(&files)
     }

@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 
+use super::finance::measures;
 use crate::series::Inspection;
 use crate::study::{Comparison, Summary};
 use crate::tariff::Bill;
@@ -15,7 +16,12 @@ pub(super) fn month_name(label: &str, format: &str) -> String {
 }
 
 /// Columns with the first to the left and the rest to the right.
-fn table(rows: &[Vec<String>]) -> String {
+pub(super) fn table(rows: &[Vec<String>]) -> String {
+    aligned(rows, &[0])
+}
+
+/// Columns with these to the left and the rest to the right.
+pub(super) fn aligned(rows: &[Vec<String>], left: &[usize]) -> String {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
     let width = |column: usize| {
         rows.iter()
@@ -28,9 +34,13 @@ fn table(rows: &[Vec<String>]) -> String {
     let line = |row: &Vec<String>| {
         let cells = row.iter().zip(&widths).enumerate();
         let cells = cells.map(|(column, (cell, &width))| {
-            if column == 0 { format!("{cell:<width$}") } else { format!("  {cell:>width$}") }
+            if left.contains(&column) {
+                format!("{cell:<width$}")
+            } else {
+                format!("{cell:>width$}")
+            }
         });
-        cells.collect::<String>().trim_end().to_owned() + "\n"
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
 }
@@ -72,32 +82,6 @@ pub(super) fn month_rows(summary: &Summary) -> Vec<Vec<String>> {
     rows
 }
 
-/// Each measure of worth as a figure, or else the reason that it has none.
-pub(super) fn measures(summary: &Summary) -> [(&'static str, Result<String, String>); 4] {
-    let finance = &summary.finance;
-    let or_reason = |key: &str, text: Option<String>| {
-        text.ok_or_else(|| finance.reasons.get(key).cloned().unwrap_or_default())
-    };
-    [
-        ("NPV", or_reason("npv", finance.npv.map(|npv| money(npv, 0)))),
-        ("IRR", or_reason("irr", finance.irr.map(|irr| format!("{} %", number(irr * 100.0, 1))))),
-        (
-            "Payback",
-            or_reason(
-                "payback_years",
-                finance.payback_years.map(|years| format!("{years:.1} years")),
-            ),
-        ),
-        (
-            "Break-even hydrogen",
-            or_reason(
-                "lcoh_per_kg",
-                finance.lcoh_per_kg.map(|price| format!("{}/kg", money(price, 2))),
-            ),
-        ),
-    ]
-}
-
 pub(crate) fn summary(summary: &Summary) -> String {
     let mut rows = vec![
         row(["", "Building", "Demand", "Grid", "Fuel cell", "Bill $", "Bill $", "Saved"]),
@@ -127,7 +111,7 @@ pub(crate) fn summary(summary: &Summary) -> String {
             number(hydrogen.unserved_kg, 0)
         ),
     ];
-    let [(_, npv), (_, irr), (_, payback), (_, price)] = measures(summary);
+    let [npv, irr, payback, price, _] = measures(&summary.finance).map(|measure| measure.value);
     let others = [
         irr.map(|irr| format!("IRR {irr}")),
         payback.map(|years| format!("payback {years}")),

@@ -3,13 +3,14 @@
 use super::files::{self, Input};
 use super::format::{ScenarioFile, usual_boiler_efficiency};
 use super::resolved::Resolved;
-use super::{Scenario, costs, schedule};
+use super::{costs, schedule};
 use crate::dispatch::{self, DispatchKeys, Plan, Schedule, Strategy};
 use crate::document::{self, Key};
+use crate::equipment::Budget;
 use crate::error::{Diagnostic, Error, Result};
-use crate::finance::Project;
 use crate::series::{self, Calendar, MOST_FILE_MB, Quantity, Reading, Series, Sheet, Timeline};
 use crate::site::Site;
+use crate::source::Source;
 use crate::station::{Generator, Station, Vehicles};
 use crate::tariff::{MOST_TARIFF_MB, Rate, Tariff, TariffKeys};
 use crate::text;
@@ -21,7 +22,7 @@ pub(crate) struct Case {
     pub site: Site,
     pub strategy: Strategy,
     pub plan: Plan,
-    pub project: Option<Project>,
+    pub budget: Option<Budget>,
     pub hydrogen_per_kg: Option<f64>,
     pub warnings: Vec<Diagnostic>,
     pub resolved: Resolved,
@@ -30,8 +31,13 @@ pub(crate) struct Case {
 impl Case {
     /// A schedule that has passed the audit.
     pub fn dispatch(&self, strategy: Strategy) -> Result<Schedule> {
-        let schedule = strategy.dispatch(&self.site, &self.plan)?;
-        dispatch::audit(&self.site, &schedule).map_err(|fault| match &self.plan.given {
+        self.dispatch_on(&self.site, strategy)
+    }
+
+    /// The same for a changed site.
+    pub fn dispatch_on(&self, site: &Site, strategy: Strategy) -> Result<Schedule> {
+        let schedule = strategy.dispatch(site, &self.plan)?;
+        dispatch::audit(site, &schedule).map_err(|fault| match &self.plan.given {
             Some(given) if strategy == Strategy::Schedule => {
                 let help = "mend that row; leave out `compressor_kw`, `heat_used_kw` and `generation_kw` to have them follow from the rest";
                 fault.at(&given.name).help(help).into()
@@ -43,14 +49,14 @@ impl Case {
 }
 
 struct Builder<'a> {
-    scenario: &'a Scenario,
+    scenario: &'a Source,
     calendar: Calendar,
     faults: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     inputs: Vec<Input>,
 }
 
-pub(super) fn case(scenario: &Scenario) -> Result<Case> {
+pub(super) fn case(scenario: &Source) -> Result<Case> {
     let document = &scenario.document;
     document.check_format()?;
     let checked = document.check::<ScenarioFile>();
@@ -80,15 +86,24 @@ pub(super) fn case(scenario: &Scenario) -> Result<Case> {
         );
     }
     let station = builder.station(&file, &checked.damaged);
-    let project = costs::project(&file, document, &mut builder.faults, &mut builder.warnings);
+    let budget = costs::budget(&file, document, &mut builder.faults, &mut builder.warnings);
     let site = builder.site(&file, station, &checked.damaged);
     let keys = file.dispatch.clone().unwrap_or_default();
     let plan = site.as_ref().map(|site| builder.plan(&keys, site));
+    if keys.schedule.is_some()
+        && file.finance.as_ref().is_some_and(|terms| terms.demand_ramp.is_some())
+    {
+        builder.fault(
+            "finance.demand_ramp",
+            "`dispatch.schedule` is for one demand, so it cannot follow `finance.demand_ramp`",
+            "leave out one of the two",
+        );
+    }
     let (Some(site), Some(plan), true) = (site, plan, builder.faults.is_empty()) else {
         return Err(builder.faults.into());
     };
     let name = text::printable(file.name.get_or_insert_with(|| scenario.stem.clone()));
-    file.finance = project.as_ref().map(|project| project.terms.clone());
+    file.finance = budget.as_ref().map(|budget| budget.terms.clone());
     let hydrogen_per_kg = file.vehicles.as_ref().and_then(|vehicles| vehicles.price_per_kg);
     let resolved = Resolved { file, inputs: builder.inputs };
     Ok(Case {
@@ -96,7 +111,7 @@ pub(super) fn case(scenario: &Scenario) -> Result<Case> {
         site,
         strategy: keys.strategy(),
         plan,
-        project,
+        budget,
         hydrogen_per_kg,
         warnings: builder.warnings,
         resolved,

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use super::{Scenario, examples};
 use crate::document::{self, Key};
 use crate::error::Diagnostic;
+use crate::examples;
+use crate::source::Source;
 
 /// A file that was read, kept so that the results can hold a copy.
 #[derive(Clone, Debug)]
@@ -20,7 +21,7 @@ pub(super) struct Input {
 /// A path in the file is relative to the file. One in an override is relative to the working
 /// folder, or to the file if only that has it.
 pub(super) fn read(
-    scenario: &Scenario,
+    scenario: &Source,
     key: Key,
     path: &str,
     most_mb: u64,

@@ -6,7 +6,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::dispatch::DispatchKeys;
-use crate::finance::Terms;
+use crate::equipment::{Cost, Expense};
+use crate::finance::{Pollutant, Terms};
 use crate::series::{Calendar, Series};
 use crate::station::{
     CompressorKeys, Dispenser, Electrolyser, FuelCell, Gas, Generator, Reformer, Storage, Vehicles,
@@ -37,6 +38,12 @@ pub(crate) struct ScenarioFile {
     pub generation: BTreeMap<String, Generator>,
     pub dispatch: Option<DispatchKeys>,
     pub finance: Option<Terms>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub capital: BTreeMap<String, Cost>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub expenses: BTreeMap<String, Expense>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub emissions: BTreeMap<String, Pollutant>,
 }
 
 /// The loads that share the station's meter.

@@ -3,12 +3,10 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use serde_json::Value;
-
 use super::files::Input;
 use super::format::ScenarioFile;
 use crate::dispatch::Strategy;
-use crate::document::FORMAT;
+use crate::document::{self, FORMAT};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug)]
@@ -58,18 +56,10 @@ impl Resolved {
                 *slot = path.into();
             }
         }
-        drop_nulls(&mut root);
         let version = env!("CARGO_PKG_VERSION");
         Ok(format!(
             "# The scenario as hph {version} ran it. `hph run` on this file repeats the run.\n{}",
-            toml::to_string(&root).map_err(Error::internal)?
+            document::to_toml(root).map_err(Error::internal)?
         ))
-    }
-}
-
-fn drop_nulls(value: &mut Value) {
-    if let Some(table) = value.as_object_mut() {
-        table.retain(|_, value| !value.is_null());
-        table.values_mut().for_each(drop_nulls);
     }
 }

@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Cost, MJ_PER_KWH};
+use super::MJ_PER_KWH;
+use crate::equipment::Cost;
 use crate::error::Diagnostic;
 use crate::text;
 

@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Cost, LHV_KWH_PER_KG};
+use super::LHV_KWH_PER_KG;
+use crate::equipment::Cost;
 
 /// Makes hydrogen from electricity.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

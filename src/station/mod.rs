@@ -1,7 +1,7 @@
 //! The station: a file for each device, with its keys and its physics.
 
 mod compressor;
-mod cost;
+mod dispenser;
 mod electrolyser;
 mod fuel_cell;
 mod gas;
@@ -11,7 +11,7 @@ mod storage;
 mod vehicles;
 
 pub(crate) use compressor::{Compressor, CompressorKeys};
-pub(crate) use cost::{Cost, Dispenser};
+pub(crate) use dispenser::Dispenser;
 pub(crate) use electrolyser::Electrolyser;
 pub(crate) use fuel_cell::FuelCell;
 pub(crate) use gas::Gas;
@@ -23,7 +23,7 @@ pub(crate) use vehicles::Vehicles;
 /// The lower heating value of hydrogen. Every efficiency is on this basis.
 pub(crate) const LHV_MJ_PER_KG: f64 = 120.0;
 pub(crate) const MJ_PER_KWH: f64 = 3.6;
-const LHV_KWH_PER_KG: f64 = LHV_MJ_PER_KG / MJ_PER_KWH;
+pub(crate) const LHV_KWH_PER_KG: f64 = LHV_MJ_PER_KG / MJ_PER_KWH;
 
 /// The devices. One that is missing has no capacity.
 #[derive(Clone, Debug, Default)]

@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Cost, LHV_MJ_PER_KG};
+use super::LHV_MJ_PER_KG;
+use crate::equipment::Cost;
 
 /// Makes hydrogen from natural gas. It needs `[gas]`.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

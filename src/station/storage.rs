@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Cost;
+use crate::equipment::Cost;
 use crate::error::Diagnostic;
 
 /// The hydrogen tank.

@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use super::summary::{Electricity, Hydrogen, Month, OperatingCosts, PaperAccounting, Summary};
 use super::table::Table;
-use super::worth::Finance;
+use super::worth::{self, Year};
 use crate::dispatch::{self, Account, Schedule, Strategy};
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Result};
+use crate::finance::{Finance, Statements};
 use crate::scenario::{Case, Resolved, Scenario};
 use crate::site::Site;
+use crate::tariff::Bill;
 
 /// A dispatched, billed and valued scenario.
 #[derive(Clone, Debug)]
@@ -19,6 +21,7 @@ pub struct Run {
     pub(crate) table: Table,
     /// The steps of each billing month.
     pub(crate) month_steps: Vec<Vec<Range<usize>>>,
+    pub(crate) statements: Option<Statements>,
     pub(crate) strategy: Strategy,
     pub(crate) resolved: Resolved,
 }
@@ -40,22 +43,39 @@ impl Run {
             Diagnostic::new(format!("the run is only part of a year, {span}, so it has no NPV"))
                 .help("give twelve months of load")
         });
+        let account = Account::of(site, &schedule);
+        let baseline_bill = site.rate.bill(&site.building_kw, &vec![0.0; site.steps()]);
+        let year_of = |site: &Site, schedule: &Schedule| {
+            Year::of(site, schedule, &Account::of(site, schedule), baseline_bill.total)
+        };
+        let full = Year::of(site, &schedule, &account, baseline_bill.total);
+        let appraisal = worth::appraise(case, strategy, &full, year_of)?;
+        let ellis = (strategy == Strategy::Ellis)
+            .then(|| paper_accounting(case, &schedule, &appraisal.finance, baseline_bill.total))
+            .transpose()?;
         let warnings = [
             case.warnings.clone(),
             strategy.unused(&case.plan),
             schedule.warnings.clone(),
             shortfall.into_iter().chain(part_year).collect(),
+            appraisal.warnings,
         ]
         .concat();
         let table = Table::of(site, &schedule);
-        let summary =
-            summarise(case, strategy, &schedule, &table, unserved_kg.unwrap_or(0.0), &warnings);
+        let unserved_kg = unserved_kg.unwrap_or(0.0);
+        let summary = Summary {
+            finance: appraisal.finance,
+            ellis,
+            warnings: warnings.iter().map(Diagnostic::one_line).collect(),
+            ..summarise(case, strategy, &schedule, &table, (account, baseline_bill), unserved_kg)
+        };
         let month_steps = site.rate.months.iter().map(|month| month.span.runs.clone()).collect();
         Ok(Self {
             summary,
             warnings,
             table,
             month_steps,
+            statements: appraisal.statements,
             strategy,
             resolved: case.resolved.clone(),
         })
@@ -77,27 +97,38 @@ impl Run {
     }
 }
 
+fn paper_accounting(
+    case: &Case,
+    schedule: &Schedule,
+    finance: &Finance,
+    baseline_bill: f64,
+) -> Result<PaperAccounting> {
+    let year_of = |site: &Site, schedule: &Schedule| {
+        let account = Account::of(site, schedule);
+        Year::of(site, schedule, &account, baseline_bill)
+            .saving(dispatch::paper_savings(site, schedule) - account.maintenance)
+    };
+    let appraisal =
+        worth::appraise(case, Strategy::Ellis, &year_of(&case.site, schedule), year_of)?;
+    Ok(PaperAccounting {
+        savings: dispatch::paper_savings(&case.site, schedule)
+            + finance.hydrogen_sales.unwrap_or(0.0),
+        npv: appraisal.finance.npv,
+    })
+}
+
+/// All but the finance and the warnings.
 fn summarise(
     case: &Case,
     strategy: Strategy,
     schedule: &Schedule,
     table: &Table,
+    (account, baseline_bill): (Account, Bill),
     unserved_kg: f64,
-    warnings: &[Diagnostic],
 ) -> Summary {
     let (site, timeline) = (&case.site, &case.site.timeline);
     let total = |column: &str| timeline.total(table.column(column));
-    let account = Account::of(site, schedule);
-    let baseline_bill = site.rate.bill(&site.building_kw, &vec![0.0; site.steps()]);
     let (operating_cost, sold_kg) = (account.operating_cost(), total("vehicles_kg_per_h"));
-    let finance = Finance::of(case, baseline_bill.total - operating_cost, sold_kg);
-    let ellis = (strategy == Strategy::Ellis).then(|| {
-        let saving = dispatch::paper_savings(site, schedule);
-        PaperAccounting {
-            savings: saving + finance.hydrogen_sales.unwrap_or(0.0),
-            npv: Finance::of(case, saving - account.maintenance, sold_kg).npv,
-        }
-    });
     Summary {
         format: FORMAT,
         version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -140,12 +171,12 @@ fn summarise(
             curtailed_kwh: (timeline.total(&site.generation_kw) - total("generation_kw")).max(0.0),
             heat_used_kwh: total("heat_used_kw"),
         },
-        finance,
-        ellis,
+        finance: Finance::default(),
+        ellis: None,
         months: months(site, schedule, table),
         bill: account.bill,
         baseline_bill,
-        warnings: warnings.iter().map(Diagnostic::one_line).collect(),
+        warnings: Vec::new(),
     }
 }
 

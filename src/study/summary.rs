@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::worth::Finance;
+use crate::finance::Finance;
 use crate::tariff::Bill;
 
 /// The result of a run. Money is in dollars, and totals are over all of the run's steps.

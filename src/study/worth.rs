@@ -1,95 +1,127 @@
-//! From a dispatched year to what the station is worth.
+//! From dispatched years to a project for the cash-flow engine.
 
-use std::collections::BTreeMap;
+use rayon::prelude::*;
 
-use serde::{Deserialize, Serialize};
-
+use crate::dispatch::{Account, Flows, Schedule, Strategy};
+use crate::error::Result;
+use crate::finance::{Appraisal, Driver, Group, Operation, Purchases, Side, Stream};
 use crate::scenario::Case;
+use crate::site::Site;
+use crate::station::MJ_PER_KWH;
 
-/// The station against the building alone, in real dollars before tax.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[non_exhaustive]
-pub struct Finance {
-    /// The net present value.
-    pub npv: Option<f64>,
-    /// The internal rate of return, as a fraction.
-    pub irr: Option<f64>,
-    /// The years until the undiscounted gains repay the capital.
-    pub payback_years: Option<f64>,
-    /// The hydrogen price at which the NPV is zero.
-    pub lcoh_per_kg: Option<f64>,
-    /// For each of those four that is undefined, why.
-    pub reasons: BTreeMap<String, String>,
-    /// The real discount rate.
-    pub discount_rate: Option<f64>,
-    /// The equipment and the preparation of the site.
-    pub capital: Option<f64>,
-    /// The capital cost and upkeep of each priced device.
-    pub equipment: Vec<Equipment>,
-    /// What the vehicles pay, where a price is given.
-    pub hydrogen_sales: Option<f64>,
-    /// Dollars at the start, then at the end of each year.
-    pub cash_flow: Vec<f64>,
+/// The running costs that a dispatch gives, in the order of `Year::dollars`.
+const LINES: [(&str, Side, Group, Driver); 6] = [
+    ("electricity for hydrogen", Side::Hydrogen, Group::Electricity, Driver::Variable),
+    ("reformer gas", Side::Hydrogen, Group::Gas, Driver::Variable),
+    ("refilling the tank", Side::Hydrogen, Group::Operation, Driver::Variable),
+    ("fuel cell maintenance", Side::Power, Group::Operation, Driver::Variable),
+    ("boiler gas avoided", Side::Power, Group::Gas, Driver::Output),
+    ("bill saved by power", Side::Site, Group::Power, Driver::Output),
+];
+
+/// A dispatched year against the building alone.
+#[derive(Clone, Debug)]
+pub(super) struct Year {
+    operation: Operation,
+    dollars: [f64; 6],
 }
 
-/// One priced device.
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[non_exhaustive]
-pub struct Equipment {
-    /// Its table in the scenario.
-    pub name: String,
-    /// Its capital cost.
-    pub capital: f64,
-    /// Its upkeep.
-    pub upkeep_per_year: f64,
-}
-
-impl Finance {
-    /// `saving` is the baseline bill less the operating cost.
-    pub(super) fn of(case: &Case, saving: f64, sold_kg: f64) -> Self {
-        let hydrogen_sales =
-            case.hydrogen_per_kg.map(|price| price * sold_kg).or((sold_kg == 0.0).then_some(0.0));
-        let mut finance = Self { hydrogen_sales, ..Self::default() };
-        let project = match &case.project {
-            _ if !case.site.timeline.is_whole_year() => Err("the run is only part of a year"),
-            project => project.as_ref().ok_or("the scenario gives no costs"),
+impl Year {
+    /// Hydrogen bears what the bill would fall by if the electrolyser and the compressor drew
+    /// nothing. The rest of the bill's change is the work of the fuel cell and the generation.
+    pub fn of(site: &Site, schedule: &Schedule, account: &Account, baseline_bill: f64) -> Self {
+        let total = |value: &dyn Fn(&Flows) -> f64| site.timeline.total(&schedule.column(value));
+        let (grid_kw, generation_kw) =
+            (schedule.grid_kw(site), schedule.column(|f| f.generation_kw));
+        let idle = |(step, flows): (usize, &Flows)| {
+            let kw = grid_kw[step] - flows.electrolyser_kw(site) - flows.compressor_kw(site);
+            let least = if site.may_export() {
+                f64::MIN
+            } else {
+                -site.rate.sold_apart_kw(flows.generation_kw)
+            };
+            kw.max(least)
         };
-        if let Ok(project) = project {
-            (finance.discount_rate, finance.capital) =
-                (Some(project.terms.discount_rate), Some(project.capital()));
-            let equipment = project.purchases.iter().cloned();
-            finance.equipment = equipment
-                .map(|p| Equipment {
-                    name: p.name,
-                    capital: p.capital,
-                    upkeep_per_year: p.upkeep_per_year,
-                })
-                .collect();
+        let idle_kw: Vec<f64> = schedule.flows.iter().enumerate().map(idle).collect();
+        let idle_bill = site.rate.bill(&idle_kw, &generation_kw).total;
+        let [grid_kwh, idle_kwh, building_kwh] =
+            [&grid_kw, &idle_kw, &site.building_kw].map(|kw| site.timeline.total(kw));
+        let bought = |grid_kwh, gas_mj| Purchases { grid_kwh, gas_mj, delivered_kg: 0.0 };
+        let reformed_mj = total(&|f| f.reformer_kg_per_h) * site.station.reformer.gas_mj_per_kg();
+        let boiler_mj = total(&|f| f.heat_used_kw) * MJ_PER_KWH / site.boiler_efficiency;
+        Self {
+            operation: Operation {
+                sold_kg: total(&|flows| flows.vehicles_kg_per_h),
+                burnt_kg: total(&|flows| flows.burnt_kg_per_h),
+                fuel_cell_kwh: total(&|flows| flows.fuel_cell_kw(site)),
+                purchases: [
+                    bought(grid_kwh - idle_kwh, reformed_mj),
+                    bought(0.0, -boiler_mj),
+                    bought(idle_kwh - building_kwh, 0.0),
+                ],
+            },
+            dollars: [
+                account.bill.total - idle_bill,
+                account.reformer_gas,
+                account.tank_refill,
+                account.maintenance,
+                -account.boiler_gas_avoided,
+                idle_bill - baseline_bill,
+            ],
         }
-        let valued = project.and_then(|project| {
-            let sales = hydrogen_sales.ok_or("`vehicles.price_per_kg` is not given")?;
-            Ok((project.cash_flow(saving + sales), project.terms.discount_rate))
-        });
-        let valued = valued.as_ref().map_err(|reason| *reason);
-        finance.cash_flow = valued.map(|valued| valued.0.0.clone()).unwrap_or_default();
-        let mut defined = |key: &str, value: Result<f64, &str>| {
-            let value = value.and_then(|value| {
-                if value.is_finite() { Ok(value) } else { Err("it is too large to state") }
-            });
-            value.map_err(|reason| finance.reasons.insert(key.to_owned(), reason.to_owned())).ok()
-        };
-        finance.npv = defined("npv", valued.map(|(flows, rate)| flows.npv(*rate)));
-        finance.irr = defined("irr", valued.and_then(|(flows, _)| flows.irr()));
-        let payback = valued.and_then(|(flows, _)| {
-            flows.payback_years().ok_or("the capital is not repaid within the life")
-        });
-        finance.payback_years = defined("payback_years", payback);
-        let sells =
-            project.and_then(
-                |project| if sold_kg > 0.0 { Ok(project) } else { Err("no hydrogen is sold") },
-            );
-        finance.lcoh_per_kg =
-            defined("lcoh_per_kg", sells.map(|project| project.levelised_price(saving, sold_kg)));
-        finance
     }
+
+    /// The same year, with its running costs changed to make this saving in all.
+    pub fn saving(mut self, dollars: f64) -> Self {
+        self.dollars[5] -= dollars + self.dollars.iter().sum::<f64>();
+        self
+    }
+}
+
+/// Values the station. Each year of a demand ramp is dispatched anew, and `year_of` reads it.
+pub(super) fn appraise(
+    case: &Case,
+    strategy: Strategy,
+    full: &Year,
+    year_of: impl Fn(&Site, &Schedule) -> Year + Sync,
+) -> Result<Appraisal> {
+    let budget = match &case.budget {
+        Some(budget) if case.site.timeline.is_whole_year() => budget,
+        _ => {
+            let whole = case.site.timeline.is_whole_year();
+            let mut none = Appraisal::none(if whole {
+                "the scenario gives no costs"
+            } else {
+                "the run is only part of a year"
+            });
+            let sold_kg = full.operation.sold_kg;
+            none.finance.hydrogen_sales = case
+                .hydrogen_per_kg
+                .map(|price| price * sold_kg)
+                .or((sold_kg == 0.0).then_some(0.0));
+            return Ok(none);
+        }
+    };
+    let shares: Vec<f64> =
+        (0..budget.terms.years()).map(|year| budget.terms.demand_share(year)).collect();
+    let mut lower: Vec<f64> = shares.iter().copied().filter(|&share| share < 1.0).collect();
+    lower.sort_by(f64::total_cmp);
+    lower.dedup();
+    let dispatch = |&share: &f64| {
+        let mut site = case.site.clone();
+        site.vehicles_kg_per_h.iter_mut().for_each(|demand| *demand *= share);
+        Ok(year_of(&site, &case.dispatch_on(&site, strategy)?))
+    };
+    let ramp: Vec<Year> = lower.par_iter().map(dispatch).collect::<Result<_>>()?;
+    let year = |share: &f64| lower.iter().position(|low| low == share).map_or(full, |at| &ramp[at]);
+    let stream = |(index, (name, side, group, driver)): (usize, (&str, _, _, _))| Stream {
+        name: name.to_owned(),
+        side,
+        group,
+        driver,
+        dollars: shares.iter().map(|share| year(share).dollars[index]).collect(),
+    };
+    let streams = LINES.into_iter().enumerate().map(stream).collect();
+    let years = shares.iter().map(|share| year(share).operation).collect();
+    Ok(budget.project(years, streams, case.hydrogen_per_kg).appraise())
 }

@@ -181,4 +181,17 @@ impl Rate {
         }
         (buy, sell)
     }
+
+    /// For each step, the sum of the marginal $/kW of the demand charges that cover it.
+    pub fn demand_prices(&self, usage: &[MonthUsage]) -> Vec<f64> {
+        let mut prices = vec![0.0; self.period.len()];
+        for rate in &self.months {
+            for demand in &rate.demands {
+                let price = demand.ladder.marginal(demand.billed_kw(usage), rate.span.days, 0.0);
+                let steps = rate.gauges[demand.terms[0].gauge].runs.iter().cloned().flatten();
+                steps.for_each(|step| prices[step] += price);
+            }
+        }
+        prices
+    }
 }

@@ -100,7 +100,7 @@ fn keys_that_cannot_hold_together_are_refused() {
         ("fuel_cell.heat_fraction=0.5", "more than 1"),
         ("compressor.stages=4", "`inlet_mpa`"),
         ("vehicles.count=5", "exactly one way"),
-        ("dispenser.cost.per_unit=5", "no capacity"),
+        ("dispenser.cost.per_unit=5", "needs a capacity"),
         ("calendar.timezone=America/New_Yrok", "`America/New_York`?"),
         ("electrolyser={capacity_kg_per_h=1,kwh_per_kg=5}", "at least 33.3"),
         ("electrolyser={capacity_kg_per_h=1,kwh_per_kg=55} --strategy ellis", "use `demand-limit`"),

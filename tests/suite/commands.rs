@@ -36,7 +36,7 @@ fn plot_draws_a_span_of_a_finished_run() {
 #[test]
 fn new_writes_examples_that_run_as_the_built_in_ones_do() {
     let sandbox = Sandbox::new();
-    for name in ["ellis", "electrolyser"] {
+    for name in ["ellis", "electrolyser", "chao-park", "weinert-energy-station"] {
         assert!(sandbox.succeeds("new").contains(name));
         sandbox.succeeds(&format!("new {name}"));
         let run = |scenario: &str| sandbox.json(&format!("run {scenario} --strategy demand-limit"));

@@ -282,3 +282,38 @@ fn what_is_undefined_is_null_with_a_reason() {
         assert_eq!(finance["reasons"][key], reason);
     }
 }
+
+#[test]
+fn off_peak_fills_the_tank_at_night_and_spreads_it_over_the_peak() {
+    let sandbox = Sandbox::with_day();
+    sandbox.refuses("run site.toml --strategy off-peak", &["needs on-peak hours"]);
+    // D6 is on-peak from 11 to 19. Of the 10 kg, 2 are kept for the vehicles and 8 give 20 kW.
+    let run = sandbox.run(&[
+        "tariff.file=chao-d6",
+        "dispatch.strategy=off-peak",
+        "vehicles.kg_per_day=6",
+    ]);
+    let (power, made) =
+        (run.column("fuel_cell_kw").unwrap(), run.column("reformer_kg_per_h").unwrap());
+    for hour in 0..24 {
+        let (kw, kg) = match hour {
+            0..11 => (0.0, 0.25),
+            11..19 => (20.0, 0.0),
+            _ => (0.0, 1.0),
+        };
+        assert_near(power[hour], kw, 1e-9);
+        assert_near(made[hour], kg, 1e-9);
+    }
+}
+
+#[test]
+fn base_load_turns_what_the_vehicles_leave_into_power() {
+    let sandbox = Sandbox::with_day();
+    let run = sandbox.run(&["dispatch.strategy=base-load", "vehicles.kg_per_day=6"]);
+    assert_near(run.summary().hydrogen.reformer_kg, 24.0, 1e-9);
+    assert!(run.column("fuel_cell_kw").unwrap().iter().all(|kw| (kw - 15.0).abs() < 1e-9));
+    sandbox.refuses(
+        "run site.toml --strategy base-load --set fuel_cell=",
+        &["a reformer and a fuel cell"],
+    );
+}

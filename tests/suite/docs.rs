@@ -28,3 +28,17 @@ fn the_manuals_scenario_and_tariff_are_sound() {
         "No faults; 0 warnings.\n"
     );
 }
+
+#[test]
+fn the_manuals_finance_and_cost_study_are_sound() {
+    let sandbox = Sandbox::new();
+    let finance = block(include_str!("../../docs/finance.md"), "toml");
+    sandbox.write(
+        "site.toml",
+        format!("{finance}[calendar]\nyear = 2023\n[tariff]\nenergy_per_kwh = 0.05"),
+    );
+    sandbox.write("plant.toml", block(include_str!("../../docs/cost-studies.md"), "toml"));
+    for file in ["site.toml", "plant.toml"] {
+        assert_eq!(sandbox.succeeds(&format!("check {file}")), "No faults; 0 warnings.\n");
+    }
+}

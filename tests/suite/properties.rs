@@ -194,8 +194,12 @@ fn every_schedule_is_physical_and_no_rule_beats_the_optimum_by_more_than_the_tan
                 < 1e-4 * (1.0 + site.sizes[2] / 100.0),
             "seed {seed}"
         );
+        let applies = |strategy: &&str| {
+            let mut scenario = hph::Scenario::load(site.sandbox.path("site.toml")).unwrap();
+            scenario.set("dispatch.strategy", strategy).unwrap().check().is_ok()
+        };
         for strategy in
-            ["demand-limit", "ellis"].into_iter().take(if site.sizes[1] > 0.0 { 1 } else { 2 })
+            ["demand-limit", "ellis", "off-peak", "base-load"].into_iter().filter(applies)
         {
             let rule = try_run(&site, seed, ("dispatch.strategy", strategy));
             let (rule, hydrogen) = (rule.summary(), &rule.summary().hydrogen);
@@ -218,7 +222,7 @@ fn every_schedule_is_physical_and_no_rule_beats_the_optimum_by_more_than_the_tan
             }
         }
     }
-    assert!(compared > 40);
+    assert!(compared > 100);
 }
 
 #[test]

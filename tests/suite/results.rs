@@ -33,7 +33,7 @@ fn the_default_run_fits_a_screen_and_writes_every_result() {
         );
     }
     let page = sandbox.read("output/ellis/report.html");
-    assert_eq!(page.matches("<svg").count(), 17);
+    assert_eq!(page.matches("<svg").count(), 19);
     assert!(!page.contains("src=") && !page.contains("href="));
     assert!(page.find("net present value is $") < page.find("<table"));
 

@@ -102,6 +102,7 @@ pub(super) fn span(table: &Table, steps: Range<usize>, name: String, title: Stri
             mark: Mark::Line { runs, filled: true },
         }];
         panels.push(Panel {
+            has_rows: false,
             height: 110.0,
             y: Axis::spanning("Hydrogen (kg)", levels.iter().copied(), 3.0),
             layers,

@@ -38,17 +38,20 @@ pub(super) fn figure<B: DrawingBackend>(
         .flat_map(|panel| &panel.y.ticks)
         .map(|tick| text_width(&tick.1, TEXT, false))
         .fold(36.0, f64::max);
-    let pen = Pen { area, left: (widest + 42.0).round().min(WIDTH / 2.0) };
+    let has_rows = figure.panels.iter().all(|panel| panel.has_rows);
+    let margin = if has_rows { 20.0 } else { 42.0 };
+    let pen = Pen { area, left: (widest + margin).round().min(WIDTH / 2.0) };
     area.fill(&WHITE).map_err(Error::internal)?;
-    pen.text(&figure.title, (pen.left, 24.0), &style(17.0, INK, HPos::Left, true))?;
-    let room = RIGHT - pen.left - text_width(&figure.title, 17.0, true) - 24.0;
+    let start = if has_rows { 12.0 } else { pen.left };
+    pen.text(&figure.title, (start, 24.0), &style(17.0, INK, HPos::Left, true))?;
+    let room = RIGHT - start - text_width(&figure.title, 17.0, true) - 24.0;
     let mut captions = (0..=120).rev().map(|length| text::excerpt(&figure.caption, length));
     let caption =
         captions.find(|caption| text_width(caption, TEXT, false) <= room).unwrap_or_default();
     pen.text(&caption, (RIGHT, 25.0), &style(TEXT, QUIET, HPos::Right, false))?;
     let mut top = HEADING;
     for panel in &figure.panels {
-        pen.legend(&panel.layers, top + LEGEND - 15.0)?;
+        pen.legend(&panel.layers, (start, top + LEGEND - 15.0))?;
         pen.panel(panel, &figure.x, top + LEGEND)?;
         top += LEGEND + panel.height;
     }
@@ -125,9 +128,9 @@ impl<B: DrawingBackend> Pen<'_, B> {
         Ok(())
     }
 
-    fn legend(&self, layers: &[Layer], y: f64) -> Result<()> {
-        let (mut x, plain) = (self.left, style(TEXT, INK, HPos::Left, false));
-        for layer in layers {
+    fn legend(&self, layers: &[Layer], (mut x, y): Point) -> Result<()> {
+        let plain = style(TEXT, INK, HPos::Left, false);
+        for layer in layers.iter().filter(|layer| !layer.label.is_empty()) {
             let (sample, block) = ([(x, y), (x + 24.0, y)], [(x, y - 6.0), (x + 24.0, y + 6.0)]);
             match &layer.mark {
                 Mark::Line { filled: false, .. } => self.line(&sample, layer.colour, 2.0)?,
@@ -136,7 +139,7 @@ impl<B: DrawingBackend> Pen<'_, B> {
                     self.line(&[block[0], (x + 24.0, y - 6.0)], layer.colour, 2.0)?;
                 }
                 Mark::Dashed(_) => self.dashes(&sample, layer.colour)?,
-                Mark::Bars(_) => self.rectangle(block, layer.colour)?,
+                Mark::Bars(_) | Mark::Labels(_) => self.rectangle(block, layer.colour)?,
                 Mark::Heat { scale, .. } => return self.colour_bar(layer, scale, y),
             }
             self.text(&layer.label, (x + 30.0, y), &plain)?;
@@ -166,10 +169,12 @@ impl<B: DrawingBackend> Pen<'_, B> {
         let place = |(x, y): Point| (self.x(x_axis, x), bottom - panel.y.share(y) * panel.height);
         for (value, label) in &panel.y.ticks {
             let y = place((0.0, *value)).1;
-            self.line(&[(self.left, y), (RIGHT, y)], FAINT, 0.75)?;
+            if !panel.has_rows {
+                self.line(&[(self.left, y), (RIGHT, y)], FAINT, 0.75)?;
+            }
             self.text(label, (self.left - 8.0, y), &style(TEXT, INK, HPos::Right, false))?;
         }
-        if !panel.layers.iter().any(|layer| matches!(layer.mark, Mark::Bars(_))) {
+        if panel.has_rows || !panel.layers.iter().any(|layer| matches!(layer.mark, Mark::Bars(_))) {
             x_axis.ticks.iter().try_for_each(|tick| {
                 self.line(
                     &[place((tick.0, panel.y.from)), place((tick.0, panel.y.to))],
@@ -181,8 +186,15 @@ impl<B: DrawingBackend> Pen<'_, B> {
         let upright = style(TEXT, INK, HPos::Center, false).transform(FontTransform::Rotate270);
         self.text(&panel.y.title, (18.0, f64::midpoint(top, bottom)), &upright)?;
         panel.layers.iter().try_for_each(|layer| self.layer(layer, &place))?;
-        self.line(&[place((x_axis.from, 0.0)), place((x_axis.to, 0.0))], QUIET, 1.0)?;
-        self.line(&[(self.left, top), (self.left, bottom)], QUIET, 1.0)
+        let zero =
+            |axis: &Axis| if (0.0..=1.0).contains(&axis.share(0.0)) { 0.0 } else { axis.from };
+        let (x, y) = place(if panel.has_rows {
+            (zero(x_axis), panel.y.from)
+        } else {
+            (x_axis.from, zero(&panel.y))
+        });
+        self.line(&[(self.left, y), (RIGHT, y)], QUIET, 1.0)?;
+        self.line(&[(x, top), (x, bottom)], QUIET, 1.0)
     }
 
     fn layer(&self, layer: &Layer, place: &impl Fn(Point) -> Point) -> Result<()> {
@@ -215,6 +227,10 @@ impl<B: DrawingBackend> Pen<'_, B> {
             Mark::Bars(bars) => {
                 bars.iter().try_for_each(|bar| self.rectangle(bar.map(place), layer.colour))
             }
+            Mark::Labels(labels) => labels.iter().try_for_each(|(at, label)| {
+                let (x, y) = place(*at);
+                self.text(label, (x + 6.0, y), &style(TEXT, layer.colour, HPos::Left, false))
+            }),
             Mark::Heat { rows, scale } => {
                 let shade = |value: f64| (scale.share(value) * SHADES).round();
                 for (row, values) in rows.iter().enumerate() {

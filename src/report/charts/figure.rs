@@ -9,6 +9,7 @@ use super::draw::{self, FINE, WIDTH};
 use super::raster::Raster;
 use crate::error::{Error, Result};
 use crate::report::File;
+use crate::text;
 
 // The palette of Okabe and Ito, which people with any common colour blindness can tell apart.
 pub(super) const BUILDING: RGBColor = RGBColor(0x99, 0x99, 0x99);
@@ -49,9 +50,12 @@ pub(super) struct Panel {
     pub height: f64,
     pub y: Axis,
     pub layers: Vec<Layer>,
+    /// Whether it has a named row for each unit of its height, with bars that lie along them.
+    pub has_rows: bool,
 }
 
 pub(super) struct Layer {
+    /// Empty to keep it out of the legend.
     pub label: String,
     pub colour: RGBColor,
     pub mark: Mark,
@@ -66,6 +70,8 @@ pub(super) enum Mark {
     Dashed(Vec<Vec<(f64, f64)>>),
     /// Opposite corners of each.
     Bars(Vec<[(f64, f64); 2]>),
+    /// Text that starts just right of each point.
+    Labels(Vec<((f64, f64), String)>),
     /// Rows from the bottom, a cell for each unit of both axes, shaded by value. NaN is blank.
     Heat {
         rows: Vec<Vec<f64>>,
@@ -76,16 +82,43 @@ pub(super) enum Mark {
 impl Panel {
     /// A panel whose axis takes in zero and all of its data.
     pub fn new(height: f64, title: &str, layers: Vec<Layer>) -> Self {
-        let heights = layers.iter().flat_map(|layer| -> Vec<f64> {
-            match &layer.mark {
-                Mark::Line { runs, .. } | Mark::Dashed(runs) => {
-                    runs.iter().flatten().map(|point| point.1).collect()
-                }
-                Mark::Bars(bars) => bars.iter().flatten().map(|corner| corner.1).collect(),
-                Mark::Heat { .. } => Vec::new(),
-            }
-        });
-        Self { height, y: Axis::spanning(title, heights, height / 40.0), layers }
+        let heights = layers.iter().flat_map(Layer::points).map(|point| point.1);
+        Self { height, y: Axis::spanning(title, heights, height / 40.0), layers, has_rows: false }
+    }
+
+    /// A panel of named rows from the top, and an axis that takes in its bars and their labels.
+    pub fn rows(
+        names: impl Iterator<Item = String>,
+        title: &str,
+        layers: Vec<Layer>,
+    ) -> (Self, Axis) {
+        let ticks: Vec<_> =
+            names.enumerate().map(|(row, name)| (row as f64, text::excerpt(&name, 34))).collect();
+        let ends: Vec<f64> = layers.iter().flat_map(Layer::points).map(|point| point.0).collect();
+        let (low, high) =
+            ends.iter().fold((0.0_f64, 0.0_f64), |(low, high), &end| (low.min(end), high.max(end)));
+        let x = Axis::spanning(title, [low, high + 0.09 * (high - low)], 8.0);
+        let count = ticks.len() as f64;
+        let y = Axis { title: String::new(), from: count - 0.5, to: -0.5, ticks };
+        (Self { height: 26.0 * count, y, layers, has_rows: true }, x)
+    }
+
+    pub fn bar(row: usize, from: f64, to: f64) -> [(f64, f64); 2] {
+        [(from, row as f64 - 0.36), (to, row as f64 + 0.36)]
+    }
+
+    pub fn beside(row: usize, end: f64) -> (f64, f64) {
+        (end, row as f64)
+    }
+}
+
+impl Layer {
+    fn points(&self) -> Vec<(f64, f64)> {
+        match &self.mark {
+            Mark::Line { runs, .. } | Mark::Dashed(runs) => runs.concat(),
+            Mark::Bars(bars) => bars.concat(),
+            Mark::Labels(_) | Mark::Heat { .. } => Vec::new(),
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Charts. Each is described once as a [`Figure`], which one renderer draws as SVG and as PNG.
 
 mod axis;
+mod costs;
 mod dispatch;
 mod draw;
 mod figure;
@@ -13,13 +14,15 @@ pub(crate) use figure::{Chart, Figure, Topic};
 use std::ops::Range;
 
 use super::terminal::month_name;
+use crate::costing::CostRun;
 use crate::error::Result;
 use crate::study::{Run, Table};
 
 pub(super) fn all(run: &Run) -> Vec<Figure> {
     let (summary, table) = (run.summary(), &run.table);
     let mut figures = vec![money::bills(summary)];
-    figures.extend(money::cash_flow(summary));
+    figures.extend(money::cash_flow(&summary.finance));
+    figures.extend(costs::breakdowns(&summary.finance));
     figures.extend([dispatch::peak_day(table), year::duration(table), year::heat_map(table)]);
     for (month, runs) in summary.months.iter().zip(&run.month_steps) {
         // A month that the year's two ends share is drawn by its longer part.
@@ -32,6 +35,13 @@ pub(super) fn all(run: &Run) -> Vec<Figure> {
     }
     let caption = format!("{}, {} strategy", summary.name, summary.strategy);
     figures.into_iter().map(|figure| Figure { caption: caption.clone(), ..figure }).collect()
+}
+
+pub(super) fn of_cost(run: &CostRun) -> Vec<Figure> {
+    let finance = &run.summary().finance;
+    let figures =
+        costs::breakdowns(finance).chain(money::cash_flow(finance)).chain(costs::demand(run));
+    figures.map(|figure| Figure { caption: run.title(), ..figure }).collect()
 }
 
 /// The dispatch over any steps of a run.

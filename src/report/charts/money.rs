@@ -2,6 +2,7 @@
 
 use super::axis::Axis;
 use super::figure::{BUILDING, Figure, GRID, INK, Layer, Mark, Panel, Topic, tint};
+use crate::finance::Finance;
 use crate::report::terminal::month_name;
 use crate::study::Summary;
 use crate::text;
@@ -52,9 +53,8 @@ pub(super) fn bills(summary: &Summary) -> Figure {
     )
 }
 
-pub(super) fn cash_flow(summary: &Summary) -> Option<Figure> {
-    let (flows, rate) =
-        (&summary.finance.cash_flow, summary.finance.npv.and(summary.finance.discount_rate)?);
+pub(super) fn cash_flow(finance: &Finance) -> Option<Figure> {
+    let (flows, rate) = (&finance.cash_flow, finance.npv.and(finance.discount_rate)?);
     let running_total = |label: String, rate: f64, colour| {
         let points = flows.iter().zip(0..).scan(0.0, |total, (flow, year)| {
             *total += flow / (1.0 + rate).powi(year);

@@ -66,6 +66,7 @@ pub(super) fn heat_map(table: &Table) -> Figure {
             .collect();
         let y = Axis { title: "Local time".to_owned(), from: 0.0, to: 24.0, ticks };
         Panel {
+            has_rows: false,
             height: 168.0,
             y,
             layers: vec![Layer {

@@ -8,9 +8,20 @@ use crate::station::{CompressorKeys, Gas};
 
 /// Within a table, groups of keys that say the same thing in different ways. An override in one
 /// group removes what the file has in the others.
-const ALTERNATIVES: [(&str, &[&[&str]]); 6] = [
+const ALTERNATIVES: [(&str, &[&[&str]]); 10] = [
     ("gas", &[&[Gas::PRICES[0]], &[Gas::PRICES[1]], &[Gas::PRICES[2]], &[Gas::PRICES[3]]]),
-    ("vehicles", &[&["count", "kg_per_year_each"], &["kg_per_day"], &["demand"]]),
+    (
+        "vehicles",
+        &[
+            &["count", "kg_per_year_each", "miles_per_year", "economy"],
+            &["kg_per_day"],
+            &["demand"],
+        ],
+    ),
+    ("vehicles", &[&["kg_per_year_each"], &["miles_per_year", "economy"]]),
+    ("electrolyser", &[&["kwh_per_kg"], &["efficiency"]]),
+    ("dispenser", &[&["count"], &["kg_per_day_each"], &["kg_per_min"]]),
+    ("", &[&["replacement_share"], &["replacement_cost"]]),
     ("compressor", &[&["kwh_per_kg"], &CompressorKeys::STAGED]),
     ("calendar", &[&["year"], &["start"]]),
     ("", &[&["scale"], &["annual_total"]]),
@@ -18,7 +29,7 @@ const ALTERNATIVES: [(&str, &[&[&str]]); 6] = [
 ];
 
 /// Keys whose value is text even where it looks like a number.
-const TEXT_KEYS: [&str; 5] = ["name", "file", "schedule", "sheet", "unit"];
+const TEXT_KEYS: [&str; 7] = ["name", "case", "study", "file", "schedule", "sheet", "unit"];
 
 pub(super) fn value_for(key: &str, text: &str) -> Value {
     let is_text = key.rsplit('.').next().is_some_and(|last| TEXT_KEYS.contains(&last));
@@ -29,21 +40,21 @@ pub(super) fn value_for(key: &str, text: &str) -> Value {
 
 pub(super) fn apply(
     document: &mut Document,
-    dotted: &str,
+    key: &[String],
     value: Option<Value>,
     origin: &str,
 ) -> Result<(), Diagnostic> {
-    let key = document::split(dotted);
+    let dotted = key.join(".");
     if key.iter().any(String::is_empty) || key.len() > 8 {
         return Err(Diagnostic::new(format!("`{dotted}` is not a key"))
             .help("write it as table.key, such as fuel_cell.capacity_kw"));
     }
     let Some(value) = value else {
-        if document.get(&key).is_none() {
-            return Err(Diagnostic::new(format!("the scenario has no `{dotted}` to remove"))
+        if document.get(key).is_none() {
+            return Err(Diagnostic::new(format!("there is no `{dotted}` to remove"))
                 .help("give a value after the `=`, or check the key"));
         }
-        document.set(&key, None, origin);
+        document.set(key, None, origin);
         return Ok(());
     };
     for depth in 1..key.len() {
@@ -75,11 +86,12 @@ pub(super) fn apply(
                 .for_each(|group| displace(&key[..depth], group));
         }
     }
-    match dotted {
+    match dotted.as_str() {
         "tariff.file" => displace(&key[..1], &["energy_per_kwh", "demand_per_kw", "record"]),
+        "storage.capacity_kg" => displace(&key[..1], &["cascade", "peak"]),
         "vehicles.demand" | "vehicles.demand.file" => displace(&key[..1], &["pattern"]),
         _ => {}
     }
-    document.set(&key, Some(value), origin);
+    document.set(key, Some(value), origin);
     Ok(())
 }

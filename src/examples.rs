@@ -1,0 +1,87 @@
+//! The scenarios, cost studies, tariffs and profiles that are built into the binary.
+
+/// How the scenarios in `data/scenarios` reach `profiles`.
+const PROFILE_FOLDER: &str = "../../profiles/";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Scenario,
+    Study,
+    Tariff,
+}
+
+impl Kind {
+    pub fn noun(self) -> &'static str {
+        ["scenario", "cost study", "tariff"][self as usize]
+    }
+}
+
+pub(crate) struct Example {
+    pub name: &'static str,
+    pub text: &'static str,
+    pub kind: Kind,
+}
+
+macro_rules! examples {
+    ($($kind:ident in $folder:literal: $($name:literal),+;)+) => {
+        &[$($(Example {
+            name: $name,
+            text: include_str!(concat!("../data/", $folder, "/", $name, ".toml")),
+            kind: Kind::$kind,
+        }),+),+]
+    };
+}
+
+pub(crate) const EXAMPLES: &[Example] = examples! {
+    Scenario in "scenarios": "ellis", "electrolyser", "chao-park", "weinert-energy-station";
+    Study in "studies":
+        "chao-current", "chao-future", "chao-distributed-generation",
+        "weinert-reformer-100", "weinert-reformer-1000", "weinert-electrolyser-30",
+        "weinert-solar-30", "weinert-electrolyser-100", "weinert-mobile-10", "weinert-liquid-1000",
+        "weinert-pem-100", "weinert-high-temperature-91", "weinert-pipeline-100", "weinert-network",
+        "h2a-forecourt", "h2a-central", "gummer-head";
+    Tariff in "tariffs": "ellis-rate", "chao-d6", "time-of-use";
+};
+
+const PROFILES: [(&str, &str); 2] = [
+    (
+        "synthetic-office-electricity.csv",
+        include_str!("../profiles/synthetic-office-electricity.csv"),
+    ),
+    ("synthetic-office-heat.csv", include_str!("../profiles/synthetic-office-heat.csv")),
+];
+
+/// The built-in file that a path in a built-in scenario stands for.
+pub(crate) fn profile(path: &str) -> Option<(&'static str, &'static str)> {
+    PROFILES.into_iter().find(|profile| path.strip_prefix(PROFILE_FOLDER) == Some(profile.0))
+}
+
+pub(crate) fn tariff(name: &str) -> Option<&'static Example> {
+    EXAMPLES.iter().find(|example| example.kind == Kind::Tariff && example.name == name)
+}
+
+impl Example {
+    /// Its opening comment's first line.
+    pub fn about(&self) -> &str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+
+    /// The example and all that it reads, as files for one folder.
+    pub fn files(&self) -> Vec<(String, String)> {
+        let mut text = self.text.replace(PROFILE_FOLDER, "");
+        let profiles = PROFILES.iter().filter(|profile| self.text.contains(profile.0));
+        let mut files: Vec<_> =
+            profiles.map(|(name, text)| ((*name).to_owned(), (*text).to_owned())).collect();
+        for other in EXAMPLES.iter().filter(|other| other.name != self.name) {
+            let key = if other.kind == Kind::Tariff { "file" } else { "study" };
+            let [built_in, copied] =
+                ["", ".toml"].map(|end| format!("{key} = \"{}{end}\"", other.name));
+            if text.contains(&built_in) {
+                text = text.replace(&built_in, &copied);
+                files.extend(other.files());
+            }
+        }
+        files.insert(0, (format!("{}.toml", self.name), text));
+        files
+    }
+}

@@ -1,0 +1,105 @@
+//! Emissions, and prices on them.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::project::{Driver, Group, Project, Side, Stream};
+use super::terms::ByYear;
+use crate::error::Diagnostic;
+use crate::text;
+
+/// What is emitted in supplying the station. Give each pollutant a table: `[emissions.co2]`.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Pollutant {
+    /// For each kWh from the grid. A list is by year of operation, and its last value then holds.
+    pub grid_kg_per_kwh: Option<ByYear>,
+    /// For each MJ of gas, on the lower heating value: 0.0561 for carbon dioxide.
+    #[schemars(range(min = 0))]
+    pub gas_kg_per_mj: Option<f64>,
+    /// For each kg of hydrogen that is delivered to the station.
+    #[schemars(range(min = 0))]
+    pub delivered_kg_per_kg: Option<f64>,
+    /// Dollars paid on a tonne, and earned on one avoided.
+    #[schemars(range(min = 0))]
+    pub price_per_tonne: Option<f64>,
+}
+
+/// What is bought in a year.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Purchases {
+    pub grid_kwh: f64,
+    pub gas_mj: f64,
+    pub delivered_kg: f64,
+}
+
+/// One pollutant, in the first year of full demand.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Emitted {
+    /// In making and storing a kg of hydrogen.
+    pub kg_per_kg: Option<f64>,
+    /// In making the hydrogen for a kWh from the fuel cell, less the boiler's gas that it avoids.
+    pub kg_per_kwh: Option<f64>,
+    /// By the whole project, less what it avoids on the grid and in the boiler.
+    pub tonnes_per_year: f64,
+}
+
+impl Pollutant {
+    fn kg(&self, project: &Project, side: Side, year: usize) -> f64 {
+        let bought = project.years[year].purchases[side as usize];
+        bought.grid_kwh * self.grid_kg_per_kwh.as_ref().map_or(0.0, |factor| factor.at(year))
+            + bought.gas_mj * self.gas_kg_per_mj.unwrap_or(0.0)
+            + bought.delivered_kg * self.delivered_kg_per_kg.unwrap_or(0.0)
+    }
+
+    /// A warning if the project buys something that has no factor.
+    pub(super) fn gaps(&self, name: &str, project: &Project) -> Option<Diagnostic> {
+        let buys = |amount: fn(&Purchases) -> f64| {
+            project
+                .years
+                .iter()
+                .flat_map(|year| &year.purchases)
+                .any(|bought| amount(bought).abs() > 1e-3)
+        };
+        let keys = [
+            ("grid_kg_per_kwh", self.grid_kg_per_kwh.is_none() && buys(|b| b.grid_kwh)),
+            ("gas_kg_per_mj", self.gas_kg_per_mj.is_none() && buys(|b| b.gas_mj)),
+            ("delivered_kg_per_kg", self.delivered_kg_per_kg.is_none() && buys(|b| b.delivered_kg)),
+        ];
+        let missing = text::names(keys.iter().filter(|key| key.1).map(|key| key.0), "or");
+        let warning = Diagnostic::new(format!(
+            "[emissions.{name}] has no {missing}, so that part counts as clean"
+        ));
+        (!missing.is_empty()).then(|| warning.help("give the factor, or 0"))
+    }
+
+    pub(super) fn emitted(&self, project: &Project) -> Emitted {
+        let year = project.settled_year();
+        let [hydrogen, power, site] = Side::ALL.map(|side| self.kg(project, side, year));
+        let operation = project.years[year];
+        let kg_per_kg = Some(hydrogen / operation.made_kg()).filter(|kg| kg.is_finite());
+        Emitted {
+            kg_per_kg,
+            kg_per_kwh: kg_per_kg
+                .map(|kg| (kg * operation.burnt_kg + power) / operation.fuel_cell_kwh)
+                .filter(|kg| kg.is_finite()),
+            tonnes_per_year: (hydrogen + power + site) / 1000.0,
+        }
+    }
+
+    /// What its price costs each side.
+    pub(super) fn streams(&self, name: &str, project: &Project) -> Vec<Stream> {
+        let Some(price) = self.price_per_tonne else { return Vec::new() };
+        let stream = |side| Stream {
+            name: format!("price on {name}"),
+            side,
+            group: Group::Emissions,
+            driver: if side == Side::Hydrogen { Driver::Variable } else { Driver::Output },
+            dollars: (0..project.years.len())
+                .map(|year| self.kg(project, side, year) / 1000.0 * price)
+                .collect(),
+        };
+        Side::ALL.map(stream).into()
+    }
+}

@@ -1,0 +1,302 @@
+//! A venture year by year, in dollars of the day.
+//!
+//! The years of construction come first, then those of operation. Each has one cash flow, and
+//! prices and discounting both count from the first.
+
+use super::cash_flow::CashFlow;
+use super::debt::{Debt, Drawn};
+use super::depreciation::Depreciation;
+use super::project::{Asset, Driver, Group, Kind, Side, Stream};
+use super::tax::{Assessment, Tax};
+use super::terms::{Escalation, ReplacementYear, Terms};
+
+/// A project, or one side of it, that sells one product.
+pub(super) struct Venture<'a> {
+    pub terms: &'a Terms,
+    pub assets: Vec<&'a Asset>,
+    pub streams: Vec<&'a Stream>,
+    /// What it sells in each year of operation, and the group whose escalation the price follows.
+    pub output: Vec<f64>,
+    pub priced_as: Group,
+    /// What earns the production credit. None for the side that has neither that nor the deduction.
+    pub made_kg: Option<Vec<f64>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Entry {
+    /// The general price level, and what a dollar of this year is worth at the start.
+    pub level: f64,
+    pub discount: f64,
+    pub output: f64,
+    /// Sales at a first-year price of one dollar.
+    pub sales_per_price: f64,
+    /// For each of the venture's streams.
+    pub running: Vec<f64>,
+    /// What is spent in this year for each dollar of capital other than land.
+    pub building: f64,
+    pub capital: f64,
+    pub land: f64,
+    pub replacements: f64,
+    /// What is put into working capital, or taken out.
+    pub working_capital: f64,
+    pub salvage: f64,
+    pub decommissioning: f64,
+    pub borrowed: f64,
+    pub repaid: f64,
+    pub interest: f64,
+    pub book_depreciation: f64,
+    pub tax_depreciation: f64,
+    /// The part of the book depreciation that tax allows, sooner or later.
+    pub allowed_book_depreciation: f64,
+    pub deduction: f64,
+    pub credits: f64,
+}
+
+impl Entry {
+    /// What is taxed, before depreciation and the deduction.
+    fn margin(&self, price: f64) -> f64 {
+        price * self.sales_per_price - self.running.iter().sum::<f64>() - self.interest
+            + self.salvage
+            - self.decommissioning
+    }
+
+    /// What the owners get.
+    pub fn net_cash(&self, price: f64, tax: &Assessment) -> f64 {
+        self.margin(price) - tax.tax + tax.credits_used
+            - (self.capital + self.land + self.replacements + self.working_capital)
+            + self.borrowed
+            - self.repaid
+    }
+}
+
+pub(super) struct Ledger<'a> {
+    pub venture: Venture<'a>,
+    pub tax: Tax,
+    pub entries: Vec<Entry>,
+    /// The entry of the first year of operation.
+    pub first: usize,
+}
+
+/// Charges by year of operation.
+struct WriteOffs {
+    book: Vec<f64>,
+    allowed_book: Vec<f64>,
+    tax: Vec<f64>,
+}
+
+impl WriteOffs {
+    /// Books use a straight line over the time of service. Tax allows a share of the amount.
+    fn add(&mut self, amount: f64, service: [f64; 2], method: &Depreciation, allowed: f64) {
+        let allowed = if *method == Depreciation::NONE { 0.0 } else { allowed * amount };
+        Depreciation::STRAIGHT_LINE.charge(amount, service, &mut self.book);
+        Depreciation::STRAIGHT_LINE.charge(allowed, service, &mut self.allowed_book);
+        method.charge(allowed, service, &mut self.tax);
+    }
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(venture: Venture<'a>) -> Self {
+        let terms = venture.terms;
+        let first = terms.construction.len();
+        let entry = |index: usize| Entry {
+            level: (1.0 + terms.inflation).powi(index as i32),
+            discount: ((1.0 + terms.discount_rate) * terms.deflator()).powi(-(index as i32)),
+            running: vec![0.0; venture.streams.len()],
+            ..Entry::default()
+        };
+        let entries = (0..first + terms.years()).map(entry).collect();
+        let mut ledger =
+            Self { tax: terms.tax.clone().unwrap_or_default(), venture, entries, first };
+        ledger.operate();
+        ledger.build();
+        let planned = ledger.write_off_and_replace();
+        if let Some(debt) = &terms.debt {
+            ledger.borrow(debt, &planned);
+        }
+        ledger
+    }
+
+    /// The share of a full year's amount that a year of operation has.
+    fn share(terms: &Terms, year: usize, driver: Driver) -> f64 {
+        let within = |years: f64| (years.min(terms.life_years) - year as f64).clamp(0.0, 1.0);
+        let lost = terms.startup.as_ref().map_or(0.0, |startup| {
+            let kept = match driver {
+                Driver::Output => startup.output,
+                Driver::Variable => startup.variable_costs.unwrap_or(startup.output),
+                Driver::Fixed => startup.fixed_costs.unwrap_or(1.0),
+            };
+            within(startup.years) * (1.0 - kept)
+        });
+        within(terms.life_years) - lost
+    }
+
+    fn operate(&mut self) {
+        let Venture { terms, streams, output, priced_as, made_kg, .. } = &self.venture;
+        let escalation = |group: Group| -> Option<&Escalation> {
+            let all = terms.escalation.as_ref()?;
+            match group {
+                Group::Electricity | Group::Power => all.electricity.as_ref(),
+                Group::Gas => all.gas.as_ref(),
+                Group::Hydrogen => all.hydrogen.as_ref(),
+                Group::Operation => all.operation.as_ref(),
+                Group::Emissions => all.emissions.as_ref(),
+                Group::PowerAtCost => None,
+            }
+        };
+        let mut tied_up = 0.0;
+        for (year, entry) in self.entries[self.first..].iter_mut().enumerate() {
+            let level = entry.level;
+            let price = |group| level * escalation(group).map_or(1.0, |path| path.at(year));
+            let share = |driver| Self::share(terms, year, driver);
+            entry.output = output[year] * share(Driver::Output);
+            entry.sales_per_price = entry.output * price(*priced_as);
+            let mut costs = 0.0;
+            for (amount, stream) in entry.running.iter_mut().zip(streams) {
+                *amount = stream.dollars[year] * share(stream.driver) * price(stream.group);
+                costs += if stream.side == Side::Site { 0.0 } else { *amount };
+            }
+            let needed =
+                if year + 1 < terms.years() { terms.working_capital * costs.max(0.0) } else { 0.0 };
+            (entry.working_capital, tied_up) = (needed - tied_up, needed);
+            if let Some(made_kg) = made_kg {
+                entry.deduction = if year == 0 { self.tax.deduction } else { 0.0 };
+                if year < self.tax.production_credit_years as usize {
+                    let kg = made_kg[year] * share(Driver::Output);
+                    entry.credits = kg * self.tax.production_credit_per_kg * level;
+                }
+            }
+        }
+    }
+
+    /// The capital other than land, and the land.
+    fn capital(&self) -> (f64, f64) {
+        let total = |land: bool| {
+            let assets = self.venture.assets.iter();
+            assets.filter(|asset| (asset.kind == Kind::Land) == land).map(|asset| asset.cost).sum()
+        };
+        (total(false), total(true))
+    }
+
+    fn build(&mut self) {
+        let (terms, (plant, land)) = (self.venture.terms, self.capital());
+        let up_front = terms.debt.as_ref().map_or(0.0, Debt::up_front_share);
+        let whole: f64 = terms.construction.iter().sum();
+        for (year, (entry, share)) in self.entries.iter_mut().zip(&terms.construction).enumerate() {
+            entry.building = (1.0 - up_front) * share / whole * entry.level
+                + if year == 0 { up_front } else { 0.0 };
+            entry.capital = plant * entry.building;
+        }
+        self.entries[0].land = land;
+        if let Some(last) = self.entries.last_mut() {
+            last.salvage = terms.salvage * (plant + land) * last.level;
+            last.decommissioning = terms.decommissioning * plant * last.level;
+        }
+    }
+
+    /// Returns what planned replacements cost in each entry.
+    fn write_off_and_replace(&mut self) -> Vec<f64> {
+        let (terms, first) = (self.venture.terms, self.first);
+        let (life, none) = (terms.life_years, vec![0.0; terms.years()]);
+        let mut charges = WriteOffs { book: none.clone(), allowed_book: none.clone(), tax: none };
+        let spent: f64 = self.entries.iter().map(|entry| entry.building).sum();
+        let (mut planned, usual) = (vec![0.0; self.entries.len()], Depreciation::STRAIGHT_LINE);
+        for asset in self.venture.assets.iter().filter(|asset| asset.kind != Kind::Land) {
+            let method = asset.depreciation.as_ref().or(self.tax.depreciation.as_ref());
+            let method = method.unwrap_or(&usual);
+            let credit = asset.investment_credit.unwrap_or(self.tax.investment_credit);
+            let allowed = 1.0 - credit * self.tax.basis_reduction;
+            self.entries[first].credits += credit * asset.cost * spent;
+            let (wearing, interval) = asset
+                .replacement
+                .map_or((0.0, life), |part| (part.cost.min(asset.cost), part.every_years));
+            charges.add(wearing * spent, [0.0, interval.min(life)], method, allowed);
+            charges.add((asset.cost - wearing) * spent, [0.0, life], method, allowed);
+
+            let method = self.tax.replacement_depreciation.as_ref().unwrap_or(method);
+            // Rounded, so that three lives of a third end with the year.
+            let due = (1..).map(|count| (f64::from(count) * interval * 1e9).round() / 1e9);
+            for time in due.take_while(|&time| time < life - 1e-6) {
+                let index = match terms.replacement_year {
+                    ReplacementYear::Ending => first + time.ceil() as usize - 1,
+                    ReplacementYear::Starting => first + time as usize,
+                };
+                let amount =
+                    asset.replacement.map_or(0.0, |part| part.cost) * self.entries[index].level;
+                planned[index] += amount;
+                charges.add(amount, [time, (time + interval).min(life)], method, 1.0);
+            }
+            if terms.unplanned_replacement > 0.0 {
+                for (year, entry) in self.entries[first..].iter_mut().enumerate() {
+                    let within = (life - year as f64).min(1.0);
+                    let amount = terms.unplanned_replacement * asset.cost * within * entry.level;
+                    entry.replacements += amount;
+                    charges.add(amount, [year as f64, life], method, 1.0);
+                }
+            }
+        }
+        for (year, entry) in self.entries[first..].iter_mut().enumerate() {
+            entry.replacements += planned[first + year];
+            entry.book_depreciation = charges.book[year];
+            entry.allowed_book_depreciation = charges.allowed_book[year];
+            entry.tax_depreciation = charges.tax[year];
+        }
+        planned
+    }
+
+    fn borrow(&mut self, debt: &Debt, planned: &[f64]) {
+        let (terms, plant) = (self.venture.terms, self.capital().0);
+        let up_front = debt.drawn == Some(Drawn::UpFront);
+        self.entries.iter_mut().for_each(|entry| entry.borrowed = debt.share * entry.capital);
+        if up_front {
+            self.entries.iter_mut().for_each(|entry| entry.borrowed = 0.0);
+            self.entries[0].borrowed = debt.share * plant;
+        }
+        let term = debt.years.map_or(terms.years(), |years| years as usize);
+        let principal = self.entries.iter().map(|entry| entry.borrowed).sum();
+        let mut loans = vec![(self.first, principal, term)];
+        if let Some(years) = debt.replacement_years {
+            // One in the last year would be repaid at once.
+            for (index, cost) in planned[..planned.len() - 1].iter().enumerate() {
+                self.entries[index].borrowed += debt.share * cost;
+                loans.push((index + 1, debt.share * cost, years as usize));
+            }
+        }
+        for (start, principal, term) in loans.into_iter().filter(|loan| loan.1 > 0.0) {
+            let repayments = debt.repayments(principal, term, self.entries.len() - start);
+            for (entry, repaid) in self.entries[start..].iter_mut().zip(repayments) {
+                entry.repaid += repaid;
+            }
+        }
+        let mut owed = 0.0;
+        for (index, entry) in self.entries.iter_mut().enumerate() {
+            let opening = if up_front && index == 0 { entry.borrowed } else { owed };
+            entry.interest = debt.rate * opening;
+            owed += entry.borrowed - entry.repaid;
+        }
+    }
+
+    pub fn assessments(&self, price: f64) -> Vec<Assessment> {
+        self.tax.assess(self.entries.iter().map(|entry| {
+            (entry.margin(price) - entry.tax_depreciation - entry.deduction, entry.credits)
+        }))
+    }
+
+    /// The owners' cash flow, in the money of the discount rate.
+    pub fn cash_flow(&self, price: f64) -> CashFlow {
+        let deflator = self.venture.terms.deflator();
+        let years = self.entries.iter().zip(self.assessments(price)).zip(0..);
+        CashFlow(
+            years
+                .map(|((entry, tax), year)| entry.net_cash(price, &tax) / deflator.powi(year))
+                .collect(),
+        )
+    }
+
+    pub fn npv(&self, price: f64) -> f64 {
+        self.cash_flow(price).npv(self.venture.terms.discount_rate)
+    }
+
+    pub fn present_value(&self, amount: impl Fn(&Entry) -> f64) -> f64 {
+        self.entries.iter().map(|entry| amount(entry) * entry.discount).sum()
+    }
+}
