@@ -8,11 +8,12 @@ pub(crate) enum Kind {
     Scenario,
     Study,
     Tariff,
+    Sensitivity,
 }
 
 impl Kind {
     pub fn noun(self) -> &'static str {
-        ["scenario", "cost study", "tariff"][self as usize]
+        ["scenario", "cost study", "tariff", "study"][self as usize]
     }
 }
 
@@ -40,6 +41,9 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
         "weinert-solar-30", "weinert-electrolyser-100", "weinert-mobile-10", "weinert-liquid-1000",
         "weinert-pem-100", "weinert-high-temperature-91", "weinert-pipeline-100", "weinert-network",
         "h2a-forecourt", "h2a-central", "gummer-head";
+    Sensitivity in "sensitivities":
+        "ellis-figure-4", "ellis-figure-5", "ellis-figure-6", "h2a-tornado", "weinert-sensitivity",
+        "weinert-siting";
     Tariff in "tariffs": "ellis-rate", "chao-d6", "time-of-use";
 };
 
@@ -73,7 +77,11 @@ impl Example {
         let mut files: Vec<_> =
             profiles.map(|(name, text)| ((*name).to_owned(), (*text).to_owned())).collect();
         for other in EXAMPLES.iter().filter(|other| other.name != self.name) {
-            let key = if other.kind == Kind::Tariff { "file" } else { "study" };
+            let key = match (self.kind, other.kind) {
+                (_, Kind::Tariff) => "file",
+                (Kind::Sensitivity, _) => "scenario",
+                _ => "study",
+            };
             let [built_in, copied] =
                 ["", ".toml"].map(|end| format!("{key} = \"{}{end}\"", other.name));
             if text.contains(&built_in) {

@@ -1,7 +1,7 @@
 //! Dispatch, bill and value a hydrogen energy station.
 //!
 //! Load a [`Scenario`], change it with [`Scenario::set`], and [run](Scenario::run) it or
-//! [compare](Scenario::compare) its strategies. A [`CostStudy`] is a yearly model with no dispatch.
+//! [compare](Scenario::compare) its strategies. A [`CostStudy`] is a yearly model with no dispatch, and a [`Study`] runs either many times.
 //!
 //! ```
 //! let mut scenario = hph::Scenario::load("ellis")?;
@@ -28,6 +28,7 @@ mod finance;
 mod report;
 mod root;
 mod scenario;
+mod sensitivity;
 mod series;
 mod site;
 mod source;
@@ -41,6 +42,7 @@ pub use costing::{CostRun, CostStudy, CostSummary};
 pub use error::{Diagnostic, Error};
 pub use finance::{CostPart, Emitted, Equipment, Finance};
 pub use scenario::Scenario;
+pub use sensitivity::{Analysis, Findings, Study};
 pub use study::{
     Compared, Comparison, Electricity, Hydrogen, Month, OperatingCosts, PaperAccounting, Run,
     Summary,

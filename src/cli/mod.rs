@@ -9,7 +9,9 @@ mod inspect;
 mod new;
 mod options;
 mod plot;
+mod progress;
 mod run;
+mod study;
 mod validate;
 
 use std::process::ExitCode;
@@ -41,6 +43,11 @@ enum Command {
     Bill(bill::Bill),
     Cost(cost::Cost),
     Validate(validate::Validate),
+    Sweep(study::Sweep),
+    Tornado(study::Tornado),
+    Montecarlo(study::Montecarlo),
+    Breakeven(study::Breakeven),
+    Size(study::Size),
 }
 
 /// Runs the command line. The exit code is 2 for bad input, and 1 for a fault in hph.
@@ -58,6 +65,11 @@ pub fn main() -> ExitCode {
         Command::Bill(command) => command.execute(),
         Command::Cost(command) => command.execute(),
         Command::Validate(command) => command.execute(),
+        Command::Sweep(command) => command.execute(),
+        Command::Tornado(command) => command.execute(),
+        Command::Montecarlo(command) => command.execute(),
+        Command::Breakeven(command) => command.execute(),
+        Command::Size(command) => command.execute(),
     });
     match outcome.unwrap_or_else(|cause| Err(Error::internal(cause))) {
         Ok(()) => ExitCode::SUCCESS,

@@ -22,8 +22,8 @@ pub(super) struct New {
 impl New {
     pub fn execute(self) -> Result<()> {
         let Some(name) = self.example else {
-            let [scenarios, studies, tariffs] =
-                [Kind::Scenario, Kind::Study, Kind::Tariff].map(listing);
+            let [scenarios, studies, questions, tariffs] =
+                [Kind::Scenario, Kind::Study, Kind::Sensitivity, Kind::Tariff].map(listing);
             let library: String = LIBRARY
                 .iter()
                 .map(|(name, entry)| {
@@ -35,7 +35,7 @@ impl New {
                 })
                 .collect();
             return console::print(&format!(
-                "Scenarios\n{scenarios}\nCost studies\n{studies}\nTariffs\n{tariffs}\nEquipment prices, for `cost = {{ library = NAME }}`\n{library}"
+                "Scenarios\n{scenarios}\nCost studies\n{studies}\nSweeps and other studies\n{questions}\nTariffs\n{tariffs}\nEquipment prices, for `cost = {{ library = NAME }}`\n{library}"
             ));
         };
         let example = EXAMPLES.iter().find(|example| example.name == name).ok_or_else(|| {
@@ -64,7 +64,12 @@ impl New {
         let paths: String = files.iter().map(|file| format!("{}\n", file.0.display())).collect();
         console::print(&paths)?;
         if example.kind != Kind::Tariff {
-            let command = if example.kind == Kind::Study { "cost" } else { "run" };
+            let command = match example.kind {
+                Kind::Study => "cost",
+                Kind::Sensitivity if example.text.contains("[tornado]") => "tornado",
+                Kind::Sensitivity => "sweep",
+                _ => "run",
+            };
             console::note(format_args!("Edit it, then: hph {command} {}", files[0].0.display()));
         }
         Ok(())

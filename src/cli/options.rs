@@ -114,16 +114,18 @@ impl ScenarioArguments {
     }
 }
 
+pub(super) fn parse_override(flag: &str, text: &str) -> Result<Override> {
+    let (key, value) = text.split_once('=').ok_or_else(|| {
+        Diagnostic::new(format!("`{flag} {text}` has no value"))
+            .help(format!("write {flag} table.key=value, with no spaces"))
+    })?;
+    let change = Override::typed(key.trim(), value);
+    Ok(Override { origin: change.origin.replacen("--set", flag, 1), ..change })
+}
+
 impl Overrides {
     pub fn parsed(&self) -> Result<Vec<Override>> {
-        let parse = |set: &String| {
-            let (key, value) = set.split_once('=').ok_or_else(|| {
-                Diagnostic::new(format!("`--set {set}` has no value"))
-                    .help("write --set table.key=value, with no spaces")
-            })?;
-            Ok(Override::typed(key.trim(), value))
-        };
-        self.sets.iter().map(parse).collect()
+        self.sets.iter().map(|text| parse_override("--set", text)).collect()
     }
 
     pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
@@ -132,7 +134,7 @@ impl Overrides {
 }
 
 impl StrategyFlag {
-    fn change(&self) -> Option<Override> {
+    pub fn change(&self) -> Option<Override> {
         let name = self.strategy.as_deref()?;
         Some(Override {
             key: "dispatch.strategy".to_owned(),

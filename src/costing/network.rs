@@ -1,7 +1,6 @@
 //! Many stations that share one demand (Weinert, chapter 4).
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -71,15 +70,15 @@ impl<'a> Member<'a> {
             )
             .into());
         }
-        let beside = network
-            .folder
-            .as_ref()
-            .map(|folder| folder.join(&keys.study))
-            .filter(|path| path.is_file());
-        let source = Source::load(&beside.unwrap_or(PathBuf::from(&keys.study)), Kind::Study)
-            .map_err(|error| {
-                error.diagnostics().iter().map(|fault| fault.clone().at(&place)).collect::<Vec<_>>()
-            })?;
+        let source =
+            Source::find(&keys.study, network.folder.as_deref(), Kind::Study, &network.shelf)
+                .map_err(|error| {
+                    error
+                        .diagnostics()
+                        .iter()
+                        .map(|fault| fault.clone().at(&place))
+                        .collect::<Vec<_>>()
+                })?;
         if source.document.get(&document::split("plant")).is_none() {
             return Err(fault("are not a study of a [plant]", "a network is made of plants").into());
         }

@@ -146,6 +146,12 @@ impl CostRun {
         &self.warnings
     }
 
+    /// With the defaults of its finance.
+    pub(crate) fn keys(&self) -> Result<serde_json::Value> {
+        let finance = Some(self.file.finance.clone().unwrap_or_default());
+        serde_json::to_value(StudyFile { finance, ..*self.file.clone() }).map_err(Error::internal)
+    }
+
     /// The study as it was run, with its case and overrides applied.
     pub(crate) fn to_toml(&self) -> Result<String> {
         let mut file = StudyFile { format: Some(FORMAT), case: None, ..*self.file.clone() };

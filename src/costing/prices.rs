@@ -7,7 +7,8 @@ use super::format::StudyFile;
 use crate::document::Document;
 use crate::error::Diagnostic;
 
-/// The price of electricity. Every day is alike, and production takes the off-peak hours first.
+/// The price of electricity. Every day is alike. The plant's hours are the off-peak ones first, and
+/// its output is spread evenly over them.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Prices {

@@ -17,10 +17,10 @@ pub(crate) struct Account {
 
 impl Account {
     pub fn of(site: &Site, schedule: &Schedule) -> Self {
-        let total = |value: &dyn Fn(&Flows) -> f64| site.timeline.total(&schedule.column(value));
+        let total = schedule.total(site);
         let (grid_kw, generation_kw) =
             (schedule.grid_kw(site), schedule.column(|flows| flows.generation_kw));
-        let missing_kg = -total(&Flows::stored_kg_per_h);
+        let missing_kg = -total.stored_kg_per_h();
         let refill = || {
             missing_kg
                 * making_per_kg(
@@ -30,10 +30,9 @@ impl Account {
         };
         Self {
             bill: site.rate.bill(&grid_kw, &generation_kw),
-            reformer_gas: total(&|flows| flows.reformer_kg_per_h) * site.reforming_per_kg(),
-            maintenance: total(&|flows| flows.fuel_cell_kw(site))
-                * site.station.fuel_cell.maintenance_per_kwh,
-            boiler_gas_avoided: total(&|flows| flows.heat_used_kw) * site.heat_per_kwh(),
+            reformer_gas: total.reformer_kg_per_h * site.reforming_per_kg(),
+            maintenance: total.fuel_cell_kw(site) * site.station.fuel_cell.maintenance_per_kwh,
+            boiler_gas_avoided: total.heat_used_kw * site.heat_per_kwh(),
             tank_refill: if missing_kg > super::audit::tank_allowance_kg(site, site.steps()) {
                 refill()
             } else {

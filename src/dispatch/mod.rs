@@ -21,6 +21,7 @@ pub(crate) use audit::audit;
 pub(crate) use ellis::paper_savings;
 pub(crate) use fleet::shortfall;
 pub(crate) use given::Given;
+pub(crate) use optimal::{Capacity, best_sizes};
 pub(crate) use schedule::{Flows, Schedule};
 
 use crate::error::{Diagnostic, Result};

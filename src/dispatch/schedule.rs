@@ -53,6 +53,24 @@ impl Flows {
         flows
     }
 
+    /// The sum over steps of some hours each. Its kg/h are then kg, and its kW are kWh.
+    pub fn total<'a>(steps: impl Iterator<Item = &'a Self>, hours: f64) -> Self {
+        let add = |sum: Self, flows: &Self| sum.zip(flows, |sum, value| sum + value);
+        steps.fold(Self::default(), add).zip(&Self::default(), |sum, _| sum * hours)
+    }
+
+    pub fn zip(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
+        Self {
+            reformer_kg_per_h: join(self.reformer_kg_per_h, other.reformer_kg_per_h),
+            electrolyser_kg_per_h: join(self.electrolyser_kg_per_h, other.electrolyser_kg_per_h),
+            burnt_kg_per_h: join(self.burnt_kg_per_h, other.burnt_kg_per_h),
+            compressed_kg_per_h: join(self.compressed_kg_per_h, other.compressed_kg_per_h),
+            vehicles_kg_per_h: join(self.vehicles_kg_per_h, other.vehicles_kg_per_h),
+            heat_used_kw: join(self.heat_used_kw, other.heat_used_kw),
+            generation_kw: join(self.generation_kw, other.generation_kw),
+        }
+    }
+
     pub fn made_kg_per_h(&self) -> f64 {
         self.reformer_kg_per_h + self.electrolyser_kg_per_h
     }
@@ -92,6 +110,10 @@ impl Schedule {
             proven: None,
             warnings: Vec::new(),
         }
+    }
+
+    pub fn total(&self, site: &Site) -> Flows {
+        Flows::total(self.flows.iter(), site.timeline.step_hours())
     }
 
     pub fn column(&self, value: impl Fn(&Flows) -> f64) -> Vec<f64> {

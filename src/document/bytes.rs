@@ -7,6 +7,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use sha2::{Digest, Sha256};
+
 use crate::error::Diagnostic;
 
 /// The bytes of a file that is neither empty nor larger than `most_mb`.
@@ -51,4 +53,8 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     };
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+}
+
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -16,7 +16,7 @@ use serde_json::{Map, Value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-pub(crate) use bytes::{decode, read_file};
+pub(crate) use bytes::{decode, read_file, sha256};
 
 use crate::error::Diagnostic;
 
@@ -195,18 +195,19 @@ pub(crate) struct Checked<T> {
     pub damaged: Vec<String>,
 }
 
+pub(crate) fn drop_nulls(value: &mut Value) {
+    match value {
+        Value::Object(table) => {
+            table.retain(|_, value| !value.is_null());
+            table.values_mut().for_each(drop_nulls);
+        }
+        Value::Array(items) => items.iter_mut().for_each(drop_nulls),
+        _ => {}
+    }
+}
+
 /// A format's struct, or a document's own values, as the text of a file.
 pub(crate) fn to_toml(mut root: Value) -> Result<String, toml::ser::Error> {
-    fn drop_nulls(value: &mut Value) {
-        match value {
-            Value::Object(table) => {
-                table.retain(|_, value| !value.is_null());
-                table.values_mut().for_each(drop_nulls);
-            }
-            Value::Array(items) => items.iter_mut().for_each(drop_nulls),
-            _ => {}
-        }
-    }
     drop_nulls(&mut root);
     toml::to_string(&root)
 }

@@ -106,6 +106,7 @@ fn the_docs_list_every_key() {
     money["properties"].as_object_mut().unwrap().retain(|name, _| MONEY.contains(&name.as_str()));
     for (page, generated) in [
         ("scenario", top("Top level", schema_of::<ScenarioFile>())),
+        ("studies", top("Top level", schema_of::<crate::sensitivity::StudyKeys>())),
         ("cost-studies", top("Top level", schema_of::<StudyFile>())),
         ("finance", top("Shared tables", money) + &top("cost", schema_of::<Cost>())),
         ("series", top("A series' table", schema_of::<SeriesFile>())),

@@ -189,7 +189,8 @@ impl<'a> Accounts<'a> {
             };
             let Some(Some(owner)) = self.document.keep(&key, owner, faults) else { continue };
             let (side, name) = (owner.side(), name.clone());
-            wanted.push((key, Device { name, ..owner }, side, Kind::Indirect, cost));
+            let kind = if name.eq_ignore_ascii_case("land") { Kind::Land } else { Kind::Indirect };
+            wanted.push((key, Device { name, ..owner }, side, kind, cost));
         }
         let (mut items, mut dated) = (Vec::new(), BTreeMap::<u32, Vec<String>>::new());
         for (key, device, side, usual, typed) in wanted {
@@ -211,6 +212,12 @@ impl<'a> Accounts<'a> {
             ))
             .help(format!("convert with `scale`, or set `finance.dollar_year` to {year}"))
         }));
+        let grows = self.outlook.stations > 0.0 || self.outlook.volume_growth.is_some();
+        if grows && items.iter().all(|item| item.cost.progress_ratio.is_none()) {
+            warnings.push(Diagnostic::new(
+                "[market] has no effect, because no `cost` has a `progress_ratio`",
+            ));
+        }
         if self.terms.site_preparation > 0.0 {
             items.push(Item {
                 key: "finance.site_preparation".to_owned(),

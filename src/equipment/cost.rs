@@ -15,7 +15,8 @@ pub(crate) struct Cost {
     /// Dollars of capital, whatever the size.
     #[schemars(range(min = 0))]
     pub fixed: Option<f64>,
-    /// Dollars of capital for each unit of the device's capacity.
+    /// Dollars of capital for each unit of the device's capacity. An item of a cost study that names
+    /// no device has the plant's, in kg/day.
     #[schemars(range(min = 0))]
     pub per_unit: Option<f64>,
     /// Dollars of upkeep a year.
@@ -56,7 +57,7 @@ pub(crate) struct Cost {
     /// Multiplies the price, as for a change of dollar year.
     #[schemars(range(min = 0, max = 1000))]
     pub scale: Option<f64>,
-    /// The default is `equipment` for a device, and `indirect` for any other item.
+    /// The default is `equipment` for a device, `land` for an item of that name, and otherwise `indirect`.
     pub kind: Option<Kind>,
     /// For an item of `[capital]`, the device whose size it has, and without which it is not bought.
     pub device: Option<String>,

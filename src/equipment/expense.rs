@@ -26,8 +26,8 @@ pub(crate) struct Expense {
     pub quantity: Option<f64>,
     /// The device that it belongs to, and without which it is not paid.
     pub device: Option<String>,
-    /// It is paid only each time that this many years have passed.
-    #[schemars(range(min = 1, max = 200))]
+    /// It is paid only after each time that this many years have passed: for 3, in years 4, 7 and 10.
+    #[schemars(range(min = 2, max = 200))]
     pub every_years: Option<u32>,
     /// Whether `per_year` and `share` count as variable costs during start-up.
     pub variable: Option<bool>,

@@ -141,7 +141,8 @@ impl Project {
             streams: streams.filter(|stream| is_in(stream.side)).collect(),
             output,
             priced_as,
-            made_kg: is_in(Side::Hydrogen).then(|| self.by_year(Operation::made_kg)),
+            made_kg: is_in(Side::Hydrogen)
+                .then(|| self.by_year(|year| year.made_kg() - year.purchases[0].delivered_kg)),
         })
     }
 
@@ -191,10 +192,12 @@ impl Project {
         finance.lcoe_parts = power.map(|cost| cost.parts).unwrap_or_default();
 
         let sells = self.years.iter().any(|year| year.sold_kg > 0.0);
-        let given = self.hydrogen_per_kg.or((!sells && sales.is_none()).then_some(0.0));
+        let given = self.hydrogen_per_kg.or((!sells).then_some(0.0));
         finance.hydrogen_sales = given.map(|price| price * self.years[self.settled_year()].sold_kg);
+        // Power that is sold at its own cost would make any fuel cell look sound.
+        let given = given.filter(|_| sales.is_none());
         let flows = given.map(|price| whole.cash_flow(price));
-        let flows = flows.as_ref().ok_or(if sells {
+        let flows = flows.as_ref().ok_or(if sales.is_none() {
             "`vehicles.price_per_kg` is not given"
         } else {
             "`fuel_cell.price_per_kwh` is not given"
@@ -208,8 +211,14 @@ impl Project {
         finance.payback_years = finance.defined("payback_years", payback);
         finance.cash_flow = flows.map(|flows| flows.0.clone()).unwrap_or_default();
         let statements = given.or(finance.lcoh_per_kg).map(|price| whole.statements(price));
-        let warnings =
-            self.pollutants.iter().filter_map(|(name, kind)| kind.gaps(name, self)).collect();
+        let escalates = self.terms.escalation.as_ref().is_some_and(|all| all.hydrogen.is_some());
+        let first_year = escalates.then(|| Diagnostic::new("the costs of hydrogen are first-year prices, which then follow `finance.escalation.hydrogen`"));
+        let warnings = self
+            .pollutants
+            .iter()
+            .filter_map(|(name, kind)| kind.gaps(name, self))
+            .chain(first_year)
+            .collect();
         Appraisal { finance, statements, warnings }
     }
 

@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::depreciation::Depreciation;
+use crate::error::Diagnostic;
 
 /// Income tax, and credits against it.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -76,6 +77,19 @@ pub(super) struct Assessment {
 }
 
 impl Tax {
+    pub(super) fn check(&self) -> Result<(), Diagnostic> {
+        if self.combined_rate() > 0.0
+            || self.losses == Losses::Refund
+            || self.investment_credit + self.production_credit_per_kg == 0.0
+        {
+            return Ok(());
+        }
+        Err(Diagnostic::new(
+            "the credits would be lost, because there is no tax to set them against",
+        )
+        .help("give `rate`, or set `losses` to `refund`"))
+    }
+
     pub fn combined_rate(&self) -> f64 {
         self.rate + self.state_rate * (1.0 - self.rate)
     }

@@ -198,7 +198,15 @@ impl Terms {
     pub fn check(&self, document: &Document, faults: &mut Vec<Diagnostic>) {
         let mut keep = |key: &str, result| document.keep::<()>(key, result, faults);
         keep("finance.construction", whole("finance.construction", &self.construction));
+        let paths = self.escalation.iter().flat_map(|all| {
+            [&all.electricity, &all.gas, &all.hydrogen, &all.operation, &all.emissions]
+        });
+        if paths.flatten().any(|path| matches!(path, Escalation::Multipliers(list) if list.iter().all(|times| *times < 0.25) && list.iter().any(|times| *times > 0.0))) {
+ let fault = Diagnostic::new("a list in [finance.escalation] looks like rates, and is read as multipliers");
+ keep("finance.escalation", Err(fault.help("for 3 % a year, write 0.03 alone, or [1, 1.03, 1.061]")));
+}
         if let Some(tax) = &self.tax {
+            keep("finance.tax.losses", tax.check());
             for (key, method) in [
                 ("finance.tax.depreciation", &tax.depreciation),
                 ("finance.tax.replacement_depreciation", &tax.replacement_depreciation),

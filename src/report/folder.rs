@@ -11,8 +11,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
+use crate::document::sha256;
 use crate::error::{Diagnostic, Error, Result};
 use crate::text;
 
@@ -33,10 +33,6 @@ pub(crate) struct Folder {
     manifest: BTreeMap<String, Entry>,
     /// Held until the folder is dropped, so that two runs take turns.
     _lock: fs::File,
-}
-
-fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn unwritable(path: &Path) -> impl Fn(io::Error) -> Error {

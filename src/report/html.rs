@@ -12,10 +12,11 @@ use crate::study::Summary;
 use crate::text::{figure, money, number};
 
 /// The names' extension turns on the escaping of every value.
-const PAGES: [(&str, &str); 4] = [
+const PAGES: [(&str, &str); 5] = [
     ("page.html", include_str!("pages/page.html")),
     ("parts.html", include_str!("pages/parts.html")),
     ("run.html", include_str!("pages/run.html")),
+    ("study.html", include_str!("pages/study.html")),
     ("cost.html", include_str!("pages/cost.html")),
 ];
 

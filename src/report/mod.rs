@@ -6,6 +6,7 @@ mod dispatch_csv;
 mod finance;
 mod folder;
 mod html;
+pub(crate) mod sensitivity;
 mod statements;
 pub(crate) mod terminal;
 pub(crate) mod validation;

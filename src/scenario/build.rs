@@ -1,5 +1,7 @@
 //! From a scenario as typed to a case that can be dispatched, finding every fault on the way.
 
+use std::sync::Arc;
+
 use super::files::{self, Input};
 use super::format::{ScenarioFile, usual_boiler_efficiency};
 use super::resolved::Resolved;
@@ -10,7 +12,7 @@ use crate::equipment::Budget;
 use crate::error::{Diagnostic, Error, Result};
 use crate::series::{self, Calendar, MOST_FILE_MB, Quantity, Reading, Series, Sheet, Timeline};
 use crate::site::Site;
-use crate::source::Source;
+use crate::source::{Shelf, Source};
 use crate::station::{Generator, Station, Vehicles};
 use crate::tariff::{MOST_TARIFF_MB, Rate, Tariff, TariffKeys};
 use crate::text;
@@ -26,6 +28,9 @@ pub(crate) struct Case {
     pub hydrogen_per_kg: Option<f64>,
     pub warnings: Vec<Diagnostic>,
     pub resolved: Resolved,
+    /// All that the dispatch depends on, and where one that has been made may be.
+    pub physics: String,
+    pub shelf: Shelf,
 }
 
 impl Case {
@@ -46,6 +51,13 @@ impl Case {
         })?;
         Ok(schedule)
     }
+}
+
+/// A series' file, with the scale still to apply and what tells it from any other.
+struct Read {
+    reading: Arc<Reading>,
+    scale: f64,
+    source: String,
 }
 
 struct Builder<'a> {
@@ -105,6 +117,14 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
     let name = text::printable(file.name.get_or_insert_with(|| scenario.stem.clone()));
     file.finance = budget.as_ref().map(|budget| budget.terms.clone());
     let hydrogen_per_kg = file.vehicles.as_ref().and_then(|vehicles| vehicles.price_per_kg);
+    let leaves = document.leaves(&[]).into_iter().map(|(key, value)| (key.join("."), value));
+    let keys_typed = leaves
+        .filter(|leaf| !super::is_financial(&leaf.0))
+        .map(|(key, value)| format!("{key}={value}"));
+    let physics = keys_typed
+        .chain(builder.inputs.iter().map(|input| input.name.clone()))
+        .collect::<Vec<_>>()
+        .join(" ");
     let resolved = Resolved { file, inputs: builder.inputs };
     Ok(Case {
         name,
@@ -115,6 +135,8 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
         hydrogen_per_kg,
         warnings: builder.warnings,
         resolved,
+        physics,
+        shelf: scenario.shelf.clone(),
     })
 }
 
@@ -170,7 +192,7 @@ impl Builder<'_> {
             && load.is_some() == electricity.file().is_some();
         let timeline = series::timeline_for(
             &self.calendar,
-            load.as_ref().filter(|_| sound),
+            load.as_ref().map(|load| &*load.reading).filter(|_| sound),
             &mut self.warnings,
         );
         let timeline = self.keep("building.electricity", timeline);
@@ -242,33 +264,51 @@ impl Builder<'_> {
     }
 
     /// What a series' file holds; none for a constant.
-    fn reading(&mut self, key: &[String], series: &Series, quantity: Quantity) -> Option<Reading> {
-        let keys = series.file()?;
+    fn reading(&mut self, key: &[String], series: &Series, quantity: Quantity) -> Option<Read> {
+        let mut keys = series.file()?;
         let path_key = key
             .iter()
             .cloned()
             .chain(matches!(series, Series::File(_)).then(|| "file".to_owned()))
             .collect();
         let input = self.open(path_key, &keys.file, MOST_FILE_MB)?;
-        let sheet = Sheet::open(&input.name, &input.bytes, keys.sheet.as_deref());
-        self.keep(
-            &key.join("."),
-            sheet.and_then(|sheet| series::read(&sheet, &keys, quantity, &self.calendar)),
-        )
+        // The scale is applied apart, so that a study of it parses the file once.
+        let scale =
+            keys.scale.take_if(|_| quantity != Quantity::Price && keys.annual_total.is_none());
+        let source = format!("{} {keys:?} {quantity:?} {:?}", input.name, self.calendar);
+        let read = || {
+            let sheet = Sheet::open(&input.name, &input.bytes, keys.sheet.as_deref())?;
+            series::read(&sheet, &keys, quantity, &self.calendar).map(Arc::new)
+        };
+        let reading = self.scenario.shelf.made(|| format!("reading {source}"), read);
+        Some(Read {
+            reading: self.keep(&key.join("."), reading)?,
+            scale: scale.unwrap_or(1.0),
+            source,
+        })
     }
 
     fn values(
         &mut self,
         key: &[String],
         series: &Series,
-        reading: Option<Reading>,
+        read: Option<Read>,
         on: Option<&Timeline>,
     ) -> Option<Vec<f64>> {
         if let Series::Constant(value) = series {
             return Some(vec![*value; on?.steps]);
         }
-        let values = series::align(&reading?, &series.file()?, on?, &mut self.warnings);
-        self.keep(&key.join("."), values)
+        let (read, keys, on) = (read?, series.file()?, on?);
+        let align = || {
+            let mut warnings = Vec::new();
+            (series::align(&read.reading, &keys, on, &mut warnings), warnings)
+        };
+        let (values, warnings) =
+            self.scenario.shelf.made(|| format!("aligned {} {on:?}", read.source), align);
+        self.warnings.extend(warnings);
+        let mut values = self.keep(&key.join("."), values)?;
+        values.iter_mut().for_each(|value| *value *= read.scale);
+        Some(values)
     }
 
     fn series(
@@ -361,7 +401,12 @@ impl Builder<'_> {
         self.keep("tariff", keys.check())?;
         let mut tariff = if let Some(path) = &keys.file {
             let input = self.open(document::split("tariff.file"), path, MOST_TARIFF_MB)?;
-            Tariff::read(&input.name, &input.bytes, keys.record.as_ref())
+            self.scenario
+                .shelf
+                .made(
+                    || format!("tariff {} {:?}", input.name, keys.record),
+                    || Tariff::read(&input.name, &input.bytes, keys.record.as_ref()),
+                )
                 .map_err(|error| self.faults.extend_from_slice(error.diagnostics()))
                 .ok()?
         } else {
@@ -381,7 +426,19 @@ impl Builder<'_> {
         tariff.scale(keys.energy_scale.unwrap_or(1.0), keys.demand_scale.unwrap_or(1.0));
         tariff.metering = keys.metering.or(tariff.metering);
         self.warnings.append(&mut tariff.warnings);
-        let rate = Rate::new(&tariff, export, on?, &mut self.warnings);
+        let (on, names) = (
+            on?,
+            self.inputs.iter().filter(|input| input.key[0] == "tariff").map(|input| &input.name),
+        );
+        let lay = || {
+            let mut warnings = Vec::new();
+            (Rate::new(&tariff, export, on, &mut warnings), warnings)
+        };
+        let (rate, warnings) = self.scenario.shelf.made(
+            || format!("rate {keys:?} {:?} {:?} {on:?}", names.collect::<Vec<_>>(), self.calendar),
+            lay,
+        );
+        self.warnings.extend(warnings);
         self.keep("tariff.file", rate)
     }
 

@@ -7,7 +7,7 @@ mod format;
 mod resolved;
 mod schedule;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub(crate) use build::Case;
 #[cfg(test)]
@@ -18,6 +18,15 @@ use crate::document::Document;
 use crate::error::{Diagnostic, Result};
 use crate::examples::Kind;
 use crate::source::{Override, Source};
+
+/// Whether a dotted key changes only what a dispatch is worth, and not the dispatch.
+pub(crate) fn is_financial(key: &str) -> bool {
+    let parts: Vec<&str> = key.split('.').collect();
+    let device = if parts[0] == "generation" { 2 } else { 1 };
+    ["name", "finance", "capital", "expenses", "emissions"].contains(&parts[0])
+        || parts.get(device) == Some(&"cost")
+        || key == "vehicles.price_per_kg"
+}
 
 /// A building, a tariff and a station, as typed. It is checked when it is run.
 #[derive(Clone, Debug)]
@@ -39,13 +48,20 @@ impl Scenario {
             ));
             return Err(fault.help("run it with `hph cost`").into());
         }
+        if source.kind() == Kind::Sensitivity {
+            let fault =
+                Diagnostic::new(format!("`{}` is a study of another scenario", source.stem));
+            return Err(fault
+                .help("run it with `hph sweep`, or the command that its table is named after")
+                .into());
+        }
         Ok(Self { source })
     }
 
     /// A scenario to be made of overrides alone.
     pub(crate) fn blank() -> Self {
         let document = Document::empty("the command line");
-        Self { source: Source { document, folder: Some(PathBuf::new()), stem: "bill".to_owned() } }
+        Self { source: Source::new(document, Some(Path::new("")), "bill") }
     }
 
     /// Overrides a key, as `--set key=value` does: `set("fuel_cell.capacity_kw", "150")`.

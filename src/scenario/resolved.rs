@@ -42,6 +42,10 @@ impl Resolved {
         copies
     }
 
+    pub fn keys(&self) -> Result<serde_json::Value> {
+        serde_json::to_value(&self.file).map_err(Error::internal)
+    }
+
     pub fn to_toml(&self, strategy: Strategy) -> Result<String> {
         let mut file = ScenarioFile { format: Some(FORMAT), ..self.file.clone() };
         file.dispatch.get_or_insert_default().strategy = Some(strategy);

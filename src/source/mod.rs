@@ -1,10 +1,13 @@
 //! A scenario or a cost study as typed: a file or a built-in example, with its overrides.
 
 mod overrides;
+mod shelf;
 
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
+pub(crate) use shelf::{Found, Shelf, locked};
 
 use crate::document::{self, Document};
 use crate::error::{Diagnostic, Result};
@@ -24,10 +27,13 @@ pub(crate) struct Source {
     pub folder: Option<PathBuf>,
     /// The file's name without its folder and extension.
     pub stem: String,
+    /// Where the study that overrides it is, if that is a file.
+    pub study_folder: Option<PathBuf>,
+    pub shelf: Shelf,
 }
 
 /// A change to one key. It has no value if it removes the key.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Override {
     pub key: String,
     pub value: Option<Value>,
@@ -50,39 +56,82 @@ impl Source {
     /// Reads a file or, if there is none at that path, the built-in example of that name. `wanted`
     /// only words the error.
     pub fn load(path: &Path, wanted: Kind) -> Result<Self> {
-        let name = path.to_string_lossy();
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        if path.is_file() || (path.exists() && !path.is_dir()) {
-            let text = document::decode(&document::read_file(path, MOST_MB)?);
-            let folder = path.parent().map(Path::to_owned);
-            return Ok(Self { document: Document::parse(&name, &text)?, folder, stem });
+        Self::find(path, None, wanted, &Shelf::default())
+    }
+
+    /// The same for a path that another file names, which is looked for in its folder first.
+    pub fn find(
+        path: impl AsRef<Path>,
+        folder: Option<&Path>,
+        wanted: Kind,
+        shelf: &Shelf,
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        let search = || {
+            let places =
+                folder.map(|folder| folder.join(path)).into_iter().chain([path.to_owned()]);
+            let read = |place: PathBuf| {
+                Ok(Found {
+                    bytes: document::read_file(&place, MOST_MB)?.into(),
+                    name: place.to_string_lossy().into_owned(),
+                })
+            };
+            places.into_iter().find(|place| place.exists() && !place.is_dir()).map(read).transpose()
+        };
+        let source = match shelf.file(format!("{} beside {folder:?}", path.display()), search)? {
+            Some(Found { name, bytes }) => {
+                let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+                Self::new(
+                    Document::parse(&name, &document::decode(&bytes))?,
+                    Path::new(&name).parent(),
+                    &stem,
+                )
+            }
+            None => Self::example(&path.to_string_lossy(), wanted)?,
+        };
+        Ok(Self { shelf: shelf.clone(), ..source })
+    }
+
+    pub fn new(document: Document, folder: Option<&Path>, stem: &str) -> Self {
+        Self {
+            document,
+            folder: folder.map(Path::to_owned),
+            stem: stem.to_owned(),
+            study_folder: None,
+            shelf: Shelf::default(),
         }
-        Self::example(&name, wanted)
     }
 
     pub fn example(name: &str, wanted: Kind) -> Result<Self> {
         if let Some(example) = EXAMPLES.iter().find(|e| e.kind != Kind::Tariff && e.name == name) {
-            return Ok(Self {
-                document: Document::parse(name, example.text)?,
-                folder: None,
-                stem: name.to_owned(),
-            });
+            return Ok(Self::new(Document::parse(name, example.text)?, None, name));
         }
         let examples = EXAMPLES.iter().filter(|example| example.kind == wanted);
         let examples = text::names(examples.map(|example| example.name), "or");
+        let near =
+            text::suggest(name, &EXAMPLES.iter().map(|example| example.name).collect::<Vec<_>>());
+        let help = if near.starts_with("did") && !name.contains('.') {
+            near
+        } else {
+            format!("give the path of a .toml file, or {examples}")
+        };
         let problem = if Path::new(name).is_dir() {
             format!("is a folder, not a {}", wanted.noun())
         } else {
             "is not a file or an example".to_owned()
         };
-        Err(Diagnostic::new(format!("`{name}` {problem}"))
-            .help(format!("give the path of a .toml file, or {examples}"))
-            .into())
+        Err(Diagnostic::new(format!("`{name}` {problem}")).help(help).into())
     }
 
     pub fn kind(&self) -> Kind {
         let has = |table: &&str| self.document.get(&[(*table).to_owned()]).is_some();
-        if STUDY_TABLES.iter().any(has) { Kind::Study } else { Kind::Scenario }
+        if has(&"scenario") {
+            Kind::Sensitivity
+        } else if STUDY_TABLES.iter().any(has) {
+            Kind::Study
+        } else {
+            Kind::Scenario
+        }
     }
 
     pub fn apply(&mut self, change: &Override) -> Result<()> {

@@ -2,7 +2,12 @@
 
 use std::path::Path;
 
-use crate::costing::CostStudy;
+use serde::Serialize;
+use serde_json::Value;
+
+use super::operated::Operated;
+use super::summary::Summary;
+use crate::costing::{CostStudy, CostSummary};
 use crate::error::{Diagnostic, Result};
 use crate::examples::Kind;
 use crate::scenario::Scenario;
@@ -14,17 +19,20 @@ pub(crate) enum Subject {
     Yearly(CostStudy),
 }
 
+/// What `--json` would print.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(crate) enum Outcome {
+    Hourly(Box<Summary>),
+    Yearly(Box<CostSummary>),
+}
+
 impl Subject {
     pub fn load(path: &Path) -> Result<Self> {
         Self::of(Source::load(path, Kind::Scenario)?)
     }
 
-    /// A built-in example, even if a file has its name.
-    pub fn example(name: &str) -> Result<Self> {
-        Self::of(Source::example(name, Kind::Scenario)?)
-    }
-
-    fn of(source: Source) -> Result<Self> {
+    pub fn of(source: Source) -> Result<Self> {
         Ok(match source.kind() {
             Kind::Study => Self::Yearly(CostStudy::of(source)?),
             _ => Self::Hourly(Scenario::of(source)?),
@@ -46,12 +54,27 @@ impl Subject {
         }
     }
 
-    /// Runs it, and gives what `--json` would print.
-    pub fn summary(&self) -> Result<serde_json::Value> {
-        let summary = match self {
-            Self::Hourly(scenario) => serde_json::to_value(scenario.run()?.summary()),
-            Self::Yearly(study) => serde_json::to_value(study.run()?.summary()),
-        };
-        summary.map_err(crate::error::Error::internal)
+    /// All of its keys, with their defaults. It reads the files that it names, and solves nothing.
+    pub fn keys(&self) -> Result<Value> {
+        match self {
+            Self::Hourly(scenario) => scenario.runnable()?.resolved.keys(),
+            Self::Yearly(study) => study.run()?.keys(),
+        }
+    }
+
+    /// Runs it, and keeps no schedule.
+    pub fn run(&self) -> Result<Outcome> {
+        Ok(match self {
+            Self::Hourly(scenario) => {
+                let case = scenario.runnable()?;
+                Outcome::Hourly(
+                    Operated::at(&case, case.strategy, 1.0)?
+                        .value(&case, case.strategy)?
+                        .summary
+                        .into(),
+                )
+            }
+            Self::Yearly(study) => Outcome::Yearly(study.run()?.summary().clone().into()),
+        })
     }
 }

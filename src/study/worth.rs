@@ -1,8 +1,6 @@
 //! From dispatched years to a project for the cash-flow engine.
 
-use rayon::prelude::*;
-
-use crate::dispatch::{Account, Flows, Schedule, Strategy};
+use crate::dispatch::{Account, Flows, Schedule};
 use crate::error::Result;
 use crate::finance::{Appraisal, Driver, Group, Operation, Purchases, Side, Stream};
 use crate::scenario::Case;
@@ -30,7 +28,7 @@ impl Year {
     /// Hydrogen bears what the bill would fall by if the electrolyser and the compressor drew
     /// nothing. The rest of the bill's change is the work of the fuel cell and the generation.
     pub fn of(site: &Site, schedule: &Schedule, account: &Account, baseline_bill: f64) -> Self {
-        let total = |value: &dyn Fn(&Flows) -> f64| site.timeline.total(&schedule.column(value));
+        let total = schedule.total(site);
         let (grid_kw, generation_kw) =
             (schedule.grid_kw(site), schedule.column(|f| f.generation_kw));
         let idle = |(step, flows): (usize, &Flows)| {
@@ -47,15 +45,19 @@ impl Year {
         let [grid_kwh, idle_kwh, building_kwh] =
             [&grid_kw, &idle_kw, &site.building_kw].map(|kw| site.timeline.total(kw));
         let bought = |grid_kwh, gas_mj| Purchases { grid_kwh, gas_mj, delivered_kg: 0.0 };
-        let reformed_mj = total(&|f| f.reformer_kg_per_h) * site.station.reformer.gas_mj_per_kg();
-        let boiler_mj = total(&|f| f.heat_used_kw) * MJ_PER_KWH / site.boiler_efficiency;
+        let reformed_mj = total.reformer_kg_per_h * site.station.reformer.gas_mj_per_kg();
+        // What the tank lacks at the end is made as the rest was.
+        let refilled = Some(1.0 - total.stored_kg_per_h() / total.made_kg_per_h())
+            .filter(|times| times.is_finite())
+            .map_or(1.0, |times| times.max(1.0));
+        let boiler_mj = total.heat_used_kw * MJ_PER_KWH / site.boiler_efficiency;
         Self {
             operation: Operation {
-                sold_kg: total(&|flows| flows.vehicles_kg_per_h),
-                burnt_kg: total(&|flows| flows.burnt_kg_per_h),
-                fuel_cell_kwh: total(&|flows| flows.fuel_cell_kw(site)),
+                sold_kg: total.vehicles_kg_per_h,
+                burnt_kg: total.burnt_kg_per_h,
+                fuel_cell_kwh: total.fuel_cell_kw(site),
                 purchases: [
-                    bought(grid_kwh - idle_kwh, reformed_mj),
+                    bought((grid_kwh - idle_kwh) * refilled, reformed_mj * refilled),
                     bought(0.0, -boiler_mj),
                     bought(idle_kwh - building_kwh, 0.0),
                 ],
@@ -72,29 +74,31 @@ impl Year {
     }
 
     /// The same year, with its running costs changed to make this saving in all.
-    pub fn saving(mut self, dollars: f64) -> Self {
-        self.dollars[5] -= dollars + self.dollars.iter().sum::<f64>();
+    pub fn saving(self, dollars: f64) -> Self {
+        let costs: f64 = self.dollars.iter().sum();
+        self.saving_more(dollars + costs)
+    }
+
+    pub fn saving_more(mut self, dollars: f64) -> Self {
+        self.dollars[5] -= dollars;
         self
     }
 }
 
-/// Values the station. Each year of a demand ramp is dispatched anew, and `year_of` reads it.
+/// Values the station. `year_at` gives the year in which vehicles take a share of their demand.
 pub(super) fn appraise(
     case: &Case,
-    strategy: Strategy,
-    full: &Year,
-    year_of: impl Fn(&Site, &Schedule) -> Year + Sync,
+    mut year_at: impl FnMut(f64) -> Result<Year>,
 ) -> Result<Appraisal> {
-    let budget = match &case.budget {
-        Some(budget) if case.site.timeline.is_whole_year() => budget,
-        _ => {
-            let whole = case.site.timeline.is_whole_year();
+    let budget = match (&case.budget, case.site.timeline.is_whole_year()) {
+        (Some(budget), true) => budget,
+        (_, whole) => {
             let mut none = Appraisal::none(if whole {
                 "the scenario gives no costs"
             } else {
                 "the run is only part of a year"
             });
-            let sold_kg = full.operation.sold_kg;
+            let sold_kg = year_at(1.0)?.operation.sold_kg;
             none.finance.hydrogen_sales = case
                 .hydrogen_per_kg
                 .map(|price| price * sold_kg)
@@ -102,26 +106,18 @@ pub(super) fn appraise(
             return Ok(none);
         }
     };
-    let shares: Vec<f64> =
-        (0..budget.terms.years()).map(|year| budget.terms.demand_share(year)).collect();
-    let mut lower: Vec<f64> = shares.iter().copied().filter(|&share| share < 1.0).collect();
-    lower.sort_by(f64::total_cmp);
-    lower.dedup();
-    let dispatch = |&share: &f64| {
-        let mut site = case.site.clone();
-        site.vehicles_kg_per_h.iter_mut().for_each(|demand| *demand *= share);
-        Ok(year_of(&site, &case.dispatch_on(&site, strategy)?))
-    };
-    let ramp: Vec<Year> = lower.par_iter().map(dispatch).collect::<Result<_>>()?;
-    let year = |share: &f64| lower.iter().position(|low| low == share).map_or(full, |at| &ramp[at]);
+    let terms = &budget.terms;
+    let years: Vec<Year> =
+        (0..terms.years()).map(|year| year_at(terms.demand_share(year))).collect::<Result<_>>()?;
     let stream = |(index, (name, side, group, driver)): (usize, (&str, _, _, _))| Stream {
         name: name.to_owned(),
         side,
         group,
         driver,
-        dollars: shares.iter().map(|share| year(share).dollars[index]).collect(),
+        dollars: years.iter().map(|year| year.dollars[index]).collect(),
     };
     let streams = LINES.into_iter().enumerate().map(stream).collect();
-    let years = shares.iter().map(|share| year(share).operation).collect();
-    Ok(budget.project(years, streams, case.hydrogen_per_kg).appraise())
+    Ok(budget
+        .project(years.iter().map(|year| year.operation).collect(), streams, case.hydrogen_per_kg)
+        .appraise())
 }

@@ -14,7 +14,8 @@ use serde_json::json;
 use self::format::{Check, Publication, Sets, Table};
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Error, Result};
-use crate::source::Override;
+use crate::examples::Kind;
+use crate::source::{Override, Shelf, Source};
 use crate::study::Subject;
 use crate::{root, text};
 
@@ -83,8 +84,10 @@ pub(crate) fn validate(only: Option<&str>, changes: &[Override]) -> Result<Valid
             .iter()
             .flat_map(|table| table.checks.iter().map(move |check| (table, check)))
             .collect();
-        let trial =
-            |(table, check)| Trial { publication: &publication, table, check, changes }.compare();
+        let shelf = Shelf::holding(Default::default());
+        let trial = |(table, check)| {
+            Trial { publication: &publication, table, check, changes, shelf: &shelf }.compare()
+        };
         let figures: Vec<Result<Vec<Compared>>> = checks.into_par_iter().map(trial).collect();
         let figures =
             figures.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
@@ -127,11 +130,18 @@ struct Trial<'a> {
     table: &'a Table,
     check: &'a Check,
     changes: &'a [Override],
+    shelf: &'a Shelf,
 }
 
 impl Trial<'_> {
     fn run(&self, sets: &[&Sets]) -> Result<serde_json::Value> {
-        let mut subject = Subject::example(self.check.study.as_ref().unwrap_or(&self.table.study))?;
+        let mut subject = Subject::of(Source {
+            shelf: self.shelf.clone(),
+            ..Source::example(
+                self.check.study.as_ref().unwrap_or(&self.table.study),
+                Kind::Scenario,
+            )?
+        })?;
         for (key, value) in [&self.table.set].iter().chain(sets).copied().flatten() {
             let value = Some(value.clone()).filter(|value| value != "");
             subject.apply(&Override {
@@ -141,7 +151,7 @@ impl Trial<'_> {
             })?;
         }
         self.changes.iter().try_for_each(|change| subject.apply(change))?;
-        subject.summary()
+        Ok(json!(subject.run()?))
     }
 
     /// The run's summary, with that of its `base` and the value that was `solved` for.

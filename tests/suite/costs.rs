@@ -103,7 +103,7 @@ fn a_study_that_contradicts_itself_is_refused_by_name() {
             "cost weinert-network --set network.stations.pem-100.study=weinert-network",
             "made of plants",
         ),
-        ("cost weinert-pem-100 --set fuel_cell.kwh_per_day=100", "not both"),
+        ("cost weinert-pem-100 --set fuel_cell.kwh_per_day=100", "--set reformer.load="),
         ("cost weinert-reformer-100 --set storage.cost.library=compressor", "priced by kg/h"),
     ] {
         sandbox.refuses(arguments, &[phrase]);
@@ -126,5 +126,24 @@ fn validate_counts_assumed_figures_apart_and_fails_when_an_input_is_wrong() {
     assert!(
         output.status.code() == Some(1)
             && String::from_utf8_lossy(&output.stdout).contains("FAILED")
+    );
+}
+
+#[test]
+fn nothing_is_earned_that_the_study_does_not_give() {
+    let sandbox = Sandbox::new();
+    let unpriced = sandbox.json("cost chao-current --case both --set vehicles.price_per_kg=12");
+    assert_eq!(unpriced["finance"]["reasons"]["npv"], "`fuel_cell.price_per_kwh` is not given");
+    let bought = |sets: &str| {
+        sandbox.json(&format!("cost weinert-liquid-1000 {sets}"))["lcoh_per_kg"].clone()
+    };
+    assert_eq!(bought("--set finance.tax.production_credit_per_kg=3"), bought(""));
+    sandbox.refuses(
+        "cost weinert-pem-100 --set fuel_cell.capacity_kw=28 --set finance.demand_ramp=[0.1]",
+        &["needs 54.56"],
+    );
+    sandbox.refuses(
+        "cost h2a-central --set finance.escalation.electricity=[0.03]",
+        &["looks like rates"],
     );
 }

@@ -42,3 +42,25 @@ fn the_manuals_finance_and_cost_study_are_sound() {
         assert_eq!(sandbox.succeeds(&format!("check {file}")), "No faults; 0 warnings.\n");
     }
 }
+
+#[test]
+fn the_tutorials_commands_end_in_a_chart_and_a_break_even() {
+    let (sandbox, page) = (Sandbox::new(), include_str!("../../docs/tutorial.md"));
+    sandbox.write("rate.json", include_str!("../../docs/rate.json"));
+    let mut last = String::new();
+    for line in
+        page.split("```sh\n").skip(1).flat_map(|rest| rest.split("```").next().unwrap().lines())
+    {
+        match line.split(' ').collect::<Vec<_>>()[..] {
+            ["cp", from, to] => sandbox.write(to, sandbox.read(from)),
+            _ => last = sandbox.succeeds(line.strip_prefix("hph ").unwrap()),
+        }
+    }
+    assert!(
+        sandbox.path("demand/charts/sweep.png").exists()
+            && last.contains("at tariff.demand_scale = 0."),
+        "{last}"
+    );
+    sandbox.write("study.toml", block(include_str!("../../docs/studies.md"), "toml"));
+    assert_eq!(sandbox.json("sweep study.toml")["count"], 9);
+}

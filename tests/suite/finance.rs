@@ -147,13 +147,13 @@ fn credits_and_a_carbon_price_move_the_cost_by_hand_figures() {
 
 #[test]
 fn a_rate_of_return_that_is_not_one_number_is_none_with_its_reason() {
-    // -1, 2.3, -1.32 is zero at both 10 % and 20 %.
-    let sets = "finance.life_years=2 tariff.energy_per_kwh=0 vehicles.price_per_kg=0 expenses.income.per_year=-2.3e6 expenses.clearing={per_year=3.62e6,every_years=1}";
+    // -1, 2.5, -1 is zero at both -50 % and 100 %.
+    let sets = "finance.life_years=2 tariff.energy_per_kwh=0 vehicles.price_per_kg=0 expenses.income.per_year=-2.5e6 finance.escalation.operation=[1,0] finance.decommissioning=1";
     let finance = cost(&plant(), sets).summary().finance.clone();
     assert!(
         finance.irr.is_none()
-            && finance.reasons["irr"].contains("10")
-            && finance.reasons["irr"].contains("20"),
+            && finance.reasons["irr"].contains("-50")
+            && finance.reasons["irr"].contains("100"),
         "{:?}",
         finance.reasons
     );
@@ -263,7 +263,7 @@ fn terms(random: &mut ChaCha8Rng) -> String {
         ),
     ];
     let (tax, debt) = (
-        format!("finance.tax.rate={}", share(0.6)),
+        format!("finance.tax.rate={}", 0.01 + share(0.6)),
         format!(
             "finance.debt={{share={},rate={},years=12,replacement_years=5}}",
             share(1.0),
@@ -363,4 +363,12 @@ fn a_demand_ramp_dispatches_its_years_again() {
         (flows("--set finance.demand_ramp=[0.5]"), flows("--set vehicles.count=70"), flows(""));
     assert_is(&ramped[1], half[1].as_f64().unwrap());
     assert_is(&ramped[2], full[2].as_f64().unwrap());
+}
+
+#[test]
+fn hydrogen_from_the_opening_tank_has_its_emissions_and_a_warning() {
+    let sets = "--set fuel_cell= --set storage.capacity_kg=10000 --set electrolyser.capacity_kg_per_h=4 --set emissions.co2.grid_kg_per_kwh=0.4";
+    let summary = Sandbox::new().json(&format!("run electrolyser --strategy off-peak {sets}"));
+    assert_is(&summary["finance"]["emissions"]["co2"]["kg_per_kg"], (55.0 + 2.2) * 0.4);
+    crate::support::assert_warns(&summary, "less in the tank");
 }

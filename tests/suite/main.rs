@@ -15,5 +15,6 @@ mod reference;
 mod results;
 mod series;
 mod series_styles;
+mod studies;
 mod support;
 mod urdb;

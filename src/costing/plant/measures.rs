@@ -2,6 +2,7 @@
 
 use super::Design;
 use crate::costing::outcome::{Figure, figures};
+use crate::error::Diagnostic;
 use crate::finance::{Finance, Operation, Side};
 
 pub(super) fn of(
@@ -100,4 +101,41 @@ pub(super) fn of(
             reliability.map(|keys| keys.storage_share()),
         ),
     ])
+}
+
+/// Ways in which the result may not mean what it seems to.
+pub(super) fn cautions(design: &Design, year: &Operation) -> impl Iterator<Item = Diagnostic> {
+    let (file, plant, fleet) = (design.file, design.plant, design.file.vehicles.as_ref());
+    let has_demand = fleet.is_some_and(|fleet| fleet.kg_per_day.or(fleet.count).is_some());
+    let has_hours = fleet.is_some_and(|fleet| fleet.surge.or(fleet.hours_per_day).is_some());
+    let uses_hours = file.storage.as_ref().is_some_and(|keys| keys.cascade.is_some())
+        || file.dispenser.as_ref().is_some_and(|keys| keys.kg_per_min.is_some());
+    let drawn_kw =
+        design.supply.device.size.map_or(0.0, |size| size.0) * design.supply.per_kg.grid_kwh;
+    let cautions = [
+        (
+            design.generated_kwh() > year.purchases[Side::Hydrogen as usize].grid_kwh,
+            "the plant generates more than it uses, and the rest earns the full energy price",
+        ),
+        (
+            plant.dispensing_per_kg.is_some()
+                && fleet.is_some_and(|fleet| fleet.price_per_kg.is_some()),
+            "the NPV leaves out `plant.dispensing_per_kg`, so `vehicles.price_per_kg` must be net of it",
+        ),
+        (
+            design.supply.kw < drawn_kw * (1.0 - 1e-9),
+            "`electrolyser.unit_kw` is less than a unit draws, so the demand charges are too low",
+        ),
+        (
+            plant.capacity_kg_per_day.is_some()
+                && !has_demand
+                && design.demand.fuel_cell_kg_per_day > 0.0,
+            "the fuel cell's hydrogen comes out of what the vehicles would take; set `vehicles.kg_per_day` to keep that",
+        ),
+        (
+            has_hours && !uses_hours,
+            "`vehicles.surge` and `vehicles.hours_per_day` act only on [storage.cascade] and `dispenser.kg_per_min`",
+        ),
+    ];
+    cautions.into_iter().filter(|caution| caution.0).map(|caution| Diagnostic::new(caution.1))
 }

@@ -71,10 +71,12 @@ pub(super) fn cost(plant: &Plant, file: &StudyFile, document: &Document) -> Resu
     };
     let (stored, mut devices) = storage::size(&design, document, &mut faults);
     devices.insert(0, design.supply.device.clone());
+    let ramp = file.finance.iter().flat_map(|terms| terms.demand_ramp.iter().flatten());
+    let least_share = ramp.copied().fold(1.0, f64::min);
     let fuel_cell = file
         .fuel_cell
         .as_ref()
-        .map(|fuel_cell| fuel_cell.device(design.burnt_kg_per_day(1.0), plant));
+        .map(|fuel_cell| fuel_cell.device(design.burnt_kg_per_day(least_share), plant));
     devices.extend(fuel_cell.and_then(|device| document.keep("fuel_cell", device, &mut faults)));
     devices.extend(
         file.generation.iter().map(|(name, d)| {
@@ -101,13 +103,7 @@ pub(super) fn cost(plant: &Plant, file: &StudyFile, document: &Document) -> Resu
     Error::unless_empty(faults)?;
     let project = design.project(&budget);
     let year = project.years[project.settled_year()];
-    if !file.generation.is_empty()
-        && design.generated_kwh() > year.purchases[Side::Hydrogen as usize].grid_kwh
-    {
-        warnings.push(Diagnostic::new(
-            "the plant generates more than it uses, and the rest earns the full energy price",
-        ));
-    }
+    warnings.extend(measures::cautions(&design, &year));
     let mut appraisal = project.appraise();
     appraisal.warnings.splice(0..0, warnings);
     let figures = measures::of(&design, &year, &appraisal.finance, outlook.stations);

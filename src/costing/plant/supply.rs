@@ -83,18 +83,19 @@ impl<'a> Supply<'a> {
         let plain = |device, per_kg, load| {
             Ok(Self { device, per_kg, kw: 0.0, unit_kg_per_h: kg_per_h, load })
         };
+        let has_load = file.reformer.as_ref().is_some_and(|reformer| reformer.load.is_some());
         let burns_the_rest = file.fuel_cell.as_ref().is_some_and(|cell| cell.kwh_per_day.is_none());
         match (&file.electrolyser, &file.reformer, &file.delivery) {
-            (_, reformer, _)
-                if reformer.as_ref().is_some_and(|reformer| reformer.load.is_some())
-                    != burns_the_rest =>
-            {
-                fault(
-                    "fuel_cell",
-                    "a fuel cell needs `kwh_per_day` or `reformer.load`, and not both; and `reformer.load` needs a fuel cell",
-                    "give its output, or have it burn what the reformer has spare",
-                )
-            }
+            _ if burns_the_rest && !has_load => fault(
+                "fuel_cell",
+                "the fuel cell has no output",
+                "give its `kwh_per_day`, or a `reformer.load` whose surplus it burns",
+            ),
+            _ if has_load && !burns_the_rest => fault(
+                "reformer.load",
+                "`reformer.load` needs a fuel cell with no `kwh_per_day`, to burn the surplus",
+                "to remove it, use --set reformer.load=",
+            ),
             (Some(electrolyser), None, None) => electrolyser
                 .sized(plant, kg_per_h)
                 .map_err(|fault| fault.at(document.place("electrolyser"))),

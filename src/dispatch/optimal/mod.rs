@@ -5,6 +5,7 @@
 
 mod bill;
 mod program;
+mod sizing;
 mod solve;
 mod station;
 mod tidy;
@@ -18,6 +19,7 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::site::Site;
 use bill::{Point, Tangent};
 use program::Program;
+pub(crate) use sizing::{Capacity, best_sizes};
 use solve::Solution;
 use station::Variables;
 

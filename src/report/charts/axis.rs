@@ -16,10 +16,32 @@ pub(super) struct Axis {
 impl Axis {
     /// From zero or below to the data's top or above, in about this many round intervals.
     pub fn spanning(title: &str, values: impl IntoIterator<Item = f64>, intervals: f64) -> Self {
+        Self::fitting(title, values.into_iter().chain([0.0]), intervals)
+    }
+
+    /// The least and the most of the values, and never the same.
+    fn ends(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
         let (low, high) = values
             .into_iter()
-            .fold((0.0_f64, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
-        let (low, high) = if high - low < 1e-6 { (0.0, 1.0) } else { (low, high) };
+            .fold((f64::NAN, f64::NAN), |(low, high), value| (low.min(value), high.max(value)));
+        match high - low {
+            span if span >= 1e-6 * high.abs().max(low.abs()).max(1.0) => (low, high),
+            _ if high.abs() >= 1e-6 => (low - 0.05 * low.abs(), high + 0.05 * high.abs()),
+            _ => (0.0, 1.0),
+        }
+    }
+
+    /// From exactly the least of the values to the most.
+    pub fn tight(title: &str, values: &[f64]) -> Self {
+        let (from, to) = Self::ends(values.iter().copied());
+        let mut axis = Self { from, to, ..Self::fitting(title, [from, to], 8.0) };
+        axis.ticks.retain(|tick| (-1e-9..=1.0 + 1e-9).contains(&((tick.0 - from) / (to - from))));
+        axis
+    }
+
+    /// From a round value at or below the data to one at or above it.
+    pub fn fitting(title: &str, values: impl IntoIterator<Item = f64>, intervals: f64) -> Self {
+        let (low, high) = Self::ends(values);
         let rough = (high - low) / intervals;
         let power = 10_f64.powf(rough.log10().floor());
         let step = power
@@ -29,9 +51,17 @@ impl Axis {
                 .unwrap_or(10.0);
         let (first, last) =
             ((low / step + 1e-4).floor() as i64, (high / step - 1e-4).ceil() as i64);
-        let ticks = (first..=last)
-            .map(|index| (index as f64 * step, text::figure(index as f64 * step)))
-            .collect();
+        let decimals = (0..12)
+            .find(|&places| {
+                ((step * 10_f64.powi(places)).fract() - 0.5).abs() > 0.4999
+                    && step * 10_f64.powi(places) > 0.9
+            })
+            .unwrap_or(12);
+        let label = |value: f64| {
+            if value == 0.0 { "0".to_owned() } else { text::number(value, decimals as usize) }
+        };
+        let ticks =
+            (first..=last).map(|index| (index as f64 * step, label(index as f64 * step))).collect();
         Self { title: title.to_owned(), from: first as f64 * step, to: last as f64 * step, ticks }
     }
 

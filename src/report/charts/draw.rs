@@ -5,7 +5,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
-use super::figure::{Figure, INK, Layer, Mark, Panel, tint};
+use super::figure::{Figure, INK, LIMIT, Layer, Mark, Panel, tint};
 use super::raster::{POINTS_PER_EM, text_width};
 use crate::error::{Error, Result};
 use crate::text;
@@ -109,6 +109,26 @@ impl<B: DrawingBackend> Pen<'_, B> {
         self.area.draw(&Rectangle::new(corners.map(fine), colour.filled())).map_err(Error::internal)
     }
 
+    /// A dot or a ring.
+    fn spot(&self, (x, y): Point, layer: &Layer) -> Result<()> {
+        let is_ring = matches!(layer.mark, Mark::Rings(_));
+        let radius = if is_ring { 6.5 } else { 3.0 };
+        let turn = |step: i32| (f64::from(step) * std::f64::consts::TAU / 16.0).sin_cos();
+        let outline: Vec<Point> = (0..=17)
+            .map(turn)
+            .map(|(sine, cosine)| (x + radius * cosine, y + radius * sine))
+            .collect();
+        if is_ring {
+            return self.line(&outline, layer.colour, 2.0);
+        }
+        self.area
+            .draw(&Polygon::new(
+                outline.into_iter().map(fine).collect::<Vec<_>>(),
+                layer.colour.filled(),
+            ))
+            .map_err(Error::internal)
+    }
+
     /// Dashes along the level parts of a line, in step from one part to the next.
     fn dashes(&self, points: &[Point], colour: RGBColor) -> Result<()> {
         const PITCH: f64 = 10.0;
@@ -138,6 +158,7 @@ impl<B: DrawingBackend> Pen<'_, B> {
                     self.rectangle(block, tint(layer.colour, 0.35))?;
                     self.line(&[block[0], (x + 24.0, y - 6.0)], layer.colour, 2.0)?;
                 }
+                Mark::Dots(_) | Mark::Rings(_) => self.spot((x + 12.0, y), layer)?,
                 Mark::Dashed(_) => self.dashes(&sample, layer.colour)?,
                 Mark::Bars(_) | Mark::Labels(_) => self.rectangle(block, layer.colour)?,
                 Mark::Heat { scale, .. } => return self.colour_bar(layer, scale, y),
@@ -156,7 +177,7 @@ impl<B: DrawingBackend> Pen<'_, B> {
         for shade in (0..=SHADES as i32).map(f64::from) {
             self.rectangle(
                 [(start + 8.0 * shade, y - 6.0), (start + 8.0 * shade + 8.5, y + 6.0)],
-                shaded(layer.colour, shade),
+                shaded(layer.colour, scale, shade),
             )?;
         }
         self.text(&layer.label, (self.left, y), &style(TEXT, INK, HPos::Left, false))?;
@@ -227,6 +248,9 @@ impl<B: DrawingBackend> Pen<'_, B> {
             Mark::Bars(bars) => {
                 bars.iter().try_for_each(|bar| self.rectangle(bar.map(place), layer.colour))
             }
+            Mark::Dots(points) | Mark::Rings(points) => {
+                points.iter().try_for_each(|&point| self.spot(place(point), layer))
+            }
             Mark::Labels(labels) => labels.iter().try_for_each(|(at, label)| {
                 let (x, y) = place(*at);
                 self.text(label, (x + 6.0, y), &style(TEXT, layer.colour, HPos::Left, false))
@@ -245,7 +269,7 @@ impl<B: DrawingBackend> Pen<'_, B> {
                         if !same[0].is_nan() {
                             self.rectangle(
                                 [a, (b.0 + 0.75, b.1 - 0.75)],
-                                shaded(layer.colour, shade(same[0])),
+                                shaded(layer.colour, scale, shade(same[0])),
                             )?;
                         }
                     }
@@ -256,8 +280,14 @@ impl<B: DrawingBackend> Pen<'_, B> {
     }
 }
 
-/// From near white, through the colour, to a dark form of it.
-fn shaded(colour: RGBColor, shade: f64) -> RGBColor {
+/// From near white, through the colour, to a dark form of it. A scale that passes zero is white
+/// there, and of another colour below.
+fn shaded(colour: RGBColor, scale: &Axis, shade: f64) -> RGBColor {
+    if scale.from < 0.0 && scale.to > 0.0 {
+        let share =
+            (scale.from + shade / SHADES * (scale.to - scale.from)) / scale.to.max(-scale.from);
+        return tint(if share < 0.0 { LIMIT } else { colour }, 0.05 + 0.9 * share.abs());
+    }
     let strength = 0.05 + 1.35 * shade / SHADES;
     let darken = |channel: u8| (f64::from(channel) * (1.0 - 1.3 * (strength - 1.0))) as u8;
     if strength <= 1.0 {

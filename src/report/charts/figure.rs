@@ -21,6 +21,9 @@ pub(super) const GENERATION: RGBColor = RGBColor(0xe6, 0x9f, 0x00);
 pub(super) const TANK: RGBColor = RGBColor(0x56, 0xb4, 0xe9);
 pub(super) const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
 
+pub(super) const SERIES: [RGBColor; 7] =
+    [GRID, LIMIT, FUEL_CELL, GENERATION, ELECTROLYSER, TANK, INK];
+
 /// The colour at a share of its strength, on white.
 pub(super) fn tint(colour: RGBColor, strength: f64) -> RGBColor {
     let mix = |channel: u8| (255.0 - strength * f64::from(255 - channel)).round() as u8;
@@ -68,6 +71,8 @@ pub(super) enum Mark {
         filled: bool,
     },
     Dashed(Vec<Vec<(f64, f64)>>),
+    Dots(Vec<(f64, f64)>),
+    Rings(Vec<(f64, f64)>),
     /// Opposite corners of each.
     Bars(Vec<[(f64, f64); 2]>),
     /// Text that starts just right of each point.
@@ -86,6 +91,16 @@ impl Panel {
         Self { height, y: Axis::spanning(title, heights, height / 40.0), layers, has_rows: false }
     }
 
+    /// A panel whose axis takes in its data, and zero only if that is near.
+    pub fn fitted(height: f64, title: &str, layers: Vec<Layer>) -> Self {
+        let y = Axis::fitting(
+            title,
+            layers.iter().flat_map(Layer::points).map(|point| point.1),
+            height / 44.0,
+        );
+        Self { height, y, layers, has_rows: false }
+    }
+
     /// A panel of named rows from the top, and an axis that takes in its bars and their labels.
     pub fn rows(
         names: impl Iterator<Item = String>,
@@ -93,7 +108,7 @@ impl Panel {
         layers: Vec<Layer>,
     ) -> (Self, Axis) {
         let ticks: Vec<_> =
-            names.enumerate().map(|(row, name)| (row as f64, text::excerpt(&name, 34))).collect();
+            names.enumerate().map(|(row, name)| (row as f64, text::excerpt(&name, 60))).collect();
         let ends: Vec<f64> = layers.iter().flat_map(Layer::points).map(|point| point.0).collect();
         let (low, high) =
             ends.iter().fold((0.0_f64, 0.0_f64), |(low, high), &end| (low.min(end), high.max(end)));
@@ -117,6 +132,7 @@ impl Layer {
         match &self.mark {
             Mark::Line { runs, .. } | Mark::Dashed(runs) => runs.concat(),
             Mark::Bars(bars) => bars.concat(),
+            Mark::Dots(points) | Mark::Rings(points) => points.clone(),
             Mark::Labels(_) | Mark::Heat { .. } => Vec::new(),
         }
     }

@@ -7,9 +7,12 @@ mod draw;
 mod figure;
 mod money;
 mod raster;
+mod study;
+mod sweep;
 mod year;
 
 pub(crate) use figure::{Chart, Figure, Topic};
+pub(super) use study::of_study;
 
 use std::ops::Range;
 

@@ -1,0 +1,303 @@
+//! Running a study's cases: checking them first, in parallel, and never twice.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+use serde_json::Value;
+
+use super::cases::Cases;
+use super::definition::{Definition, Vary};
+use super::findings::{Answer, Findings};
+use super::journal::{Journal, Row};
+use super::metrics::{self, Metric, STANDARD};
+use super::values::Cell;
+use crate::error::{self, Diagnostic, Error, Result};
+use crate::examples::Kind;
+use crate::source::{Override, Shelf, Source, locked};
+use crate::study::{Outcome, Subject};
+use crate::{document, text};
+
+/// The key whose values are scenarios or cost studies.
+const SCENARIO: &str = "scenario";
+
+/// Hears how a study is getting on.
+pub(crate) trait Watcher: Sync {
+    /// The study is sound, and is about to start.
+    fn ready(&self) -> Result<()> {
+        Ok(())
+    }
+    /// More cases are to come; none if their number is not known.
+    fn expect(&self, _cases: Option<usize>) {}
+    /// A case has its row, which may be from an earlier run.
+    fn finished(&self, _is_new: bool) {}
+    fn resumed(&self, _cases: usize) {}
+    fn wants_to_stop(&self) -> bool {
+        false
+    }
+}
+
+impl Watcher for () {}
+
+pub(super) struct Bench<'a> {
+    pub definition: &'a Definition,
+    pub watcher: &'a dyn Watcher,
+    shelf: Shelf,
+    folder: Option<&'a Path>,
+    journal: Option<Journal>,
+    pub columns: Vec<String>,
+    /// The columns to chart. [`Bench::prepare`] sees that there is one.
+    pub metrics: Vec<usize>,
+    /// Of the first sound case: its name, its warnings before it is solved, and whether an LP solved it.
+    name: String,
+    pub warnings: Vec<String>,
+    pub is_slow: bool,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(
+        definition: &'a Definition,
+        shelf: Shelf,
+        folder: Option<&'a Path>,
+        watcher: &'a dyn Watcher,
+    ) -> Result<Self> {
+        definition.check()?;
+        let mut columns: Vec<String> =
+            STANDARD.iter().map(|metric| metric.name.to_owned()).collect();
+        let mut metrics = Vec::new();
+        for name in definition.keys.metrics.iter().flatten().map(|name| Metric::named(name).name) {
+            metrics.push(columns.iter().position(|column| column == name).unwrap_or_else(|| {
+                columns.push(name.to_owned());
+                columns.len() - 1
+            }));
+        }
+        Ok(Self {
+            definition,
+            watcher,
+            shelf,
+            folder,
+            journal: None,
+            columns,
+            metrics,
+            name: String::new(),
+            warnings: Vec::new(),
+            is_slow: false,
+        })
+    }
+
+    pub fn metric(&self) -> Metric<'_> {
+        Metric::named(&self.columns[self.metrics[0]])
+    }
+
+    /// The overrides that make a case.
+    pub fn changes(&self, keys: &[Vary], case: &[Cell]) -> Vec<Override> {
+        let changed = keys.iter().zip(case).filter(|pair| *pair.1 != Cell::Unchanged);
+        changed
+            .map(|(vary, cell)| Override {
+                key: vary.key.clone(),
+                value: cell.value(),
+                origin: vary.origin.clone(),
+            })
+            .collect()
+    }
+
+    pub fn subject(&self, changes: &[Override]) -> Result<Subject> {
+        let chosen = changes
+            .iter()
+            .find(|change| change.key == SCENARIO)
+            .and_then(|change| change.value.as_ref()?.as_str());
+        let name = chosen.unwrap_or(&self.definition.keys.scenario);
+        let load = || {
+            let folder = self.definition.folder.as_deref();
+            let source = Source::find(name, folder, Kind::Scenario, &self.shelf)?;
+            let mut subject =
+                Subject::of(Source { study_folder: folder.map(Path::to_owned), ..source })?;
+            self.definition.sets.iter().try_for_each(|change| subject.apply(change))?;
+            Ok::<_, Error>(subject)
+        };
+        let mut subject = self.shelf.made(|| format!("subject {name}"), load)?;
+        changes
+            .iter()
+            .filter(|change| change.key != SCENARIO)
+            .try_for_each(|change| subject.apply(change))?;
+        Ok(subject)
+    }
+
+    /// Refuses a study of which no case can be sound, reads every file that any case names, and
+    /// takes up any earlier run of the same study.
+    pub fn prepare(&mut self, cases: &Cases) -> Result<()> {
+        const PROBES: usize = 40;
+        let subject = |case: usize| self.subject(&self.changes(&cases.keys, &cases.case(case)));
+        let keys = |case: usize| subject(case).and_then(|subject| subject.keys());
+        // The golden ratio spreads the probes over every key of a grid.
+        let probe = |turn: usize| {
+            if cases.count <= PROBES {
+                turn
+            } else {
+                ((turn as f64 * 0.618_033_988_75).fract() * cases.count as f64) as usize
+            }
+        };
+        let Some(sound) = (0..cases.count.min(PROBES)).map(probe).find(|&case| keys(case).is_ok())
+        else {
+            return keys(0).map(drop);
+        };
+        for (key, cells) in cases.cells.iter().enumerate() {
+            for cell in cells.iter().filter(|cell| matches!(cell, Cell::Other(_))) {
+                let mut case = cases.case(sound);
+                case[key] = cell.clone();
+                self.subject(&self.changes(&cases.keys, &case))
+                    .and_then(|subject| subject.keys())
+                    .ok();
+            }
+        }
+        let subject = subject(sound)?;
+        let outcome = subject.run()?;
+        metrics::check(&outcome, &self.columns)?;
+        (self.name, self.warnings) = match (&outcome, &subject) {
+            (Outcome::Yearly(study), _) => (study.name.clone(), study.warnings.clone()),
+            (Outcome::Hourly(run), subject) => {
+                (run.name.clone(), subject.check()?.iter().map(Diagnostic::one_line).collect())
+            }
+        };
+        self.is_slow =
+            matches!(&outcome, Outcome::Hourly(run) if run.solver.as_deref() == Some("lp"));
+        if self.metrics.is_empty() {
+            self.metrics
+                .extend(self.columns.iter().position(|column| column == metrics::usual(&outcome)));
+        }
+        self.watcher.ready()?;
+        self.journal = self
+            .folder
+            .map(|folder| Journal::open(folder, &self.fingerprint(), &self.columns))
+            .transpose()?;
+        self.journal
+            .iter()
+            .filter(|journal| journal.held() > 0)
+            .for_each(|journal| self.watcher.resumed(journal.held()));
+        Ok(())
+    }
+
+    /// Of the study and the contents of its files.
+    pub fn fingerprint(&self) -> String {
+        let files = self.shelf.files().into_iter().map(|(key, search)| {
+            (key, search.ok().flatten().map(|found| document::sha256(&found.bytes)))
+        });
+        let files: BTreeMap<String, Option<String>> = files.collect();
+        let built_in = Source::example(&self.definition.keys.scenario, Kind::Scenario)
+            .ok()
+            .map(|source| source.document.get(&[]).cloned());
+        let all = serde_json::json!([self.definition.to_value(), files, built_in]);
+        document::sha256(all.to_string().as_bytes())[..16].to_owned()
+    }
+
+    /// The case's row, from the journal if it is there. A failure is a row too.
+    pub fn evaluate(&self, changes: &[Override]) -> Row {
+        let settings = changes.iter().map(|change| {
+            format!(
+                "{}={}",
+                change.key,
+                change.value.as_ref().map(Value::to_string).unwrap_or_default()
+            )
+        });
+        let case = settings.collect::<Vec<_>>().join(" ");
+        let held = self.journal.as_ref().and_then(|journal| journal.take(&case));
+        let is_new = held.is_none();
+        let row = held.unwrap_or_else(|| {
+            let outcome = error::contain(|| self.subject(changes)?.run())
+                .unwrap_or_else(|cause| Err(Error::internal(cause)));
+            let row = self.row(outcome);
+            self.journal.iter().for_each(|journal| journal.record(&case, &row));
+            row
+        });
+        self.watcher.finished(is_new);
+        row
+    }
+
+    fn row(&self, outcome: Result<Outcome>) -> Row {
+        let joined =
+            |lines: Vec<String>| Some(lines.join(" | ").into()).filter(|_| !lines.is_empty());
+        match outcome {
+            Ok(outcome) => {
+                let warnings = match &outcome {
+                    Outcome::Hourly(run) => &run.warnings,
+                    Outcome::Yearly(study) => &study.warnings,
+                };
+                let own = warnings.iter().filter(|warning| !self.warnings.contains(warning));
+                Row {
+                    values: metrics::values(&outcome, &self.columns),
+                    error: None,
+                    warnings: joined(own.cloned().collect()),
+                }
+            }
+            Err(error) => {
+                let placeless =
+                    |fault: &Diagnostic| Diagnostic { location: None, ..fault.clone() }.one_line();
+                Row {
+                    error: joined(error.diagnostics().iter().map(placeless).collect()),
+                    ..Row::default()
+                }
+            }
+        }
+    }
+
+    /// A row for each case, in order.
+    pub fn rows(&self, cases: &Cases) -> Result<Vec<Row>> {
+        self.watcher.expect(Some(cases.count));
+        let rows = Mutex::new(vec![Row::default(); cases.count]);
+        cases.batches().par_bridge().try_for_each(|batch| {
+            for case in batch {
+                self.carry_on()?;
+                let row = self.evaluate(&self.changes(&cases.keys, &cases.case(case)));
+                locked(&rows)[case] = row;
+            }
+            Ok::<_, Error>(())
+        })?;
+        Ok(std::mem::take(&mut *locked(&rows)))
+    }
+
+    pub fn carry_on(&self) -> Result<()> {
+        if self.watcher.wants_to_stop() {
+            Err(Error::failure("the study was stopped"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Fails if no case has a value of the first metric.
+    pub fn check_metric(&self, rows: &[Row]) -> Result<(), Diagnostic> {
+        if rows.iter().any(|row| !row.get(self.metrics[0]).is_nan()) {
+            return Ok(());
+        }
+        let has_value = |column: &usize| rows.iter().any(|row| !row.get(*column).is_nan());
+        let others = (0..self.columns.len()).filter(has_value).map(|column| &self.columns[column]);
+        let fault = Diagnostic::new(format!("no case has a value of `{}`", self.metric().name));
+        Err(match text::names(others, "or") {
+            others if others.is_empty() => {
+                fault.help("set --metric to a number of what `--json` prints for one case")
+            }
+            others => fault.help(format!("a single run says why; or set --metric to {others}")),
+        })
+    }
+
+    pub fn findings(self, cases: Cases, rows: Vec<Row>, answer: Answer) -> Findings {
+        let Self { definition, columns, metrics, mut warnings, journal, name, .. } = self;
+        let older = journal.as_ref().and_then(|journal| journal.other_version.as_ref());
+        warnings.extend(older.map(|version| {
+            format!("some cases were run by hph {version}, before the study was stopped")
+        }));
+        let name = text::printable(definition.keys.name.as_ref().unwrap_or(&name));
+        Findings {
+            definition: definition.clone(),
+            name,
+            cases,
+            columns,
+            metrics,
+            rows,
+            answer,
+            warnings,
+            journal: journal.map(|journal| journal.path),
+        }
+        .noted()
+    }
+}
