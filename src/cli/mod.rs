@@ -1,5 +1,6 @@
 //! The `hph` command: a file for each subcommand, with no model logic.
 
+mod bench;
 mod bill;
 mod check;
 mod compare;
@@ -48,6 +49,8 @@ enum Command {
     Montecarlo(study::Montecarlo),
     Breakeven(study::Breakeven),
     Size(study::Size),
+    #[command(hide = true)]
+    Bench(bench::Bench),
 }
 
 /// Runs the command line. The exit code is 2 for bad input, and 1 for a fault in hph.
@@ -70,6 +73,7 @@ pub fn main() -> ExitCode {
         Command::Montecarlo(command) => command.execute(),
         Command::Breakeven(command) => command.execute(),
         Command::Size(command) => command.execute(),
+        Command::Bench(command) => command.execute(),
     });
     match outcome.unwrap_or_else(|cause| Err(Error::internal(cause))) {
         Ok(()) => ExitCode::SUCCESS,

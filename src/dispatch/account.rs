@@ -2,7 +2,7 @@
 
 use super::schedule::{Flows, Schedule};
 use crate::site::Site;
-use crate::tariff::Bill;
+use crate::tariff::{Bill, Usage};
 
 /// Dollars over the whole timeline.
 #[derive(Clone, Debug)]
@@ -39,6 +39,11 @@ impl Account {
                 0.0
             },
         }
+    }
+
+    /// The operating cost of a schedule that ends where it began, given what it meters.
+    pub fn cost(site: &Site, schedule: &Schedule, usage: &Usage) -> f64 {
+        site.rate.total(usage) + running_per_hour(site, &schedule.total(site))
     }
 
     pub fn operating_cost(&self) -> f64 {

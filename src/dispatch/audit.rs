@@ -89,6 +89,11 @@ pub(crate) fn audit(site: &Site, schedule: &Schedule) -> Result<(), Diagnostic> 
             ),
             ("the tank holds", "kg", level, 0.0, tank_kg, tank_allowance_kg(site, step + 1)),
         ];
+        if checks.iter().fold(true, |sound, check| {
+            sound & (check.2 >= check.3 - check.5) & (check.2 <= check.4 + check.5)
+        }) {
+            continue;
+        }
         for (subject, unit, value, least, most, slack) in checks {
             let slack = slack + NOISE * value.abs();
             let (side, bound) = match value {

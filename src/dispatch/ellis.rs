@@ -42,24 +42,24 @@ impl Rule for Ellis<'_> {
         let (cell, reformer) = (&station.fuel_cell, station.reformer.capacity_kg_per_h);
         let own_power_per_kwh =
             site.reforming_per_kg() / cell.kwh_per_kg() + cell.maintenance_per_kwh;
-        let mut level_kg = opening_kg;
+        let (mut level_kg, per_hour) = (opening_kg, hours.recip());
         for step in steps {
             let (load_kw, demand) = (site.net_load_kw(step).max(0.0), site.vehicles_kg_per_h[step]);
             // 7c to 7e: hold the limit with the hydrogen that the fleet does not need.
             let available =
-                (level_kg - self.outlook.reserve_kg[step + 1]) / hours + reformer - demand;
+                (level_kg - self.outlook.reserve_kg[step + 1]) * per_hour + reformer - demand;
             let wanted = (load_kw - self.outlook.limit_at(step, limit_kw)).min(cell.capacity_kw)
                 / cell.kwh_per_kg();
             let mut burnt = wanted.min(available).max(0.0);
             // 7f: fill the tank at once.
-            let room = (station.storage.capacity_kg - level_kg) / hours + demand;
+            let room = (station.storage.capacity_kg - level_kg) * per_hour + demand;
             let net = (reformer - burnt).min(station.compressor.capacity_kg_per_h).min(room);
             // 7h and 7i: what is left becomes power if that is cheaper than the grid's.
             if own_power_per_kwh < self.outlook.buy[step] {
                 burnt = burnt
                     .max((reformer - net).min(cell.capacity_kw.min(load_kw) / cell.kwh_per_kg()));
             }
-            let served = demand.min(level_kg / hours + net).max(0.0);
+            let served = demand.min(level_kg * per_hour + net).max(0.0);
             flows[step] = Flows::plain(site, step, [(net + burnt).max(0.0), 0.0, burnt, served]);
             level_kg += (net - served) * hours;
         }
@@ -67,6 +67,7 @@ impl Rule for Ellis<'_> {
     }
 
     /// 7b. Compression pays for energy alone and is refunded on withdrawal; maintenance is left out.
+    #[inline]
     fn judge(&self, step: usize, flows: &Flows) -> (f64, f64) {
         let site = self.site;
         let compression_kw =
@@ -81,5 +82,13 @@ impl Rule for Ellis<'_> {
 
     fn headroom_kw(&self) -> f64 {
         0.0
+    }
+
+    #[inline]
+    fn most_net(&self, step: usize, limit_kw: f64) -> f64 {
+        let station = &self.site.station;
+        let burnt = (self.site.net_load_kw(step) - self.outlook.limit_at(step, limit_kw)).max(0.0)
+            / station.fuel_cell.kwh_per_kg();
+        (station.reformer.capacity_kg_per_h - burnt).min(station.compressor.capacity_kg_per_h)
     }
 }

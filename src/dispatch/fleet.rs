@@ -20,9 +20,13 @@ pub(super) fn opening_kg(site: &Site) -> f64 {
 pub(super) fn reserve_kg(site: &Site, demand_kg_per_h: &[f64], closing_kg: f64) -> Vec<f64> {
     let (inflow, hours) = (site.station.inflow_kg_per_h(), site.timeline.step_hours());
     let mut reserve = vec![closing_kg; site.steps() + 1];
-    for (step, demand) in demand_kg_per_h.iter().enumerate().rev() {
-        reserve[step] = (reserve[step + 1] + (demand - inflow) * hours)
-            .clamp(0.0, site.station.storage.capacity_kg);
+    let mut level = closing_kg;
+    for (reserve, demand) in reserve.iter_mut().zip(demand_kg_per_h).rev() {
+        if level > 0.0 || *demand > inflow {
+            level =
+                (level + (demand - inflow) * hours).clamp(0.0, site.station.storage.capacity_kg);
+        }
+        *reserve = level;
     }
     reserve
 }
@@ -42,13 +46,19 @@ impl Service {
         let (tank, inflow, hours) =
             (&site.station.storage, site.station.inflow_kg_per_h(), site.timeline.step_hours());
         let flat_out = |opening: f64, closing: f64| {
-            let (mut served, mut levels) = (Vec::with_capacity(site.steps()), vec![opening]);
-            for (step, demand) in site.vehicles_kg_per_h.iter().enumerate() {
-                let floor = (closing - inflow * hours * (site.steps() - 1 - step) as f64).max(0.0);
-                served.push(demand.min((levels[step] - floor) / hours + inflow).max(0.0));
-                levels.push(
-                    (levels[step] + (inflow - served[step]) * hours).clamp(0.0, tank.capacity_kg),
-                );
+            let (mut served, mut levels) =
+                (site.vehicles_kg_per_h.clone(), vec![opening; site.steps() + 1]);
+            let mut level = opening;
+            for (step, (served, after)) in served.iter_mut().zip(&mut levels[1..]).enumerate() {
+                let floor = closing - inflow * hours * (site.steps() - 1 - step) as f64;
+                let wanted = level + (inflow - *served) * hours;
+                if wanted < floor || wanted < 0.0 {
+                    *served = ((level - floor.max(0.0)) / hours + inflow).clamp(0.0, *served);
+                    level = (level + (inflow - *served) * hours).clamp(0.0, tank.capacity_kg);
+                } else {
+                    level = if wanted > tank.capacity_kg { tank.capacity_kg } else { wanted };
+                }
+                *after = level;
             }
             (served, levels)
         };
@@ -56,22 +66,23 @@ impl Service {
         let (served_kg_per_h, most_kg) = match tank.initial_kg {
             Some(initial) => flat_out(initial, initial),
             // One pass from full, or from empty if demand outruns production, ends at a level that repeats.
-            None => flat_out(
-                flat_out(if spare { tank.capacity_kg } else { 0.0 }, 0.0).1[site.steps()],
-                0.0,
-            ),
+            None => match flat_out(if spare { tank.capacity_kg } else { 0.0 }, 0.0) {
+                first if first.1[0] == first.1[site.steps()] => first,
+                first => flat_out(first.1[site.steps()], 0.0),
+            },
         };
         let least_kg = match tank.initial_kg {
             Some(initial) => reserve_kg(site, &served_kg_per_h, initial),
-            None if spare => {
-                reserve_kg(site, &served_kg_per_h, reserve_kg(site, &served_kg_per_h, 0.0)[0])
-            }
-            None => reserve_kg(site, &served_kg_per_h, most_kg[0]),
+            None => match reserve_kg(site, &served_kg_per_h, 0.0) {
+                reserve if reserve[0] == 0.0 => reserve,
+                reserve => reserve_kg(site, &served_kg_per_h, reserve[0]),
+            },
         };
         Self { served_kg_per_h, least_kg, most_kg }
     }
 
     /// Whether the step has no hydrogen to spare, even with production flat out.
+    #[inline]
     pub fn is_tight(&self, site: &Site, step: usize) -> bool {
         let (inflow, hours) = (site.station.inflow_kg_per_h(), site.timeline.step_hours());
         let spare_kg = self.most_kg[step] + (inflow - self.served_kg_per_h[step]) * hours

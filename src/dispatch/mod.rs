@@ -12,6 +12,7 @@ mod off_peak;
 mod optimal;
 mod schedule;
 mod search;
+mod shaving;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -33,7 +34,8 @@ use crate::site::Site;
 pub(crate) struct DispatchKeys {
     /// The default is `optimal`; with `limits_kw` it is `demand-limit`, and with `schedule`, `schedule`.
     pub strategy: Option<Strategy>,
-    /// What `optimal` solves with. Both use the linear program.
+    /// What `optimal` solves with. The default, `auto`, is [the fast method](solver.md) wherever that
+    /// applies; `lp` is always the linear program.
     pub solver: Option<Solver>,
     /// Your own demand limits in place of the search: one number, or one for each billing month.
     pub limits_kw: Option<Limits>,
@@ -52,9 +54,10 @@ pub(crate) enum Strategy {
     Schedule,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Solver {
+    #[default]
     Auto,
     Lp,
 }
@@ -72,6 +75,7 @@ pub(crate) struct Plan {
     /// By billing month.
     pub limits_kw: Option<Vec<f64>>,
     pub given: Option<Given>,
+    pub solver: Solver,
 }
 
 impl DispatchKeys {
@@ -175,7 +179,7 @@ impl Strategy {
             (Self::DemandLimit, _) => demand_limit::dispatch(site, limits),
             (Self::OffPeak, _) => off_peak::dispatch(site),
             (Self::BaseLoad, _) => base_load::dispatch(site),
-            _ => optimal::dispatch(site)?,
+            _ => optimal::dispatch(site, plan.solver)?,
         })
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::fleet;
 use super::schedule::{Flows, Schedule};
 use super::search;
+use super::shaving::Shaving;
 use crate::error::Diagnostic;
 use crate::site::Site;
 use crate::text;
@@ -25,6 +26,9 @@ pub(super) trait Rule {
 
     /// How far above the building's peak a limit may be of use.
     fn headroom_kw(&self) -> f64;
+
+    /// The most kg/h that it can put into the tank in a step while it holds the limit.
+    fn most_net(&self, step: usize, limit_kw: f64) -> f64;
 }
 
 /// What a rule knows of the year before it starts.
@@ -39,6 +43,8 @@ pub(super) struct Outlook {
     pub reserve_kg: Vec<f64>,
     /// Runs of steps in order of time, each with its billing month.
     pub stretches: Vec<(Range<usize>, usize)>,
+    /// The grid draw and the generation with no station.
+    alone: (Vec<f64>, Vec<f64>),
 }
 
 impl Outlook {
@@ -64,6 +70,7 @@ impl Outlook {
             own_peak_kw,
             reserve_kg: fleet::reserve_kg(site, &site.vehicles_kg_per_h, 0.0),
             stretches,
+            alone: (grid_kw, generation_kw),
         }
     }
 
@@ -84,7 +91,7 @@ pub(super) fn dispatch(
     rule: &impl Rule,
     own_limits_kw: Option<&[f64]>,
 ) -> Schedule {
-    let (mut grid_kw, generation_kw) = site.without_station();
+    let (mut grid_kw, generation_kw) = outlook.alone.clone();
     let mut year = Year { site, outlook, generation_kw, grid_kw: Vec::new() };
     // A ratchet makes a month's limit worth more or less as other months' peaks fall, so the first
     // pass supposes that all of them will, and the second knows how far they did.
@@ -126,7 +133,11 @@ impl Year<'_> {
         let mut usage = site.rate.usage(&self.grid_kw, &self.generation_kw);
         let (mut level_kg, mut other_costs) = (schedule.opening_kg, 0.0);
         for (steps, month) in outlook.stretches.iter().cloned() {
+            let mut last_tried = (f64::NAN, (0.0, 0.0, 0.0));
             let mut try_limit = |limit_kw: f64| {
+                if last_tried.0 == limit_kw {
+                    return last_tried.1;
+                }
                 let closing_kg =
                     rule.follow(steps.clone(), limit_kw, level_kg, &mut schedule.flows);
                 let mut per_hour = 0.0;
@@ -137,20 +148,37 @@ impl Year<'_> {
                     per_hour += cost;
                 }
                 usage[month] = site.rate.meter(month, &self.grid_kw, &self.generation_kw);
-                (site.rate.total(&usage), per_hour * site.timeline.step_hours(), closing_kg)
+                last_tried = (
+                    limit_kw,
+                    (site.rate.total(&usage), per_hour * site.timeline.step_hours(), closing_kg),
+                );
+                last_tried.1
             };
             let limit_kw = own_limits_kw.map(|limits| limits[month]).unwrap_or_else(|| {
                 let peak = outlook.peak_kw(site, month);
                 let reach = (peak - site.station.fuel_cell.capacity_kw).max(0.0);
-                let lowest =
-                    steps.clone().map(|step| site.net_load_kw(step)).fold(reach, f64::min).max(0.0);
-                search::best_limit(
-                    search::Range { lowest, reach, peak, highest: peak + rule.headroom_kw() },
-                    |limit_kw| {
-                        let (bill, other, _) = try_limit(limit_kw);
-                        bill + other
-                    },
-                )
+                let mut range = search::Range {
+                    lowest: reach,
+                    reach,
+                    peak,
+                    highest: peak + rule.headroom_kw(),
+                };
+                let cost = |limit_kw| {
+                    let (bill, other, _) = try_limit(limit_kw);
+                    bill + other
+                };
+                match Shaving::of(site, outlook, rule, (steps.clone(), month), level_kg, range) {
+                    Some(shaving) if shaving.is_best => shaving.lowest_kw,
+                    Some(shaving) => search::best_above(shaving.lowest_kw, range, cost),
+                    None => {
+                        range.lowest = steps
+                            .clone()
+                            .map(|step| site.net_load_kw(step))
+                            .fold(reach, f64::min)
+                            .max(0.0);
+                        search::best_limit(range, cost)
+                    }
+                }
             });
             let (_, other, closing_kg) = try_limit(limit_kw);
             (level_kg, other_costs) = (closing_kg, other_costs + other);

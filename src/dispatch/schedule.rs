@@ -24,14 +24,24 @@ pub(crate) struct Schedule {
     pub limit_kw: Vec<Option<f64>>,
     /// What a kg more for the vehicles would cost, in each step where that is known.
     pub hydrogen_value_per_kg: Vec<Option<f64>>,
-    /// For a strategy that optimises, whether no schedule can be cheaper.
-    pub proven: Option<bool>,
+    pub optimum: Option<Optimum>,
     pub warnings: Vec<Diagnostic>,
+}
+
+/// What a strategy that optimises knows of its schedule.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Optimum {
+    pub solver: &'static str,
+    /// An operating cost that no schedule is below.
+    pub lower_bound: Option<f64>,
+    /// Whether the schedule meets that.
+    pub is_proven: bool,
 }
 
 impl Flows {
     /// Completes the hydrogen flows in the plain way: compress no more than is needed, use all
     /// the heat that is wanted, and curtail only what cannot be exported.
+    #[inline]
     pub fn plain(
         site: &Site,
         step: usize,
@@ -46,7 +56,7 @@ impl Flows {
             heat_used_kw: site.heat_kw[step].min(burnt * site.station.fuel_cell.heat_kwh_per_kg()),
             generation_kw: site.generation_kw[step],
         };
-        if site.rate.metering.is_none() {
+        if flows.generation_kw > 0.0 && site.rate.metering.is_none() {
             flows.generation_kw -=
                 (-flows.grid_kw(site, step)).clamp(0.0, flows.generation_kw.max(0.0));
         }
@@ -107,7 +117,7 @@ impl Schedule {
             flows,
             limit_kw: none.clone(),
             hydrogen_value_per_kg: none,
-            proven: None,
+            optimum: None,
             warnings: Vec::new(),
         }
     }

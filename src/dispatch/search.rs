@@ -32,28 +32,50 @@ pub(super) fn best_limit(range: Range, mut cost: impl FnMut(f64) -> f64) -> f64 
         .chain([range.highest])
         .collect();
     limits.dedup();
-    let beats = |(a, cost_a): (f64, f64), (b, cost_b): (f64, f64)| {
-        let tied = (cost_a - cost_b).abs() <= 1e-12 * cost_b.abs();
-        if tied { (a - range.peak).abs() < (b - range.peak).abs() } else { cost_a < cost_b }
-    };
     let trials = limits.iter().map(|&limit| (limit, cost(limit))).enumerate();
-    let Some((index, mut best)) =
-        trials.reduce(|best, trial| if beats(trial.1, best.1) { trial } else { best })
+    let Some((index, best)) =
+        trials.reduce(|best, trial| if range.beats(trial.1, best.1) { trial } else { best })
     else {
         return range.peak;
     };
-    let (mut low, mut high) =
-        (limits[index.saturating_sub(1)], limits[(index + 1).min(limits.len() - 1)]);
-    for _ in 0..SECTIONS {
-        let far_end = if high - best.0 > best.0 - low { high } else { low };
-        let limit = best.0 + SECTION * (far_end - best.0);
-        let mut loser = (limit, cost(limit));
-        if beats(loser, best) {
-            std::mem::swap(&mut loser, &mut best);
-        }
-        if loser.0 < best.0 { low = loser.0 } else { high = loser.0 }
+    range.narrow(
+        best,
+        [limits[index.saturating_sub(1)], limits[(index + 1).min(limits.len() - 1)]],
+        cost,
+    )
+}
+
+/// The same, where the cost is convex from `lowest` up.
+pub(super) fn best_above(lowest: f64, range: Range, mut cost: impl FnMut(f64) -> f64) -> f64 {
+    let nearby = lowest + 1e-4 * (range.highest - lowest);
+    let (above, at) = ((nearby, cost(nearby)), (lowest, cost(lowest)));
+    if range.beats(above, at) { range.narrow(above, [lowest, range.highest], cost) } else { lowest }
+}
+
+impl Range {
+    fn beats(&self, (a, cost_a): (f64, f64), (b, cost_b): (f64, f64)) -> bool {
+        let tied = (cost_a - cost_b).abs() <= 1e-12 * cost_b.abs();
+        if tied { (a - self.peak).abs() < (b - self.peak).abs() } else { cost_a < cost_b }
     }
-    best.0
+
+    /// Golden sections of a bracket, from the best limit so far and its cost.
+    fn narrow(
+        &self,
+        mut best: (f64, f64),
+        [mut low, mut high]: [f64; 2],
+        mut cost: impl FnMut(f64) -> f64,
+    ) -> f64 {
+        for _ in 0..SECTIONS {
+            let far_end = if high - best.0 > best.0 - low { high } else { low };
+            let limit = best.0 + SECTION * (far_end - best.0);
+            let mut loser = (limit, cost(limit));
+            if self.beats(loser, best) {
+                std::mem::swap(&mut loser, &mut best);
+            }
+            if loser.0 < best.0 { low = loser.0 } else { high = loser.0 }
+        }
+        best.0
+    }
 }
 
 #[cfg(test)]

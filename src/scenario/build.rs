@@ -346,7 +346,14 @@ impl Builder<'_> {
         let pattern = self.keep("vehicles", vehicles.daily_pattern())?;
         match &vehicles.demand {
             Some(demand) => self.amounts("vehicles.demand", demand, Quantity::Hydrogen, on),
-            None => Some(vehicles.kg_per_h(&pattern, on?)),
+            None => {
+                let (on, amounts) =
+                    (on?, [vehicles.count, vehicles.kg_per_year_each, vehicles.kg_per_day]);
+                Some(self.scenario.shelf.made(
+                    || format!("fleet {amounts:?} {pattern:?} {on:?}"),
+                    || vehicles.kg_per_h(&pattern, on),
+                ))
+            }
         }
     }
 
@@ -423,7 +430,7 @@ impl Builder<'_> {
             )?;
             Tariff::simple(energy, keys.demand_per_kw.unwrap_or(0.0))
         };
-        tariff.scale(keys.energy_scale.unwrap_or(1.0), keys.demand_scale.unwrap_or(1.0));
+        let unscaled = TariffKeys { energy_scale: None, demand_scale: None, ..keys.clone() };
         tariff.metering = keys.metering.or(tariff.metering);
         self.warnings.append(&mut tariff.warnings);
         let (on, names) = (
@@ -435,11 +442,19 @@ impl Builder<'_> {
             (Rate::new(&tariff, export, on, &mut warnings), warnings)
         };
         let (rate, warnings) = self.scenario.shelf.made(
-            || format!("rate {keys:?} {:?} {:?} {on:?}", names.collect::<Vec<_>>(), self.calendar),
+            || {
+                format!(
+                    "rate {unscaled:?} {:?} {:?} {on:?}",
+                    names.collect::<Vec<_>>(),
+                    self.calendar
+                )
+            },
             lay,
         );
         self.warnings.extend(warnings);
-        self.keep("tariff.file", rate)
+        let mut rate = self.keep("tariff.file", rate)?;
+        rate.scale(keys.energy_scale.unwrap_or(1.0), keys.demand_scale.unwrap_or(1.0));
+        Some(rate)
     }
 
     fn plan(&mut self, keys: &DispatchKeys, site: &Site) -> Plan {
@@ -452,6 +467,10 @@ impl Builder<'_> {
             .and_then(|path| self.open(document::split("dispatch.schedule"), path, MOST_FILE_MB));
         let given =
             input.map(|input| schedule::read(&input, &self.calendar, site, &mut self.warnings));
-        Plan { limits_kw, given: given.and_then(|given| self.keep("dispatch.schedule", given)) }
+        Plan {
+            limits_kw,
+            solver: keys.solver.unwrap_or_default(),
+            given: given.and_then(|given| self.keep("dispatch.schedule", given)),
+        }
     }
 }

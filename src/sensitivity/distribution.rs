@@ -107,7 +107,7 @@ impl Distribution {
 fn each_distribution_has_the_quantiles_that_scipy_gives() {
     for (text, tenth, ninetieth) in [
         ("uniform(2, 12)", 3.0, 11.0),
-        ("triangular:0:2:10", 1.414_213_6, 7.171_572_9),
+        ("triangular:0:2:10", std::f64::consts::SQRT_2, 7.171_572_9),
         ("normal:5:2", 2.436_896_9, 7.563_103_1),
         ("log-normal:10:5", 4.882_381_2, 16.385_447_2),
         ("percentiles:1:2:7", 1.0, 7.0),

@@ -72,6 +72,9 @@ impl Vehicles {
         let yearly =
             self.count.zip(self.kg_per_year_each).map(|(count, each)| count * each / year_hours);
         let mean = yearly.unwrap_or(self.kg_per_day.unwrap_or(0.0) / 24.0);
+        if pattern.iter().all(|&weight| weight == 1.0) {
+            return vec![mean; timeline.steps];
+        }
         let in_step = |step: usize| {
             let first = timeline.wall(step).num_seconds_from_midnight() as usize / 60;
             let minutes = first..first + timeline.step_minutes as usize;

@@ -19,10 +19,12 @@ pub struct Summary {
     pub tariff: String,
     /// The strategy's name.
     pub strategy: String,
-    /// What solved it, for `optimal`.
+    /// What solved it, for `optimal`: `fast` or `lp`.
     pub solver: Option<String>,
     /// For `optimal`, whether no schedule can be cheaper.
     pub proven_optimal: Option<bool>,
+    /// For `optimal`, an operating cost that no schedule is below, where one is known.
+    pub lower_bound: Option<f64>,
     /// The start of the first step, on the site's clock.
     pub start: String,
     /// The number of steps.

@@ -95,19 +95,6 @@ impl Recurring {
 }
 
 impl Tariff {
-    /// Multiplies what is paid for imported energy, and for demand.
-    pub fn scale(&mut self, energy: f64, demand: f64) {
-        for charge in &mut self.charges {
-            match charge {
-                Charge::Energy(period) => period.buy.reprice(|price| price * energy),
-                Charge::Spot(prices) => prices.iter_mut().for_each(|price| *price *= energy),
-                Charge::FuelAdjustment(prices) => *prices = prices.map(|price| price * energy),
-                Charge::Demand(charge) => charge.ladder.reprice(|price| price * demand),
-                Charge::Fixed(..) | Charge::Minimum(_) => {}
-            }
-        }
-    }
-
     pub fn periods(&self) -> impl Iterator<Item = &EnergyPeriod> + Clone {
         self.charges.iter().filter_map(|charge| {
             if let Charge::Energy(period) = charge { Some(period) } else { None }

@@ -1,6 +1,7 @@
 //! The meter: from power in each step to what a bill is worked out from.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use super::keys::Metering;
 use super::rate::{DemandRate, Rate};
@@ -18,6 +19,15 @@ pub(crate) struct MonthUsage {
     pub spot_credit: f64,
     /// By gauge.
     pub peaks_kw: Vec<f64>,
+}
+
+/// A fold from zero in eight lanes, which the processor runs side by side.
+fn lanes(values: &[f64], fold: impl Fn(f64, f64) -> f64, join: impl Fn(f64, f64) -> f64) -> f64 {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let lanes = chunks
+        .iter()
+        .fold([0.0; 8], |lanes, chunk| std::array::from_fn(|lane| fold(lanes[lane], chunk[lane])));
+    rest.iter().fold(lanes.into_iter().fold(0.0, join), |all, &value| fold(all, value))
 }
 
 impl Rate {
@@ -38,23 +48,53 @@ impl Rate {
     /// One month's usage. `grid_kw` is net of `generation_kw`; both span the whole timeline.
     pub fn meter(&self, month: usize, grid_kw: &[f64], generation_kw: &[f64]) -> MonthUsage {
         let (rate, periods) = (&self.months[month], self.period_names.len());
-        let apart = |step: usize| self.sold_apart_kw(generation_kw[step]);
-        let metered = |steps: std::ops::Range<usize>| {
-            steps.map(|step| grid_kw[step] + apart(step)).sum::<f64>()
-        };
-        let peak = |gauge: &super::rate::Gauge| {
-            gauge
-                .blocks()
-                .map(|block| metered(block.clone()) / block.len() as f64)
-                .fold(0.0, f64::max)
-        };
         let mut usage = MonthUsage {
             import_kwh: vec![0.0; periods],
             export_kwh: vec![0.0; periods],
             spot_cost: 0.0,
             spot_credit: 0.0,
-            peaks_kw: rate.gauges.iter().map(peak).collect(),
+            peaks_kw: Vec::new(),
         };
+        let apart = |step: usize| self.sold_apart_kw(generation_kw[step]);
+        let metered =
+            |steps: Range<usize>| steps.map(|step| grid_kw[step] + apart(step)).sum::<f64>();
+        let peak = |gauge: &super::rate::Gauge| match gauge.average.steps == 1
+            && !self.sells_all_generation()
+        {
+            true => gauge
+                .runs
+                .iter()
+                .map(|run| {
+                    lanes(
+                        &grid_kw[run.clone()],
+                        |peak, kw| if kw > peak { kw } else { peak },
+                        f64::max,
+                    )
+                })
+                .fold(0.0, f64::max),
+            false => gauge
+                .blocks()
+                .map(|block| metered(block.clone()) / block.len() as f64)
+                .fold(0.0, f64::max),
+        };
+        usage.peaks_kw = rate.gauges.iter().map(peak).collect();
+        if self.netting.steps == 1
+            && !self.sells_all_generation()
+            && self.spot.as_ref().or(self.spot_export.as_ref()).is_none()
+        {
+            for (run, period) in &rate.period_runs {
+                let part = |sign: f64| {
+                    lanes(
+                        &grid_kw[run.clone()],
+                        |sum, kw| sum + if sign * kw > 0.0 { sign * kw } else { 0.0 },
+                        |a, b| a + b,
+                    )
+                };
+                usage.import_kwh[*period] += part(1.0) * self.step_hours;
+                usage.export_kwh[*period] += part(-1.0) * self.step_hours;
+            }
+            return usage;
+        }
         for block in rate.span.runs.iter().flat_map(|run| self.netting.within(run)) {
             let net_kwh = metered(block.clone()) * self.step_hours;
             let sold_kwh = block.clone().map(apart).sum::<f64>() * self.step_hours;
@@ -69,7 +109,7 @@ impl Rate {
     }
 
     /// The mean $/kWh of imports and of exports over some steps, apart from their period's.
-    pub fn spot_prices(&self, steps: &std::ops::Range<usize>) -> (f64, f64) {
+    pub fn spot_prices(&self, steps: &Range<usize>) -> (f64, f64) {
         let mean = |prices: &Option<Vec<f64>>| {
             prices
                 .as_ref()
@@ -101,8 +141,11 @@ impl Rate {
         let mut peaks: Vec<Option<f64>> = vec![None; self.period.len()];
         for (month, gauge) in gauges {
             let peak_kw = usage[month].peaks_kw[gauge];
-            for step in self.months[month].gauges[gauge].runs.iter().cloned().flatten() {
-                peaks[step] = Some(peaks[step].map_or(peak_kw, |other| other.min(peak_kw)));
+            for run in &self.months[month].gauges[gauge].runs {
+                peaks[run.clone()]
+                    .iter_mut()
+                    .filter(|held| held.is_none_or(|other| other > peak_kw))
+                    .for_each(|held| *held = Some(peak_kw));
             }
         }
         peaks

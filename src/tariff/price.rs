@@ -34,6 +34,18 @@ impl MonthRate {
 }
 
 impl Rate {
+    /// Multiplies what is paid for imported energy, and for demand.
+    pub fn scale(&mut self, energy: f64, demand: f64) {
+        self.spot.iter_mut().flatten().for_each(|price| *price *= energy);
+        for month in &mut self.months {
+            month.periods.iter_mut().for_each(|period| period.buy.reprice(|price| price * energy));
+            month
+                .demands
+                .iter_mut()
+                .for_each(|charge| charge.ladder.reprice(|price| price * demand));
+        }
+    }
+
     pub fn total(&self, usage: &[MonthUsage]) -> f64 {
         let mut total = 0.0;
         self.price(usage, |line| total += line.amount);
@@ -173,7 +185,15 @@ impl Rate {
                 prices[period.period] =
                     (buy, if nets { buy } else { marginal(&period.sell, &used.export_kwh) });
             }
-            for step in rate.span.steps() {
+            for (run, period) in &rate.period_runs {
+                buy[run.clone()].fill(prices[*period].0);
+                sell[run.clone()].fill(prices[*period].1);
+            }
+            for step in rate
+                .span
+                .steps()
+                .take_while(|_| self.spot.as_ref().or(self.spot_export.as_ref()).is_some())
+            {
                 let (spot, period) =
                     (self.spot_prices(&(step..step + 1)), prices[self.period[step]]);
                 (buy[step], sell[step]) = (spot.0 + period.0, spot.1 + period.1);

@@ -38,6 +38,8 @@ pub(crate) struct MonthRate {
     pub span: BillingMonth,
     /// The energy periods that the month has.
     pub periods: Vec<PeriodRate>,
+    /// Runs of steps, each in one period.
+    pub period_runs: Vec<(Range<usize>, usize)>,
     pub gauges: Vec<Gauge>,
     pub demands: Vec<DemandRate>,
     pub fixed: Vec<(String, f64)>,
@@ -96,8 +98,17 @@ impl Blocks {
     pub fn within(self, run: &Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
         let end = run.end;
         let from = move |start: usize| {
-            (start < end)
-                .then(|| start..end.min(start + self.steps - (start + self.phase) % self.steps))
+            (start < end).then(|| {
+                start
+                    ..end.min(
+                        start
+                            + if self.steps == 1 {
+                                1
+                            } else {
+                                self.steps - (start + self.phase) % self.steps
+                            },
+                    )
+            })
         };
         std::iter::successors(from(run.start), move |block| from(block.end))
     }
@@ -237,12 +248,20 @@ impl Rate {
         MonthRate {
             periods: (0..count).filter(|&period| present[period]).map(period_rate).collect(),
             heirs: (0..count).map(heir).collect(),
+            period_runs: span.runs.iter().flat_map(|run| self.period_runs(run)).collect(),
             gauges: Vec::new(),
             demands: Vec::new(),
             fixed,
             minimum,
             span,
         }
+    }
+
+    fn period_runs(&self, steps: &Range<usize>) -> impl Iterator<Item = (Range<usize>, usize)> {
+        self.period[steps.clone()].chunk_by(|a, b| a == b).scan(steps.start, |end, run| {
+            *end += run.len();
+            Some((*end - run.len()..*end, run[0]))
+        })
     }
 
     /// The month's gauge over these steps, if there are any.
@@ -371,11 +390,14 @@ impl Rate {
 
 fn when(tariff: &Tariff, timeline: &Timeline) -> Vec<When> {
     let mut when: Vec<When> = Vec::with_capacity(timeline.steps);
-    for wall in (0..timeline.steps).map(|step| timeline.wall(step)) {
-        let (date, minute) = (wall.date(), wall.num_seconds_from_midnight() / 60);
+    let mut today = None;
+    for wall in (0..timeline.steps).map(|step| timeline.clock.wall(timeline.instant(step))) {
+        let minute = wall.rem_euclid(1440) as u32;
         when.push(match when.last() {
-            Some(&last) if last.date == date => When { minute, ..last },
+            Some(&last) if today == Some(wall - i64::from(minute)) => When { minute, ..last },
             _ => {
+                today = Some(wall - i64::from(minute));
+                let date = timeline.wall(when.len()).date();
                 let is_holiday = tariff.holidays.iter().any(|holiday| holiday.falls_on(date));
                 let day =
                     if is_holiday { HOLIDAYS } else { 1 << date.weekday().num_days_from_monday() };

@@ -65,6 +65,7 @@ impl Window {
         Self { any, except: Vec::new() }
     }
 
+    #[inline]
     pub fn holds(&self, when: When) -> bool {
         self.any.iter().any(|hours| hours.holds(when))
             && !self.except.iter().any(|hours| hours.holds(when))

@@ -199,6 +199,12 @@ fn a_tariff_that_is_not_convex_is_optimised_and_said_to_be_unproven() {
     sandbox.write("rate.toml", "[[energy]]\ntiers = [{ up_to_kwh = 1000, per_kwh = 0.5 }, { per_kwh = 0.02 }]\n[[demand]]\nper_kw = 10");
     let summary = sandbox.json("run site.toml --set tariff.file=rate.toml");
     assert_is(&summary["operating_cost"], 1150.2 + 480.0);
+    // The station cannot reach the dear tier, so over what it can do the tariff is convex.
+    assert_eq!(summary["proven_optimal"], true);
+    sandbox.write("rate.toml", sandbox.read("rate.toml").replace("1000", "2400"));
+    let summary = sandbox.json("run site.toml --set tariff.file=rate.toml");
+    // Burning all 24 kg leaves 1,970 kWh in the dear tier.
+    assert_is(&summary["operating_cost"], 1100.0 + 985.0 + 24.0);
     assert_eq!(summary["proven_optimal"], false);
     assert_warns(&summary, "not proven");
 }
@@ -316,4 +322,32 @@ fn base_load_turns_what_the_vehicles_leave_into_power() {
         "run site.toml --strategy base-load --set fuel_cell=",
         &["a reformer and a fuel cell"],
     );
+}
+
+#[test]
+fn a_fleet_that_goes_short_once_does_not_force_production_at_other_times() {
+    // The demand at 5:00 empties the tank, which the five cheap hours before it can fill again.
+    let sandbox = Sandbox::with_day();
+    let series = |values: [f64; 24], heading| {
+        crate::support::stamped("2018-03-05 00:00", 60, values).replace("load_kw", heading)
+    };
+    sandbox.write(
+        "fleet.csv",
+        series(std::array::from_fn(|hour| if hour == 5 { 400.0 } else { 0.0 }), "kg/h"),
+    );
+    sandbox.write(
+        "prices.csv",
+        series(std::array::from_fn(|hour| if hour < 6 { 0.01 } else { 0.1 }), "$/kWh"),
+    );
+    for solver in ["auto", "lp"] {
+        let sets = [
+            "reformer=",
+            "fuel_cell=",
+            "electrolyser={capacity_kg_per_h=2,kwh_per_kg=50}",
+            "tariff={energy_per_kwh='prices.csv'}",
+            "vehicles.demand=fleet.csv",
+        ];
+        let run = sandbox.run(&[&sets[..], &[&format!("dispatch.solver={solver}")]].concat());
+        assert_near(run.summary().bill_savings, -12.0 * 50.0 * 0.01, 1e-5);
+    }
 }

@@ -263,3 +263,36 @@ fn a_written_dispatch_costs_the_same_as_the_users_schedule() {
         );
     }
 }
+
+#[test]
+fn the_fast_method_agrees_with_the_linear_program() {
+    let (mut fast, mut proven) = (0, 0);
+    for (seed, mut random) in seeds(250) {
+        let site = site(&mut random);
+        let quick = try_run(&site, seed, ("dispatch.solver", "auto"));
+        proven += usize::from(quick.summary().proven_optimal == Some(true));
+        if quick.summary().solver.as_deref() != Some("fast") {
+            continue;
+        }
+        fast += 1;
+        let slow = try_run(&site, seed, ("dispatch.solver", "lp"));
+        let (noise, quick, slow) = (noise(&slow), quick.summary(), slow.summary());
+        let (gap, bound) = (quick.operating_cost - slow.operating_cost, quick.lower_bound.unwrap());
+        // Where the LP proves nothing, the fast method may still prove a lower cost.
+        assert!(
+            gap <= noise && (gap >= -noise || slow.proven_optimal == Some(false)),
+            "seed {seed}: {gap}"
+        );
+        assert!(
+            bound <= slow.operating_cost + 0.01 * noise && bound >= quick.operating_cost - noise,
+            "seed {seed}"
+        );
+        assert!(
+            (quick.hydrogen.unserved_kg - slow.hydrogen.unserved_kg).abs()
+                <= 1e-6 * (1.0 + slow.hydrogen.unserved_kg),
+            "seed {seed}"
+        );
+    }
+    println!("{fast} of {proven} proven optima were fast");
+    assert!(fast * 10 > proven * 8);
+}

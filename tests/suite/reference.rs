@@ -50,6 +50,12 @@ fn the_optimum_matches_highs_and_ellis_matches_an_exhaustive_search() {
             (case(&row["case"], &[]), row["least_operating_cost"].parse::<f64>().unwrap());
         assert_near(summary.baseline_bill.total, row["baseline_bill"].parse().unwrap(), 0.01);
         assert_near(summary.operating_cost, expected, 1e-6 * expected);
+        assert_eq!(summary.solver.as_deref(), Some("fast"));
+        assert_near(
+            case(&row["case"], &["dispatch.solver=lp"]).operating_cost,
+            expected,
+            1e-6 * expected,
+        );
         if let Ok(savings) = row["ellis_savings"].parse::<f64>() {
             assert_near(
                 case(&row["case"], &["dispatch.strategy=ellis"]).ellis.unwrap().savings,

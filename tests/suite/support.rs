@@ -12,6 +12,16 @@ use serde_json::Value;
 
 pub struct Sandbox(tempfile::TempDir);
 
+/// A failed test leaves its files to be looked at.
+impl Drop for Sandbox {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.disable_cleanup(true);
+            eprintln!("the files are in {}", self.0.path().display());
+        }
+    }
+}
+
 impl Sandbox {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
@@ -182,8 +192,9 @@ pub fn assert_warns(result: &Value, phrase: &str) {
     );
 }
 
-/// Seeded generators for `count` cases; `HPH_CASES` multiplies the count.
+/// Seeded generators for `count` cases; `HPH_CASES` multiplies the count, and `HPH_SEED` is the first.
 pub fn seeds(count: u64) -> impl Iterator<Item = (u64, ChaCha8Rng)> {
     let factor = std::env::var("HPH_CASES").map_or(1, |text| text.parse().unwrap());
-    (0..count * factor).map(|seed| (seed, ChaCha8Rng::seed_from_u64(seed)))
+    let first = std::env::var("HPH_SEED").map_or(0, |text| text.parse().unwrap());
+    (first..first + count * factor).map(|seed| (seed, ChaCha8Rng::seed_from_u64(seed)))
 }

@@ -1,20 +1,23 @@
-//! The schedule of least operating cost, by linear programming over the whole year.
+//! The schedule of least operating cost, by the fast method where that applies, and otherwise by
+//! linear programming over the whole year.
 //!
 //! A tariff that is not convex is replaced by its tangent at the last schedule found, until the
 //! tangent settles. Each schedule is priced with the true bill, and the cheapest is kept.
 
 mod bill;
+mod fast;
 mod program;
 mod sizing;
 mod solve;
 mod station;
 mod tidy;
 
+use super::Solver;
 use super::account::Account;
 use super::audit::audit;
 use super::demand_limit;
 use super::fleet::Service;
-use super::schedule::{Flows, Schedule};
+use super::schedule::{Flows, Optimum, Schedule};
 use crate::error::{Diagnostic, Error, Result};
 use crate::site::Site;
 use bill::{Point, Tangent};
@@ -39,15 +42,20 @@ struct Candidate {
     proven: bool,
 }
 
-pub(super) fn dispatch(site: &Site) -> Result<Schedule> {
+pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
     let service = Service::of(site);
+    if solver == Solver::Auto
+        && let Some(schedule) = fast::dispatch(site, &service)
+    {
+        return Ok(schedule);
+    }
     let mut best: Option<Candidate> = None;
     let mut tried: Vec<Tangent> = Vec::new();
     let rule = std::cell::LazyCell::new(|| demand_limit::dispatch(site, None));
-    // A site that would gain by exporting may do so under neither of the first two.
+    // A site that would gain by exporting, or by staying in a dear tier, may do so from neither of the first two.
     let starts: [&dyn Fn() -> Schedule; 3] =
         [&|| steady(site, 0.0), &|| rule.clone(), &|| steady(site, 1.0)];
-    for start in &starts[..if site.may_export() { 3 } else { 2 }] {
+    for start in starts {
         let mut point = Point::of(site, &start(), false);
         for _ in 0..MOST_ROUNDS {
             let mut program = Program::default();
@@ -74,7 +82,7 @@ pub(super) fn dispatch(site: &Site) -> Result<Schedule> {
     } else {
         best.finish(site, &service)
     };
-    schedule.proven = Some(false);
+    schedule.optimum = Some(Optimum { solver: "lp", lower_bound: None, is_proven: false });
     schedule.warnings.push(
         Diagnostic::new("the optimum is not proven, because the tariff is not convex")
             .help("the schedule is the best found on the tariff's marginal tiers and prices, and its bill is exact"),
@@ -138,7 +146,10 @@ impl Candidate {
         };
         schedule.hydrogen_value_per_kg = (0..site.steps()).map(value).collect();
         schedule.limit_kw = site.rate.charged_peaks_kw(&Point::of(site, &schedule, true).usage);
-        schedule.proven = Some(self.proven);
+        let lower_bound = self
+            .proven
+            .then(|| self.solution.value(&self.program.objective).min(self.cost - self.noise));
+        schedule.optimum = Some(Optimum { solver: "lp", lower_bound, is_proven: self.proven });
         schedule
     }
 }
