@@ -176,7 +176,7 @@ pub(super) fn search(passes: &mut Passes) -> Option<Found> {
     let (mut upper, mut lower, mut best) = (cost(&planes, &latest, &levels), f64::MIN, levels);
     let mut master = Master::new(passes, &planes, upper, stake);
     planes.iter().for_each(|plane| master.add(plane));
-    let mut is_stalled = false;
+    let (mut is_stalled, mut restarts) = (false, 0);
     for round in 0..MOST_ROUNDS {
         master.simplex.solve().then_some(())?;
         lower = master.simplex.bound() - master.tilt;
@@ -206,8 +206,13 @@ pub(super) fn search(passes: &mut Passes) -> Option<Found> {
             (upper, best) = (trial, levels);
         }
         is_stalled = planes.len() == known;
+        // Rounding can leave the small program at a corner that is not its best.
         if is_stalled && !is_damped {
-            break;
+            if restarts == 2 {
+                break;
+            }
+            restarts += 1;
+            master.simplex.restart();
         }
     }
     // The planes' weights blend their prices into those of the whole program.

@@ -54,7 +54,7 @@ impl Simplex {
     }
 
     /// Goes to the corner where each variable is at its cheaper bound.
-    fn restart(&mut self) {
+    pub fn restart(&mut self) {
         let (count, variables) = (self.variables.len(), || self.variables.iter().enumerate());
         let edge = |index: usize, sign: f64| {
             (0..count).map(|other| if other == index { sign } else { 0.0 }).collect()
@@ -123,6 +123,7 @@ impl Simplex {
                 .iter()
                 .max_by(|&&a, &&b| self.lack(&self.rows[a]).total_cmp(&self.lack(&self.rows[b])))
             else {
+                self.refine_prices();
                 return true;
             };
             broken.retain(|&row| row != worst);
@@ -185,22 +186,35 @@ impl Simplex {
             .map(|(&row, price)| (row, price / self.rows[row].size))
     }
 
+    /// The part of each variable's cost that the prices do not account for, which is only rounding.
+    fn unpriced(&self) -> Vec<f64> {
+        let mut left: Vec<f64> =
+            self.variables.iter().map(|variable| variable.cost * variable.unit).collect();
+        for (&row, price) in self.corner.iter().zip(&self.prices) {
+            self.rows[row].terms.iter().for_each(|&(index, factor)| left[index] -= price * factor);
+        }
+        left
+    }
+
+    fn refine_prices(&mut self) {
+        let left = self.unpriced();
+        for (price, edge) in self.prices.iter_mut().zip(&self.edges) {
+            *price = (*price + edge.iter().zip(&left).map(|(rate, left)| rate * left).sum::<f64>())
+                .max(0.0);
+        }
+    }
+
     /// A cost that no solution is below. It follows from the prices alone, whatever rounding has
     /// done to the corner.
     pub fn bound(&self) -> f64 {
-        let mut left: Vec<f64> =
-            self.variables.iter().map(|variable| variable.cost * variable.unit).collect();
-        let mut bound: f64 =
-            self.variables.iter().map(|variable| variable.cost * variable.bounds[0]).sum();
-        for (&row, price) in self.corner.iter().zip(&self.prices) {
-            bound += price * self.rows[row].least;
-            self.rows[row].terms.iter().for_each(|&(index, factor)| left[index] -= price * factor);
-        }
-        let spans = self
-            .variables
-            .iter()
-            .map(|variable| (variable.bounds[1] - variable.bounds[0]) / variable.unit);
-        bound + left.iter().zip(spans).map(|(left, span)| left.min(0.0) * span).sum::<f64>()
+        let priced =
+            self.corner.iter().zip(&self.prices).map(|(&row, price)| price * self.rows[row].least);
+        let rest = self.variables.iter().zip(self.unpriced()).map(
+            |(&Variable { bounds: [least, most], cost, unit }, left)| {
+                cost * least + left.min(0.0) * (most - least) / unit
+            },
+        );
+        priced.chain(rest).sum()
     }
 }
 
