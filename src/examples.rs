@@ -34,7 +34,8 @@ macro_rules! examples {
 }
 
 pub(crate) const EXAMPLES: &[Example] = examples! {
-    Scenario in "scenarios": "ellis", "electrolyser", "chao-park", "weinert-energy-station";
+    Scenario in "scenarios":
+        "ellis", "electrolyser", "hydro", "solar-depot", "chao-park", "weinert-energy-station";
     Study in "studies":
         "chao-current", "chao-future", "chao-distributed-generation",
         "weinert-reformer-100", "weinert-reformer-1000", "weinert-electrolyser-30",
@@ -47,7 +48,9 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     Tariff in "tariffs": "ellis-rate", "chao-d6", "time-of-use";
 };
 
-const PROFILES: [(&str, &str); 2] = [
+const PROFILES: [(&str, &str); 4] = [
+    ("synthetic-river.csv", include_str!("../profiles/synthetic-river.csv")),
+    ("synthetic-solar.csv", include_str!("../profiles/synthetic-solar.csv")),
     (
         "synthetic-office-electricity.csv",
         include_str!("../profiles/synthetic-office-electricity.csv"),

@@ -14,6 +14,10 @@ pub(crate) struct Site {
     pub heat_kw: Vec<f64>,
     /// What all generators could give; negative where they draw.
     pub generation_kw: Vec<f64>,
+    /// The part of that which the site has without the project.
+    pub existing_kw: Vec<f64>,
+    /// What the vehicles come for, and what of that the dispenser can give.
+    pub wanted_kg_per_h: Vec<f64>,
     pub vehicles_kg_per_h: Vec<f64>,
     /// On the lower heating value.
     pub gas_per_mj: f64,
@@ -56,11 +60,27 @@ impl Site {
 
     /// The grid draw and the generation used with no station. What cannot be exported is curtailed.
     pub fn without_station(&self) -> (Vec<f64>, Vec<f64>) {
+        self.with_only(&self.generation_kw)
+    }
+
+    /// The same without the project's own generation.
+    pub fn baseline(&self) -> (Vec<f64>, Vec<f64>) {
+        self.with_only(&self.existing_kw)
+    }
+
+    /// Has the vehicles come for a share of their demand.
+    pub fn set_demand_share(&mut self, share: f64) {
+        let most = self.station.dispenser.capacity_kg_per_h.unwrap_or(f64::INFINITY);
+        self.wanted_kg_per_h.iter_mut().for_each(|wanted| *wanted *= share);
+        self.vehicles_kg_per_h =
+            self.wanted_kg_per_h.iter().map(|wanted| wanted.min(most)).collect();
+    }
+
+    fn with_only(&self, available_kw: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let used = |(&load, &available): (&f64, &f64)| {
             if self.rate.metering.is_some() { available } else { available.min(load.max(0.0)) }
         };
-        let generation: Vec<f64> =
-            self.building_kw.iter().zip(&self.generation_kw).map(used).collect();
+        let generation: Vec<f64> = self.building_kw.iter().zip(available_kw).map(used).collect();
         (
             self.building_kw.iter().zip(&generation).map(|(load, used)| load - used).collect(),
             generation,

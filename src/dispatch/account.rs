@@ -1,5 +1,8 @@
 //! The operating cost of a schedule.
 
+use std::cell::LazyCell;
+
+use super::audit::{battery_allowance_kwh, tank_allowance_kg};
 use super::schedule::{Flows, Schedule};
 use crate::site::Site;
 use crate::tariff::{Bill, Usage};
@@ -11,7 +14,7 @@ pub(crate) struct Account {
     pub reformer_gas: f64,
     pub maintenance: f64,
     pub boiler_gas_avoided: f64,
-    /// For hydrogen that the tank began with and did not end with.
+    /// For what the tank and the battery began with and did not end with.
     pub tank_refill: f64,
 }
 
@@ -21,23 +24,25 @@ impl Account {
         let (grid_kw, generation_kw) =
             (schedule.grid_kw(site), schedule.column(|flows| flows.generation_kw));
         let missing_kg = -total.stored_kg_per_h();
-        let refill = || {
-            missing_kg
-                * making_per_kg(
-                    site,
-                    &site.rate.marginal_prices(&site.rate.usage(&grid_kw, &generation_kw)).0,
-                )
-        };
+        let missing_kwh =
+            schedule.battery_kwh(site).last().map_or(0.0, |closing| schedule.opening_kwh - closing);
+        let prices = LazyCell::new(|| {
+            site.rate.marginal_prices(&site.rate.usage(&grid_kw, &generation_kw)).0
+        });
+        let mut refill = 0.0;
+        if missing_kg > tank_allowance_kg(site, site.steps()) {
+            refill += missing_kg * making_per_kg(site, &prices);
+        }
+        if missing_kwh > battery_allowance_kwh(site, site.steps()) {
+            refill += site.station.battery.metered_kw(missing_kwh)
+                * (prices.iter().sum::<f64>() / prices.len() as f64).max(0.0);
+        }
         Self {
             bill: site.rate.bill(&grid_kw, &generation_kw),
             reformer_gas: total.reformer_kg_per_h * site.reforming_per_kg(),
             maintenance: total.fuel_cell_kw(site) * site.station.fuel_cell.maintenance_per_kwh,
             boiler_gas_avoided: total.heat_used_kw * site.heat_per_kwh(),
-            tank_refill: if missing_kg > super::audit::tank_allowance_kg(site, site.steps()) {
-                refill()
-            } else {
-                0.0
-            },
+            tank_refill: refill,
         }
     }
 

@@ -16,9 +16,17 @@ pub(super) fn tank_allowance_kg(site: &Site, steps: usize) -> f64 {
     ROUNDING * (1.0 + hours) + NOISE * (station.storage.capacity_kg + station.inflow_kg_per_h())
 }
 
+/// The same for the battery.
+pub(super) fn battery_allowance_kwh(site: &Site, steps: usize) -> f64 {
+    let (battery, hours) = (&site.station.battery, steps as f64 * site.timeline.step_hours());
+    ROUNDING * (1.0 + hours) / battery.one_way() + NOISE * battery.capacity_kwh
+}
+
 /// Finds the first step that breaks a limit or a balance.
 pub(crate) fn audit(site: &Site, schedule: &Schedule) -> Result<(), Diagnostic> {
     let station = &site.station;
+    let (battery, charges) = (&station.battery, schedule.battery_kwh(site));
+    let battery_kw = if battery.is_present() { battery.power_kw } else { 0.0 };
     let (cell, tank_kg) = (&station.fuel_cell, station.storage.capacity_kg);
     // A flow's rounding grows when it is turned into power.
     let power_slack =
@@ -88,6 +96,15 @@ pub(crate) fn audit(site: &Site, schedule: &Schedule) -> Result<(), Diagnostic> 
                 power_slack + NOISE * (cell.capacity_kw + available_kw.abs()),
             ),
             ("the tank holds", "kg", level, 0.0, tank_kg, tank_allowance_kg(site, step + 1)),
+            ("the battery takes", "kW", flows.battery_kw, -battery_kw, battery_kw, ROUNDING),
+            (
+                "the battery holds",
+                "kWh",
+                charges.get(step).copied().unwrap_or(0.0),
+                0.0,
+                battery.capacity_kwh,
+                if charges.is_empty() { 0.0 } else { battery_allowance_kwh(site, step + 1) },
+            ),
         ];
         if checks.iter().fold(true, |sound, check| {
             sound & (check.2 >= check.3 - check.5) & (check.2 <= check.4 + check.5)

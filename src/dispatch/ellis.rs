@@ -26,7 +26,8 @@ pub(crate) fn paper_savings(site: &Site, schedule: &Schedule) -> f64 {
         site.rate.total(&site.rate.usage(grid_kw, generation_kw))
     };
     let after = bill(&grid_kw, &schedule.column(|flows| flows.generation_kw));
-    bill(&site.building_kw, &vec![0.0; site.steps()]) - after - site.timeline.total(&per_hour)
+    let (alone_kw, existing_kw) = site.baseline();
+    bill(&alone_kw, &existing_kw) - after - site.timeline.total(&per_hour)
 }
 
 impl Rule for Ellis<'_> {

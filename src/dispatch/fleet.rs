@@ -91,8 +91,37 @@ impl Service {
     }
 }
 
-/// The kg that vehicles did not get, with a warning that says when and why.
-pub(crate) fn shortfall(site: &Site, schedule: &Schedule) -> Option<(f64, Diagnostic)> {
+/// For each cause, the kg that vehicles did not get, with a warning that says when and why.
+pub(crate) fn shortfalls(
+    site: &Site,
+    schedule: &Schedule,
+) -> impl Iterator<Item = (f64, Diagnostic)> {
+    turned_away(site).into_iter().chain(ran_short(site, schedule))
+}
+
+fn fell_short(site: &Site, kg: f64, first: usize, help: String) -> (f64, Diagnostic) {
+    let when = site.timeline.wall(first).format("%-d %B at %H:%M");
+    (
+        kg,
+        Diagnostic::new(format!("vehicles fell {} kg short, first on {when}", text::figure(kg)))
+            .help(help),
+    )
+}
+
+fn turned_away(site: &Site) -> Option<(f64, Diagnostic)> {
+    let (most, wanted) = (site.station.dispenser.capacity_kg_per_h?, &site.wanted_kg_per_h);
+    let first = wanted.iter().position(|&wanted| wanted > most + 2e-6)?;
+    let kg = site.timeline.total(wanted) - site.timeline.total(&site.vehicles_kg_per_h);
+    let [most, peak] = [most, wanted.iter().copied().fold(0.0, f64::max)].map(text::figure);
+    Some(fell_short(
+        site,
+        kg,
+        first,
+        format!("the dispenser was at its {most} kg/h; the fleet's peak is {peak}"),
+    ))
+}
+
+fn ran_short(site: &Site, schedule: &Schedule) -> Option<(f64, Diagnostic)> {
     let short = |step: usize| {
         Some(site.vehicles_kg_per_h[step] - schedule.flows[step].vehicles_kg_per_h)
             .filter(|&short| short > 2e-6)
@@ -128,13 +157,5 @@ pub(crate) fn shortfall(site: &Site, schedule: &Schedule) -> Option<(f64, Diagno
     } else {
         format!("the tank had nothing to spare, with {limit}; raise that capacity or the tank's")
     };
-    let when = site.timeline.wall(first).format("%-d %B at %H:%M");
-    Some((
-        short_kg,
-        Diagnostic::new(format!(
-            "vehicles fell {} kg short, first on {when}",
-            text::figure(short_kg)
-        ))
-        .help(help),
-    ))
+    Some(fell_short(site, short_kg, first, help))
 }

@@ -15,17 +15,19 @@ pub(crate) struct Given {
 }
 
 impl Given {
-    /// The columns that are read. A schedule has at least one of the first four.
-    pub const COLUMNS: [(&str, Quantity); 9] = [
+    /// The columns that are read. A schedule has at least one of the first five.
+    pub const COLUMNS: [(&str, Quantity); 11] = [
         ("reformer_kg_per_h", Quantity::Hydrogen),
         ("electrolyser_kg_per_h", Quantity::Hydrogen),
         ("electrolyser_kw", Quantity::Electricity),
         ("fuel_cell_kw", Quantity::Electricity),
+        ("battery_kw", Quantity::Electricity),
         ("vehicles_kg_per_h", Quantity::Hydrogen),
         ("compressor_kw", Quantity::Electricity),
         ("heat_used_kw", Quantity::Electricity),
         ("generation_kw", Quantity::Electricity),
         ("storage_kg", Quantity::Hydrogen),
+        ("battery_kwh", Quantity::Electricity),
     ];
 
     fn value(&self, column: &str, step: usize) -> Option<f64> {
@@ -71,6 +73,8 @@ impl Given {
                 flows.compressed_kg_per_h =
                     if (kw - most * compression).abs() < 1e-6 { most } else { kw / compression };
             }
+            flows.battery_kw = value("battery_kw").unwrap_or(0.0);
+            flows.curtail(site, step);
             flows.heat_used_kw = value("heat_used_kw").unwrap_or(flows.heat_used_kw);
             flows.generation_kw = value("generation_kw").unwrap_or(flows.generation_kw);
             flows
@@ -80,9 +84,16 @@ impl Given {
             .value("storage_kg", 0)
             .map(|first| first - flows[0].stored_kg_per_h() * site.timeline.step_hours());
         let implied = implied.map(|level| level.clamp(0.0, station.storage.capacity_kg));
-        Schedule::new(
-            station.storage.initial_kg.or(implied).unwrap_or(fleet::opening_kg(site)),
-            flows,
-        )
+        let (battery, first_kw) = (&station.battery, flows[0].battery_kw);
+        let charge = self
+            .value("battery_kwh", 0)
+            .map(|first| first - battery.stored_kw(first_kw) * site.timeline.step_hours());
+        Schedule {
+            opening_kwh: charge.unwrap_or(f64::MAX).clamp(0.0, battery.capacity_kwh),
+            ..Schedule::new(
+                station.storage.initial_kg.or(implied).unwrap_or(fleet::opening_kg(site)),
+                flows,
+            )
+        }
     }
 }

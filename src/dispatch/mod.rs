@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use account::Account;
 pub(crate) use audit::audit;
 pub(crate) use ellis::paper_savings;
-pub(crate) use fleet::shortfall;
+pub(crate) use fleet::shortfalls;
 pub(crate) use given::Given;
 pub(crate) use optimal::{Capacity, best_sizes};
 pub(crate) use schedule::{Flows, Schedule};
@@ -126,6 +126,12 @@ impl Strategy {
     /// Says why the strategy cannot run this site, if it cannot.
     pub fn applies(self, site: &Site, plan: &Plan) -> Result<(), Diagnostic> {
         match self {
+            Self::DemandLimit | Self::Ellis | Self::OffPeak | Self::BaseLoad
+                if site.station.battery.is_present() =>
+            {
+                Err(Diagnostic::new(format!("the `{}` strategy cannot run a battery", self.name()))
+                    .help("use `optimal`, or remove it with --set battery="))
+            }
             Self::Ellis if site.station.electrolyser.capacity_kg_per_h > 0.0 => {
                 Err(Diagnostic::new("the `ellis` strategy cannot run an electrolyser")
                     .help("use `demand-limit`, the same idea for any station"))

@@ -14,11 +14,14 @@ pub(crate) struct Flows {
     pub heat_used_kw: f64,
     /// After curtailment.
     pub generation_kw: f64,
+    /// At the meter; positive when it charges.
+    pub battery_kw: f64,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
     pub opening_kg: f64,
+    pub opening_kwh: f64,
     pub flows: Vec<Flows>,
     /// The grid draw that the strategy meant to keep under, in each step that has one.
     pub limit_kw: Vec<Option<f64>>,
@@ -55,12 +58,19 @@ impl Flows {
             vehicles_kg_per_h: vehicles,
             heat_used_kw: site.heat_kw[step].min(burnt * site.station.fuel_cell.heat_kwh_per_kg()),
             generation_kw: site.generation_kw[step],
+            battery_kw: 0.0,
         };
-        if flows.generation_kw > 0.0 && site.rate.metering.is_none() {
-            flows.generation_kw -=
-                (-flows.grid_kw(site, step)).clamp(0.0, flows.generation_kw.max(0.0));
-        }
+        flows.curtail(site, step);
         flows
+    }
+
+    /// Uses all the generation but what cannot be exported.
+    #[inline]
+    pub fn curtail(&mut self, site: &Site, step: usize) {
+        self.generation_kw = site.generation_kw[step];
+        if self.generation_kw > 0.0 && site.rate.metering.is_none() {
+            self.generation_kw -= (-self.grid_kw(site, step)).clamp(0.0, self.generation_kw);
+        }
     }
 
     /// The sum over steps of some hours each. Its kg/h are then kg, and its kW are kWh.
@@ -78,6 +88,7 @@ impl Flows {
             vehicles_kg_per_h: join(self.vehicles_kg_per_h, other.vehicles_kg_per_h),
             heat_used_kw: join(self.heat_used_kw, other.heat_used_kw),
             generation_kw: join(self.generation_kw, other.generation_kw),
+            battery_kw: join(self.battery_kw, other.battery_kw),
         }
     }
 
@@ -103,7 +114,10 @@ impl Flows {
     }
 
     pub fn grid_kw(&self, site: &Site, step: usize) -> f64 {
-        site.building_kw[step] + self.electrolyser_kw(site) + self.compressor_kw(site)
+        site.building_kw[step]
+            + self.electrolyser_kw(site)
+            + self.compressor_kw(site)
+            + self.battery_kw
             - self.fuel_cell_kw(site)
             - self.generation_kw
     }
@@ -114,6 +128,7 @@ impl Schedule {
         let none = vec![None; flows.len()];
         Self {
             opening_kg,
+            opening_kwh: 0.0,
             flows,
             limit_kw: none.clone(),
             hydrogen_value_per_kg: none,
@@ -132,6 +147,16 @@ impl Schedule {
 
     pub fn grid_kw(&self, site: &Site) -> Vec<f64> {
         self.flows.iter().enumerate().map(|(step, flows)| flows.grid_kw(site, step)).collect()
+    }
+
+    /// The battery's level at the end of each step. Empty where there is none.
+    pub fn battery_kwh(&self, site: &Site) -> Vec<f64> {
+        let (battery, hours) = (&site.station.battery, site.timeline.step_hours());
+        let fill = |level: &mut f64, flows: &Flows| {
+            *level += battery.stored_kw(flows.battery_kw) * hours;
+            battery.is_present().then_some(*level)
+        };
+        self.flows.iter().scan(self.opening_kwh, fill).collect()
     }
 
     /// The tank's level at the end of each step.

@@ -10,8 +10,17 @@ use crate::finance::{Asset, Kind, Operation, Pollutant, PowerSales, Project, Sid
 use crate::text;
 
 /// The tables that may be named although the file lacks them.
-const DEVICES: [&str; 7] =
-    ["reformer", "electrolyser", "delivery", "compressor", "storage", "dispenser", "fuel_cell"];
+const DEVICES: [&str; 9] = [
+    "reformer",
+    "electrolyser",
+    "delivery",
+    "compressor",
+    "storage",
+    "dispenser",
+    "fuel_cell",
+    "battery",
+    "inverter",
+];
 const SITE_PREPARATION: &str = "site preparation";
 
 /// A device of the file. One with a size or a count of zero is absent, and costs nothing.
@@ -38,6 +47,7 @@ impl<'a> Device<'a> {
     fn side(&self) -> Side {
         match self.name.as_str() {
             "fuel_cell" => Side::Power,
+            "battery" | "inverter" => Side::Site,
             name if name.starts_with("generation.") => Side::Site,
             _ => Side::Hydrogen,
         }

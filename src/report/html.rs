@@ -119,6 +119,7 @@ fn flows(summary: &Summary) -> Vec<[String; 2]> {
         ("Fuel cell running", electricity.fuel_cell_hours, "h"),
         ("Heat used", electricity.heat_used_kwh, "kWh"),
         ("Generation", electricity.generation_kwh, "kWh"),
+        ("From the battery", electricity.battery_out_kwh, "kWh"),
         ("Curtailed", electricity.curtailed_kwh, "kWh"),
     ];
     rows.into_iter()

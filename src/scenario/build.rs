@@ -164,6 +164,8 @@ impl Builder<'_> {
                 .unwrap_or_default(),
             storage: file.storage.clone().unwrap_or_default(),
             fuel_cell: file.fuel_cell.clone().unwrap_or_default(),
+            battery: file.battery.clone().unwrap_or_default(),
+            dispenser: file.dispenser.clone().unwrap_or_default(),
         };
         let has_producer = station.production_kg_per_h() > 0.0;
         self.keep("storage.initial_kg", station.storage.check(has_producer || !damaged.is_empty()));
@@ -216,14 +218,23 @@ impl Builder<'_> {
         let rate = self.rate(file.tariff.as_ref()?, on);
         let timeline = timeline?;
         let outputs: Vec<Vec<f64>> = outputs.into_iter().collect::<Option<_>>()?;
-        let site = Site {
+        let generated = |only_existing: bool| {
+            let counted = outputs
+                .iter()
+                .zip(file.generation.values())
+                .filter(|(_, keys)| !only_existing || keys.existing == Some(true));
+            counted.fold(vec![0.0; timeline.steps], |sum: Vec<f64>, (output, _)| {
+                sum.iter().zip(output).map(|(sum, kw)| sum + kw).collect()
+            })
+        };
+        let mut site = Site {
             rate: rate?,
             building_kw: building_kw?,
             heat_kw: heat_kw?,
-            generation_kw: (0..timeline.steps)
-                .map(|step| outputs.iter().fold(0.0, |sum, output| sum + output[step]))
-                .collect(),
-            vehicles_kg_per_h: vehicles_kg_per_h?,
+            generation_kw: generated(false),
+            existing_kw: generated(true),
+            wanted_kg_per_h: vehicles_kg_per_h?,
+            vehicles_kg_per_h: Vec::new(),
             gas_per_mj: gas_per_mj.unwrap_or(0.0),
             boiler_efficiency: building
                 .map_or(usual_boiler_efficiency(), |building| building.boiler_efficiency),
@@ -236,6 +247,7 @@ impl Builder<'_> {
                 "add [gas]",
             );
         }
+        site.set_demand_share(1.0);
         self.check_sign_of_load(&site);
         Some(site)
     }
@@ -343,7 +355,7 @@ impl Builder<'_> {
 
     fn vehicles(&mut self, vehicles: Option<&Vehicles>, on: Option<&Timeline>) -> Option<Vec<f64>> {
         let Some(vehicles) = vehicles else { return Some(vec![0.0; on?.steps]) };
-        let pattern = self.keep("vehicles", vehicles.daily_pattern())?;
+        let pattern = self.keep("vehicles", vehicles.weights())?;
         match &vehicles.demand {
             Some(demand) => self.amounts("vehicles.demand", demand, Quantity::Hydrogen, on),
             None => {

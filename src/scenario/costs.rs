@@ -14,15 +14,24 @@ fn devices(file: &ScenarioFile) -> Vec<Device<'_>> {
             .map(|d| rated("electrolyser", &d.cost, Some(d.capacity_kg_per_h))),
         file.compressor.as_ref().map(|d| rated("compressor", &d.cost, d.capacity_kg_per_h)),
         file.storage.as_ref().map(|d| Device::new("storage", &d.cost, Some(d.capacity_kg), "kg")),
-        file.dispenser.as_ref().map(|d| rated("dispenser", &d.cost, None)),
+        file.dispenser.as_ref().map(|d| rated("dispenser", &d.cost, d.capacity_kg_per_h)),
+        file.battery.as_ref().map(|d| Device::new("battery", &d.cost, Some(d.capacity_kwh), "kWh")),
+        file.inverter.as_ref().map(|d| {
+            Device::new(
+                "inverter",
+                &d.cost,
+                Some(file.battery.as_ref().map_or(0.0, |battery| battery.power_kw)),
+                "kW",
+            )
+        }),
         file.fuel_cell
             .as_ref()
             .map(|d| Device::new("fuel_cell", &d.cost, Some(d.capacity_kw), "kW")),
     ];
-    let generators = file
-        .generation
-        .iter()
-        .map(|(name, d)| Device::new(&format!("generation.{name}"), &d.cost, d.capacity_kw, "kW"));
+    let generators =
+        file.generation.iter().filter(|(_, d)| d.existing != Some(true)).map(|(name, d)| {
+            Device::new(&format!("generation.{name}"), &d.cost, d.capacity_kw, "kW")
+        });
     fixed.into_iter().flatten().chain(generators).collect()
 }
 

@@ -10,7 +10,8 @@ use crate::equipment::{Cost, Expense};
 use crate::finance::{Pollutant, Terms};
 use crate::series::{Calendar, Series};
 use crate::station::{
-    CompressorKeys, Dispenser, Electrolyser, FuelCell, Gas, Generator, Reformer, Storage, Vehicles,
+    Battery, CompressorKeys, Dispenser, Electrolyser, FuelCell, Gas, Generator, Inverter, Reformer,
+    Storage, Vehicles,
 };
 use crate::tariff::TariffKeys;
 
@@ -33,6 +34,8 @@ pub(crate) struct ScenarioFile {
     pub storage: Option<Storage>,
     pub dispenser: Option<Dispenser>,
     pub fuel_cell: Option<FuelCell>,
+    pub battery: Option<Battery>,
+    pub inverter: Option<Inverter>,
     /// Generators, each under a name of your choice: `[generation.roof]`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub generation: BTreeMap<String, Generator>,

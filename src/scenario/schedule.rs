@@ -14,8 +14,8 @@ pub(super) fn read(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Given, Diagnostic> {
     let sheet = Sheet::open(&input.name, &input.bytes, None)?;
-    if !Given::COLUMNS[..4].iter().any(|column| sheet.has_heading(column.0)) {
-        let wanted = text::names(Given::COLUMNS[..4].iter().map(|column| column.0), "or");
+    if !Given::COLUMNS[..5].iter().any(|column| sheet.has_heading(column.0)) {
+        let wanted = text::names(Given::COLUMNS[..5].iter().map(|column| column.0), "or");
         return Err(Diagnostic::new(format!("`{}` has no column for any device", input.name))
             .help(format!("head a column {wanted}")));
     }
@@ -46,7 +46,9 @@ pub(super) fn read(
     }
     for (column, _) in Given::COLUMNS.iter().filter(|column| !given.columns.contains_key(column.0))
     {
-        if let Some(heading) = sheet.misspelling_of(column) {
+        if let Some(heading) =
+            sheet.misspelling_of(column).filter(|heading| !given.columns.contains_key(&heading[..]))
+        {
             return Err(Diagnostic::new(format!("`{}` has a column `{heading}`", input.name))
                 .help(format!("did you mean `{column}`?")));
         }

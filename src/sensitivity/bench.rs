@@ -160,8 +160,7 @@ impl<'a> Bench<'a> {
                 (run.name.clone(), subject.check()?.iter().map(Diagnostic::one_line).collect())
             }
         };
-        self.is_slow =
-            matches!(&outcome, Outcome::Hourly(run) if run.solver.as_deref() == Some("lp"));
+        self.is_slow = outcome.is_slow();
         if self.metrics.is_empty() {
             self.metrics
                 .extend(self.columns.iter().position(|column| column == metrics::usual(&outcome)));

@@ -89,7 +89,9 @@ pub(super) fn apply(
     match dotted.as_str() {
         "tariff.file" => displace(&key[..1], &["energy_per_kwh", "demand_per_kw", "record"]),
         "storage.capacity_kg" => displace(&key[..1], &["cascade", "peak"]),
-        "vehicles.demand" | "vehicles.demand.file" => displace(&key[..1], &["pattern"]),
+        "vehicles.demand" | "vehicles.demand.file" => {
+            displace(&key[..1], &["pattern", "weekdays", "months"])
+        }
         _ => {}
     }
     document.set(key, Some(value), origin);

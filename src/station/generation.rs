@@ -18,12 +18,18 @@ pub(crate) struct Generator {
     pub capacity_kw: Option<f64>,
     /// The power available for each kW of capacity; a series.
     pub profile: Option<Series>,
+    /// Whether the site has it already. It is then in the baseline too, and is no part of the project.
+    pub existing: Option<bool>,
     pub cost: Option<Cost>,
 }
 
 impl Generator {
     /// Whether the keys describe the generator once and in full.
     pub fn check(&self) -> Result<(), Diagnostic> {
+        if self.existing == Some(true) && self.cost.is_some() {
+            return Err(Diagnostic::new("a generator that is `existing` has a `cost`")
+                .help("it is paid for with or without the station; leave out one of the two"));
+        }
         match (&self.output, self.capacity_kw, &self.profile) {
             (Some(_), None, None) | (None, Some(_), Some(_)) => Ok(()),
             _ => Err(Diagnostic::new(

@@ -1,5 +1,6 @@
 //! The station: a file for each device, with its keys and its physics.
 
+mod battery;
 mod compressor;
 mod dispenser;
 mod electrolyser;
@@ -10,6 +11,7 @@ mod reformer;
 mod storage;
 mod vehicles;
 
+pub(crate) use battery::{Battery, Inverter};
 pub(crate) use compressor::{Compressor, CompressorKeys};
 pub(crate) use dispenser::Dispenser;
 pub(crate) use electrolyser::Electrolyser;
@@ -33,6 +35,8 @@ pub(crate) struct Station {
     pub compressor: Compressor,
     pub storage: Storage,
     pub fuel_cell: FuelCell,
+    pub battery: Battery,
+    pub dispenser: Dispenser,
 }
 
 impl Station {

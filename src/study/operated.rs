@@ -46,10 +46,13 @@ fn drawn_down(site: &Site, schedule: &Schedule) -> Option<Diagnostic> {
 
 impl Operated {
     pub(super) fn of(case: &Case, site: &Site, strategy: Strategy, schedule: &Schedule) -> Self {
-        let (unserved_kg, shortfall) = dispatch::shortfall(site, schedule).unzip();
+        let (unserved_kg, shortfall): (Vec<f64>, Vec<_>) =
+            dispatch::shortfalls(site, schedule).unzip();
         let account = Account::of(site, schedule);
-        let baseline = site.rate.bill(&site.building_kw, &vec![0.0; site.steps()]);
-        let year = Year::of(site, schedule, &account, baseline.total);
+        let (alone_kw, existing_kw) = site.baseline();
+        let baseline = site.rate.bill(&alone_kw, &existing_kw);
+        let year =
+            Year::of(site, schedule, &account, (baseline.total, site.timeline.total(&alone_kw)));
         let paper = (strategy == Strategy::Ellis).then(|| dispatch::paper_savings(site, schedule));
         Self {
             paper: paper
@@ -60,7 +63,7 @@ impl Operated {
                 strategy,
                 schedule,
                 (account, baseline),
-                unserved_kg.unwrap_or(0.0),
+                unserved_kg.iter().fold(0.0, |sum, kg| sum + kg),
             ),
             warnings: schedule
                 .warnings
@@ -78,7 +81,7 @@ impl Operated {
         let operate = || {
             let mut site = std::borrow::Cow::Borrowed(&case.site);
             if share != 1.0 {
-                site.to_mut().vehicles_kg_per_h.iter_mut().for_each(|demand| *demand *= share);
+                site.to_mut().set_demand_share(share);
             }
             Ok(Arc::new(Self::of(case, &site, strategy, &case.dispatch_on(&site, strategy)?)))
         };

@@ -27,6 +27,13 @@ pub(crate) enum Outcome {
     Yearly(Box<CostSummary>),
 }
 
+impl Outcome {
+    /// Whether it took seconds rather than milliseconds.
+    pub fn is_slow(&self) -> bool {
+        matches!(self, Self::Hourly(run) if run.solver.as_deref().is_some_and(|solver| solver != "fast"))
+    }
+}
+
 impl Subject {
     pub fn load(path: &Path) -> Result<Self> {
         Self::of(Source::load(path, Kind::Scenario)?)

@@ -52,7 +52,7 @@ pub struct Summary {
     pub months: Vec<Month>,
     /// The electricity bill with the station and any generation.
     pub bill: Bill,
-    /// The electricity bill of the building alone.
+    /// The electricity bill of the building alone, with any generation that is `existing`.
     pub baseline_bill: Bill,
     /// All that was assumed, filled in or left out.
     pub warnings: Vec<String>,
@@ -70,7 +70,7 @@ pub struct OperatingCosts {
     pub maintenance: f64,
     /// The boiler's gas that recovered heat replaces. It is subtracted.
     pub boiler_gas_avoided: f64,
-    /// Making the hydrogen that the tank began with and did not end with.
+    /// Replacing what the tank and the battery began with and did not end with.
     pub tank_refill: f64,
 }
 
@@ -112,6 +112,12 @@ pub struct Electricity {
     pub generation_kwh: f64,
     /// Generation that was not.
     pub curtailed_kwh: f64,
+    /// Taken by the battery.
+    #[serde(default)]
+    pub battery_in_kwh: f64,
+    /// Given by the battery.
+    #[serde(default)]
+    pub battery_out_kwh: f64,
     /// The fuel cell's heat that the building used.
     pub heat_used_kwh: f64,
 }

@@ -25,6 +25,10 @@ impl Table {
             .storage_kg(site)
             .into_iter()
             .map(|level| level.clamp(0.0, site.station.storage.capacity_kg));
+        let charges = schedule
+            .battery_kwh(site)
+            .into_iter()
+            .map(|kwh| kwh.clamp(0.0, site.station.battery.capacity_kwh));
         let columns = [
             ("building_kw", site.building_kw.clone()),
             ("grid_kw", grid_kw),
@@ -32,13 +36,13 @@ impl Table {
             ("electrolyser_kw", flow(&|flows| flows.electrolyser_kw(site))),
             ("compressor_kw", flow(&|flows| flows.compressor_kw(site))),
             ("generation_kw", generation_kw),
-            ("battery_kw", vec![0.0; site.steps()]),
+            ("battery_kw", flow(&|flows| flows.battery_kw)),
             ("heat_used_kw", flow(&|flows| flows.heat_used_kw)),
             ("reformer_kg_per_h", flow(&|flows| flows.reformer_kg_per_h)),
             ("electrolyser_kg_per_h", flow(&|flows| flows.electrolyser_kg_per_h)),
             ("vehicles_kg_per_h", flow(&|flows| flows.vehicles_kg_per_h)),
             ("storage_kg", levels.collect()),
-            ("battery_kwh", vec![0.0; site.steps()]),
+            ("battery_kwh", charges.chain(std::iter::repeat(0.0)).take(site.steps()).collect()),
             ("demand_limit_kw", sparse(&schedule.limit_kw)),
             ("energy_per_kwh", prices),
             ("hydrogen_value_per_kg", sparse(&schedule.hydrogen_value_per_kg)),

@@ -18,6 +18,8 @@ pub(super) fn summarise(
 ) -> Summary {
     let (site, timeline) = (&case.site, &case.site.timeline);
     let total = schedule.total(site);
+    let charged_kwh = schedule.flows.iter().fold(0.0, |sum, flows| sum + flows.battery_kw.max(0.0))
+        * timeline.step_hours();
     let running = schedule.flows.iter().filter(|flows| flows.fuel_cell_kw(site) > 1e-6).count();
     Summary {
         format: FORMAT,
@@ -61,6 +63,8 @@ pub(super) fn summarise(
             fuel_cell_hours: running as f64 * timeline.step_hours(),
             generation_kwh: total.generation_kw,
             curtailed_kwh: (timeline.total(&site.generation_kw) - total.generation_kw).max(0.0),
+            battery_in_kwh: charged_kwh,
+            battery_out_kwh: charged_kwh - total.battery_kw,
             heat_used_kwh: total.heat_used_kw,
         },
         finance: Finance::default(),

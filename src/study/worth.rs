@@ -27,7 +27,12 @@ pub(super) struct Year {
 impl Year {
     /// Hydrogen bears what the bill would fall by if the electrolyser and the compressor drew
     /// nothing. The rest of the bill's change is the work of the fuel cell and the generation.
-    pub fn of(site: &Site, schedule: &Schedule, account: &Account, baseline_bill: f64) -> Self {
+    pub fn of(
+        site: &Site,
+        schedule: &Schedule,
+        account: &Account,
+        (baseline_bill, baseline_kwh): (f64, f64),
+    ) -> Self {
         let total = schedule.total(site);
         let (grid_kw, generation_kw) =
             (schedule.grid_kw(site), schedule.column(|f| f.generation_kw));
@@ -42,8 +47,7 @@ impl Year {
         };
         let idle_kw: Vec<f64> = schedule.flows.iter().enumerate().map(idle).collect();
         let idle_bill = site.rate.bill(&idle_kw, &generation_kw).total;
-        let [grid_kwh, idle_kwh, building_kwh] =
-            [&grid_kw, &idle_kw, &site.building_kw].map(|kw| site.timeline.total(kw));
+        let [grid_kwh, idle_kwh] = [&grid_kw, &idle_kw].map(|kw| site.timeline.total(kw));
         let bought = |grid_kwh, gas_mj| Purchases { grid_kwh, gas_mj, delivered_kg: 0.0 };
         let reformed_mj = total.reformer_kg_per_h * site.station.reformer.gas_mj_per_kg();
         // What the tank lacks at the end is made as the rest was.
@@ -59,7 +63,7 @@ impl Year {
                 purchases: [
                     bought((grid_kwh - idle_kwh) * refilled, reformed_mj * refilled),
                     bought(0.0, -boiler_mj),
-                    bought(idle_kwh - building_kwh, 0.0),
+                    bought(idle_kwh - baseline_kwh, 0.0),
                 ],
             },
             dollars: [

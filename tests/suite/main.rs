@@ -6,6 +6,7 @@ mod clocks;
 mod commands;
 mod costs;
 mod damaged;
+mod devices;
 mod dispatch;
 mod docs;
 mod ellis;

@@ -143,7 +143,10 @@ fn check_physics(site: &Site, run: &Run, seed: u64) {
         let get = |column: &str| run.column(column).unwrap()[step];
         let made = get("reformer_kg_per_h") + get("electrolyser_kg_per_h");
         level += (made - get("fuel_cell_kw") / 20.0 - get("vehicles_kg_per_h")) * site.hours;
-        let grid = get("building_kw") + get("electrolyser_kg_per_h") * 55.0 + get("compressor_kw")
+        let grid = get("building_kw")
+            + get("electrolyser_kg_per_h") * 55.0
+            + get("compressor_kw")
+            + get("battery_kw")
             - get("fuel_cell_kw")
             - get("generation_kw");
         let used =
@@ -295,4 +298,30 @@ fn the_fast_method_agrees_with_the_linear_program() {
     }
     println!("{fast} of {proven} proven optima were fast");
     assert!(fast * 10 > proven * 8);
+}
+
+#[test]
+fn a_battery_keeps_its_balance_and_never_raises_a_proven_cost() {
+    for (seed, mut random) in seeds(40) {
+        let site = site(&mut random);
+        let before = try_run(&site, seed, ("dispatch.strategy", "optimal"));
+        let peak_kw = before.column("building_kw").unwrap().iter().copied().fold(0.01, f64::max);
+        let (kwh, kw) =
+            (random.random_range(0.1..3.0) * peak_kw, random.random_range(0.1..1.0) * peak_kw);
+        let battery = format!("{{capacity_kwh={kwh},power_kw={kw},round_trip_efficiency=0.81}}");
+        let after = try_run(&site, seed, ("battery", &battery));
+        let (power, levels) =
+            (after.column("battery_kw").unwrap(), after.column("battery_kwh").unwrap());
+        for (step, &taken) in power.iter().enumerate() {
+            let change = levels[step] - levels[(step + levels.len() - 1) % levels.len()];
+            let stored = site.hours * if taken > 0.0 { 0.9 * taken } else { taken / 0.9 };
+            assert!(
+                (change - stored).abs() < 1e-5 * peak_kw && taken.abs() <= kw,
+                "seed {seed}, step {step}"
+            );
+        }
+        let (cost, proven) =
+            (after.summary().operating_cost, after.summary().proven_optimal == Some(true));
+        assert!(!proven || cost <= before.summary().operating_cost + noise(&before), "seed {seed}");
+    }
 }

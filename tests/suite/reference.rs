@@ -272,3 +272,14 @@ fn the_price_and_generation_files_are_read() {
         assert_eq!(seen["missing_steps"], 0, "{file}");
     }
 }
+
+#[test]
+#[ignore = "needs HPH_REFERENCE"]
+fn the_optimum_with_wind_and_a_battery_matches_highs() {
+    let cases = rows("cases/expected.tsv");
+    let row = cases.iter().find(|row| row["case"] == "hotel-wind-battery").unwrap();
+    let (summary, expected) =
+        (case(&row["case"], &[]), row["least_operating_cost"].parse::<f64>().unwrap());
+    assert_near(summary.operating_cost, expected, 1e-6 * expected);
+    assert_eq!(summary.proven_optimal, Some(true));
+}

@@ -4,6 +4,7 @@
 //! A tariff that is not convex is replaced by its tangent at the last schedule found, until the
 //! tangent settles. Each schedule is priced with the true bill, and the cheapest is kept.
 
+mod battery;
 mod bill;
 mod fast;
 mod program;
@@ -40,6 +41,8 @@ struct Candidate {
     /// What the solver's tolerance amounts to, in dollars.
     noise: f64,
     proven: bool,
+    /// A cost that no schedule is below.
+    bound: Option<f64>,
 }
 
 pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
@@ -50,7 +53,7 @@ pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
         return Ok(schedule);
     }
     let mut best: Option<Candidate> = None;
-    let mut tried: Vec<Tangent> = Vec::new();
+    let (mut tried, mut bounds) = (Vec::<Tangent>::new(), Vec::new());
     let rule = std::cell::LazyCell::new(|| demand_limit::dispatch(site, None));
     // A site that would gain by exporting, or by staying in a dear tier, may do so from neither of the first two.
     let starts: [&dyn Fn() -> Schedule; 3] =
@@ -69,6 +72,7 @@ pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
                 result => result?,
             };
             tried.push(tangent);
+            bounds.extend(candidate.bound);
             if candidate.proven {
                 return Ok(candidate.finish(site, &service));
             }
@@ -77,15 +81,22 @@ pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
         }
     }
     let best = best.ok_or_else(|| Error::internal("no schedule was found"))?;
+    let lower_bound = bounds.into_iter().reduce(f64::max);
     let mut schedule = if is_better(site, &service, &rule, best.cost - best.noise) {
         rule.clone()
     } else {
         best.finish(site, &service)
     };
-    schedule.optimum = Some(Optimum { solver: "lp", lower_bound: None, is_proven: false });
+    schedule.optimum = Some(Optimum { solver: "lp", lower_bound, is_proven: false });
+    let cause = if site.station.battery.is_present() && tried.iter().all(|tangent| tangent.is_exact)
+    {
+        "it would pay to waste power by charging and discharging at once"
+    } else {
+        "the tariff is not convex"
+    };
     schedule.warnings.push(
-        Diagnostic::new("the optimum is not proven, because the tariff is not convex")
-            .help("the schedule is the best found on the tariff's marginal tiers and prices, and its bill is exact"),
+        Diagnostic::new(format!("the optimum is not proven, because {cause}"))
+            .help("the schedule is the best that was found, and its bill is exact"),
     );
     Ok(schedule)
 }
@@ -110,10 +121,32 @@ fn steady(site: &Site, share: f64) -> Schedule {
 }
 
 impl Candidate {
-    fn solve(site: &Site, program: Program, variables: Variables, is_exact: bool) -> Result<Self> {
-        let solution = program.solve().map_err(|cause| {
-            Error::internal(format!("the linear program was not solved: {cause}"))
-        })?;
+    fn solve(
+        site: &Site,
+        mut program: Program,
+        variables: Variables,
+        is_exact: bool,
+    ) -> Result<Self> {
+        let solve = |program: &Program| {
+            program.solve().map_err(|cause| {
+                Error::internal(format!("the linear program was not solved: {cause}"))
+            })
+        };
+        let mut solution = solve(&program)?;
+        let (bound, batteries) = (solution.value(&program.objective), || {
+            variables.steps.iter().map(|step| &step.battery)
+        });
+        let is_relaxed =
+            site.may_export() || batteries().any(|step| step.does_both(site, &solution));
+        // The steps at fault are held twice; and then, as the waste only moves on, all of them.
+        for round in 0..3 {
+            if batteries().any(|step| step.does_both(site, &solution)) {
+                batteries()
+                    .filter(|step| round == 2 || step.does_both(site, &solution))
+                    .for_each(|step| step.keep_one_way(&mut program, site, &solution));
+                solution = solve(&program)?;
+            }
+        }
         let schedule = tidy::schedule(site, &variables, &solution);
         let account = Account::of(site, &schedule);
         let at_stake = account.bill.energy.abs()
@@ -123,9 +156,17 @@ impl Candidate {
             + account.boiler_gas_avoided;
         let (cost, noise) = (account.operating_cost(), SAME_COST * (1.0 + at_stake));
         // An exact model is the true cost or a relaxation of it, so its optimum is a lower bound.
-        let proven = is_exact
-            && (!site.may_export() || cost <= solution.value(&program.objective) + 25.0 * noise);
-        Ok(Self { program, variables, solution, schedule, cost, noise, proven })
+        let proven = is_exact && (!is_relaxed || cost <= bound + 25.0 * noise);
+        Ok(Self {
+            program,
+            variables,
+            solution,
+            schedule,
+            cost,
+            noise,
+            proven,
+            bound: is_exact.then_some(bound.min(cost - noise)),
+        })
     }
 
     /// Of the schedules that cost the same, takes the one whose devices change least.
@@ -146,10 +187,8 @@ impl Candidate {
         };
         schedule.hydrogen_value_per_kg = (0..site.steps()).map(value).collect();
         schedule.limit_kw = site.rate.charged_peaks_kw(&Point::of(site, &schedule, true).usage);
-        let lower_bound = self
-            .proven
-            .then(|| self.solution.value(&self.program.objective).min(self.cost - self.noise));
-        schedule.optimum = Some(Optimum { solver: "lp", lower_bound, is_proven: self.proven });
+        schedule.optimum =
+            Some(Optimum { solver: "lp", lower_bound: self.bound, is_proven: self.proven });
         schedule
     }
 }

@@ -7,13 +7,17 @@ use crate::dispatch::fleet::Service;
 use crate::error::{Error, Result};
 use crate::site::Site;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Capacity {
     Reformer,
     Electrolyser,
     Compressor,
     Storage,
     FuelCell,
+    BatteryEnergy,
+    BatteryPower,
+    /// With what each kW of it can give in each step.
+    Generation(Vec<f64>),
 }
 
 impl Capacity {
@@ -24,6 +28,11 @@ impl Capacity {
             "compressor.capacity_kg_per_h" => Self::Compressor,
             "storage.capacity_kg" => Self::Storage,
             "fuel_cell.capacity_kw" => Self::FuelCell,
+            "battery.capacity_kwh" => Self::BatteryEnergy,
+            "battery.power_kw" => Self::BatteryPower,
+            _ if key.starts_with("generation.") && key.ends_with(".capacity_kw") => {
+                Self::Generation(Vec::new())
+            }
             _ => return None,
         })
     }
@@ -36,13 +45,22 @@ pub(crate) fn best_sizes(site: &Site, free: &[(Capacity, [f64; 2], f64)]) -> Res
     let mut program = Program::default();
     let variables = station::add(&mut program, site, &Service::of(site));
     bill::add(&mut program, site, &variables, &Point::of(site, &steady(site, 0.0), false));
-    let mut size = |&(capacity, [least, most], per_unit): &(Capacity, [f64; 2], f64)| {
+    let mut available: Vec<Sum> = site.generation_kw.iter().map(|&kw| kw.into()).collect();
+    let mut size = |&(ref capacity, [least, most], per_unit): &(Capacity, [f64; 2], f64)| {
         let size = program.variable(least, most);
-        for step in &variables.steps {
+        for (index, step) in variables.steps.iter().enumerate() {
             let used = match capacity {
                 Capacity::Reformer => step.reformer.clone(),
                 Capacity::Electrolyser => step.electrolyser.clone(),
                 Capacity::Compressor => step.compressed.clone(),
+                Capacity::BatteryEnergy => step.battery.level_kwh.clone(),
+                Capacity::BatteryPower => {
+                    step.battery.charging_kw.clone() + &step.battery.discharging_kw
+                }
+                Capacity::Generation(per_kw) => {
+                    available[index] += &(size.clone() - &most.into()) * per_kw[index].max(0.0);
+                    continue;
+                }
                 Capacity::Storage => step.level_kg.clone(),
                 Capacity::FuelCell => &step.burnt * site.station.fuel_cell.kwh_per_kg(),
             };
@@ -52,6 +70,11 @@ pub(crate) fn best_sizes(site: &Site, free: &[(Capacity, [f64; 2], f64)]) -> Res
         size
     };
     let sizes: Vec<Sum> = free.iter().map(&mut size).collect();
+    for (step, available) in
+        variables.steps.iter().zip(&available).filter(|pair| !pair.1.terms.is_empty())
+    {
+        program.at_most(&step.generation, available);
+    }
     let solution = program
         .solve()
         .map_err(|cause| Error::internal(format!("the sizing program was not solved: {cause}")))?;

@@ -1,5 +1,6 @@
 //! The station's part of the linear program.
 
+use super::battery;
 use super::program::{Program, Sum};
 use crate::dispatch::fleet::Service;
 use crate::site::Site;
@@ -17,6 +18,7 @@ pub(super) struct Step {
     pub compressed: Sum,
     pub served: f64,
     pub generation: Sum,
+    pub battery: battery::Step,
     /// Through the building's meter.
     pub metered: Sum,
     pub level_kg: Sum,
@@ -36,7 +38,7 @@ pub(super) fn add(program: &mut Program, site: &Site, service: &Service) -> Vari
     };
     let opening_kg = tank.initial_kg.map_or_else(|| level(program, 0), Sum::from);
     let mut steps: Vec<Step> = Vec::with_capacity(site.steps());
-    for step in 0..site.steps() {
+    for (step, battery) in battery::add(program, site).into_iter().enumerate() {
         // Fixing what the fleet forces keeps the rest of the program well posed.
         let forced = service.is_tight(site, step)
             && station.production_kg_per_h() <= compressor.capacity_kg_per_h;
@@ -75,7 +77,9 @@ pub(super) fn add(program: &mut Program, site: &Site, service: &Service) -> Vari
             generation.clone()
         };
         let drawn = &electrolyser * station.electrolyser.kwh_per_kg
-            + &(&compressed * compressor.kwh_per_kg);
+            + &(&compressed * compressor.kwh_per_kg)
+            + &battery.charging_kw
+            - &battery.discharging_kw;
         let metered =
             drawn + &site.building_kw[step].into() - &(&burnt * cell.kwh_per_kg()) - &behind_meter;
         if !site.may_export() {
@@ -96,6 +100,7 @@ pub(super) fn add(program: &mut Program, site: &Site, service: &Service) -> Vari
             compressed,
             served,
             generation,
+            battery,
             metered,
             level_kg,
             balance,
@@ -132,7 +137,11 @@ impl Variables {
         }
         for (step, &available_kw) in self.steps.iter().zip(&site.generation_kw) {
             let running = share(&step.burnt, station.fuel_cell.capacity_kg_per_h())
-                + &share(&step.compressed, station.inflow_kg_per_h());
+                + &share(&step.compressed, station.inflow_kg_per_h())
+                + &share(
+                    &(step.battery.charging_kw.clone() + &step.battery.discharging_kw),
+                    station.battery.power_kw,
+                );
             let keeping = share(&step.level_kg, station.storage.capacity_kg)
                 + &(&share(&step.generation, available_kw) * SLIGHTLY);
             program.objective += &(running - &keeping) * (SLIGHTLY * site.timeline.step_hours());

@@ -28,7 +28,9 @@ pub(super) fn schedule(site: &Site, variables: &Variables, solution: &Solution) 
     ];
     let (inflow, tank_kg) = (station.inflow_kg_per_h(), station.storage.capacity_kg);
     let opening_kg = solution.value(&variables.opening_kg);
-    let mut level_kg = opening_kg;
+    let opening_kwh =
+        variables.steps.last().map_or(0.0, |last| solution.value(&last.battery.level_kwh));
+    let (mut level_kg, mut level_kwh) = (opening_kg, opening_kwh);
     let mut tidy = |(step, own): (usize, &super::station::Step)| {
         let raw = [&own.reformer, &own.electrolyser, &own.burnt].map(|sum| solution.value(sum));
         let mut devices: [f64; 3] =
@@ -53,6 +55,7 @@ pub(super) fn schedule(site: &Site, variables: &Variables, solution: &Solution) 
         if station.compressor.kwh_per_kg > 0.0 && compressed > least + 10.0 * NEGLIGIBLE * inflow {
             flows.compressed_kg_per_h = compressed.min(most).max(least);
         }
+        flows.battery_kw = own.battery.tidy_kw(site, solution, level_kwh);
         let available_kw = site.generation_kw[step];
         flows.generation_kw =
             snap(solution.value(&own.generation), available_kw.min(0.0), available_kw);
@@ -60,17 +63,23 @@ pub(super) fn schedule(site: &Site, variables: &Variables, solution: &Solution) 
             stop_export(site, step, &mut flows);
         }
         level_kg += flows.stored_kg_per_h() * hours;
+        level_kwh += station.battery.stored_kw(flows.battery_kw) * hours;
         flows
     };
-    Schedule::new(opening_kg, variables.steps.iter().enumerate().map(&mut tidy).collect())
+    Schedule {
+        opening_kwh,
+        ..Schedule::new(opening_kg, variables.steps.iter().enumerate().map(&mut tidy).collect())
+    }
 }
 
-/// Removes a trace of export by curtailing, or else by easing the fuel cell and its supply.
+/// Removes a trace of export by curtailing, or else by easing the battery, or the fuel cell and its supply.
 fn stop_export(site: &Site, step: usize, flows: &mut Flows) {
     let apart_kw = site.rate.sold_apart_kw(flows.generation_kw);
     let export_kw = (-flows.grid_kw(site, step) - apart_kw).max(0.0);
     let curtailed_kw = export_kw.min(flows.generation_kw.max(0.0) - apart_kw);
-    let eased = ((export_kw - curtailed_kw) / site.station.fuel_cell.kwh_per_kg())
+    let held_kw = (export_kw - curtailed_kw).min((-flows.battery_kw).max(0.0));
+    flows.battery_kw += held_kw;
+    let eased = ((export_kw - curtailed_kw - held_kw) / site.station.fuel_cell.kwh_per_kg())
         .min(flows.burnt_kg_per_h);
     flows.generation_kw -= curtailed_kw;
     if eased > 0.0 {

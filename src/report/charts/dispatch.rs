@@ -77,6 +77,7 @@ pub(super) fn span(table: &Table, steps: Range<usize>, name: String, title: Stri
         ("generation_kw", "Generation", GENERATION),
         ("electrolyser_kw", "Electrolyser", ELECTROLYSER),
         ("fuel_cell_kw", "Fuel cell", FUEL_CELL),
+        ("battery_kw", "Battery, charging above zero", GRID),
     ];
     let devices: Vec<Layer> = devices
         .into_iter()
@@ -86,9 +87,13 @@ pub(super) fn span(table: &Table, steps: Range<usize>, name: String, title: Stri
     if !devices.is_empty() {
         panels.push(Panel::new(110.0, "Power (kW)", devices));
     }
-    if is_used("storage_kg") {
+    let stores = [
+        ("storage_kg", "Tank level", "Hydrogen (kg)", TANK),
+        ("battery_kwh", "Battery level", "Energy (kWh)", GRID),
+    ];
+    for (column, label, title, colour) in stores.into_iter().filter(|store| is_used(store.0)) {
         // A level is that at its step's end, and the scale is the same in every chart of a run.
-        let levels = table.column("storage_kg");
+        let levels = table.column(column);
         let mut runs = trace(&levels[steps.clone()], false);
         runs.iter_mut().flatten().for_each(|point| point.0 = point.0.ceil());
         if let Some(first) =
@@ -97,14 +102,14 @@ pub(super) fn span(table: &Table, steps: Range<usize>, name: String, title: Stri
             first.splice(..1, [(0.0, levels[steps.start - 1]), (1.0, first[0].1)]);
         }
         let layers = vec![Layer {
-            label: "Tank level".to_owned(),
-            colour: TANK,
+            label: label.to_owned(),
+            colour,
             mark: Mark::Line { runs, filled: true },
         }];
         panels.push(Panel {
             has_rows: false,
             height: 110.0,
-            y: Axis::spanning("Hydrogen (kg)", levels.iter().copied(), 3.0),
+            y: Axis::spanning(title, levels.iter().copied(), 3.0),
             layers,
         });
     }

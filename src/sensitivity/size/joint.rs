@@ -38,11 +38,26 @@ pub(super) fn designs(bench: &Bench, bounds: &[[f64; 2]]) -> Result<Vec<Design>>
     let devices: Option<Vec<Capacity>> =
         bench.definition.varied.iter().map(|vary| Capacity::of_key(&vary.key)).collect();
     let largest = case(bench, &bounds.iter().map(|bounds| bounds[1]).collect::<Design>());
-    let (Some(devices), Ok(largest)) = (devices, largest) else { return Ok(Vec::new()) };
+    let (Some(mut devices), Ok(largest)) = (devices, largest) else { return Ok(Vec::new()) };
     if largest.strategy != Strategy::Optimal
         || !["npv", "lcoh_per_kg"].contains(&bench.metric().name)
     {
         return Ok(Vec::new());
+    }
+    for (key, device) in devices.iter_mut().enumerate() {
+        if let Capacity::Generation(per_kw) = device {
+            let without: Design = (0..bounds.len())
+                .map(|other| if other == key { 0.0 } else { bounds[other][1] })
+                .collect();
+            let rest = case(bench, &without)?.site.generation_kw;
+            *per_kw = largest
+                .site
+                .generation_kw
+                .iter()
+                .zip(rest)
+                .map(|(all, rest)| (all - rest) / bounds[key][1])
+                .collect();
+        }
     }
     let operated = Operated::at(&largest, largest.strategy, 1.0)?;
     let Some((with, without)) =
@@ -98,7 +113,9 @@ impl Joint<'_> {
         let mut slopes = self.slopes(&design)?;
         for _ in 0..4 {
             let free: Vec<_> = (0..most.len())
-                .map(|key| (self.devices[key], [self.bounds[key][0], most[key]], slopes[key]))
+                .map(|key| {
+                    (self.devices[key].clone(), [self.bounds[key][0], most[key]], slopes[key])
+                })
                 .collect();
             let sizes = dispatch::best_sizes(&site, &free)?.into_iter().zip(&free);
             // Upwards, so that rounding leaves no vehicle short.

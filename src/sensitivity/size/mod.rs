@@ -145,6 +145,12 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
         )
     };
     bench.prepare(&grid(1.0)?)?;
+    // The smallest design may lack the very device that takes the linear program.
+    let largest: Design = bounds.iter().map(|bounds| bounds[1]).collect();
+    bench.is_slow |= bench
+        .subject(&bench.changes(&varied, &cells(&largest)))
+        .and_then(|subject| subject.run())
+        .is_ok_and(|outcome| outcome.is_slow());
     if bench.metric().sense == 0.0 {
         return Err(Diagnostic::new(format!(
             "it is not known whether more `{}` is better",

@@ -24,6 +24,9 @@ const MOST_TANGENTS: usize = 4;
 
 /// None if the method does not cover the site, or cannot prove its schedule the cheapest.
 pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
+    if site.station.battery.is_present() {
+        return None;
+    }
     let (grid_kw, generation_kw) = site.without_station();
     let (mut usage, mut tried) = (site.rate.usage(&grid_kw, &generation_kw), Vec::new());
     for _ in 0..MOST_TANGENTS {

@@ -147,6 +147,7 @@ pub(super) fn flows(passes: &mut Passes, levels: &Levels) -> (f64, Vec<Flows>) {
             compressed_kg_per_h: flow(COMPRESSED),
             vehicles_kg_per_h: problem.taken[index],
             heat_used_kw: 0.0,
+            battery_kw: 0.0,
             generation_kw: -curtailed_kw.clamp(0.0, problem.steps[index].spare_kw),
         }
     };
