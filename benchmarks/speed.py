@@ -3,7 +3,7 @@
     pip install highspy pypsa
     python benchmarks/speed.py [--no-pypsa] [SCENARIO ...]
 
-The first scenario also times the rules, a whole run, and five-minute steps.
+The first scenario also times the rules, `forecast`, a whole run, and five-minute steps.
 """
 
 import argparse
@@ -47,6 +47,8 @@ def details(scenario: str, out: str, highs: float) -> None:
     for strategy in ("demand-limit", "ellis"):
         seconds = measure.dispatch_seconds(scenario, "--strategy", strategy, repeat=300)
         print(f"{strategy}: {seconds * 1e3:.2f} ms, {highs / seconds:,.0f} times as fast as HiGHS")
+    seconds = measure.dispatch_seconds(scenario, "--strategy", "forecast", repeat=3)
+    print(f"forecast: {seconds:.2f} s, {seconds / highs:.1f} times HiGHS's time")
     hourly = measure.least("run", scenario, "--out", out)
     print(f"A whole run: {hourly.processor_seconds:.2f} s, against {highs:.2f} s for HiGHS")
     fine = (scenario, "--set", "calendar.step_minutes=5")

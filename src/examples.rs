@@ -35,7 +35,8 @@ macro_rules! examples {
 
 pub(crate) const EXAMPLES: &[Example] = examples! {
     Scenario in "scenarios":
-        "ellis", "electrolyser", "hydro", "solar-depot", "chao-park", "weinert-energy-station";
+        "ellis", "ellis-operated", "electrolyser", "hydro", "solar-depot", "chao-park",
+        "weinert-energy-station";
     Study in "studies":
         "chao-current", "chao-future", "chao-distributed-generation",
         "weinert-reformer-100", "weinert-reformer-1000", "weinert-electrolyser-30",

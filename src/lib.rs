@@ -25,6 +25,7 @@ mod equipment;
 mod error;
 mod examples;
 mod finance;
+mod random;
 mod report;
 mod root;
 mod scenario;
@@ -44,7 +45,7 @@ pub use finance::{CostPart, Emitted, Equipment, Finance};
 pub use scenario::Scenario;
 pub use sensitivity::{Analysis, Findings, Study};
 pub use study::{
-    Compared, Comparison, Electricity, Hydrogen, Month, OperatingCosts, PaperAccounting, Run,
-    Summary,
+    Backup, Compared, Comparison, Duty, Electricity, Hydrogen, Month, OperatingCosts, Outages,
+    PaperAccounting, PeakFailure, ProjectYear, Risk, Run, Summary,
 };
 pub use tariff::{Bill, BillItem, MonthBill};

@@ -32,7 +32,7 @@ pub(super) struct Overrides {
 
 #[derive(Args)]
 pub(super) struct StrategyFlag {
-    /// Short for --set dispatch.strategy=S: optimal, demand-limit, ellis, off-peak, base-load or schedule
+    /// Short for --set dispatch.strategy=S: optimal, forecast, demand-limit, ellis, off-peak, base-load or schedule
     #[arg(long, value_name = "S")]
     strategy: Option<String>,
 }

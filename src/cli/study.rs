@@ -121,8 +121,7 @@ impl Common {
         let path =
             self.output.folder(&format!("{}-{}", definition.stem, definition.analysis.name()));
         let progress = Progress::new(path.as_deref());
-        let findings =
-            study.run_with(Shelf::holding(Default::default()), path.as_deref(), &progress);
+        let findings = study.run_with(Shelf::keeping(), path.as_deref(), &progress);
         let folder = progress.finish();
         let findings = findings?;
         console::warnings(findings.warnings());

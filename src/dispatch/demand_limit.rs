@@ -79,13 +79,13 @@ fn supplies(site: &Site, outlook: &Outlook, steps: Range<usize>) -> Vec<Supply> 
     let mut prices = outlook.buy[steps.clone()].to_vec();
     let middle = prices.len() / 2;
     let is_flat = prices.iter().all(|price| *price == prices[0]);
-    let [a, b] = making_costs(
+    let [a, b, _] = making_costs(
         site,
         if is_flat { prices[0] } else { *prices.select_nth_unstable_by(middle, f64::total_cmp).1 },
     );
     let (median, cell) = (a.min(b), &station.fuel_cell);
     let supply = |[buy, sell, spare_kw]: [f64; 3]| {
-        let [reforming, electrolysis] = making_costs(site, buy);
+        let [reforming, electrolysis, _] = making_costs(site, buy);
         let surplus_cost = making_costs(site, if site.may_export() { sell } else { 0.0 })[1];
         let surplus = (spare_kw
             / (station.electrolyser.kwh_per_kg + station.compressor.kwh_per_kg))

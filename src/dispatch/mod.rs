@@ -3,12 +3,15 @@
 mod account;
 mod audit;
 mod base_load;
+mod control;
 mod demand_limit;
 mod ellis;
 mod fleet;
+mod forecast;
 mod given;
 mod monthly;
 mod off_peak;
+mod operate;
 mod optimal;
 mod schedule;
 mod search;
@@ -21,7 +24,9 @@ pub(crate) use account::Account;
 pub(crate) use audit::audit;
 pub(crate) use ellis::paper_savings;
 pub(crate) use fleet::shortfalls;
+pub(crate) use forecast::{ForecastKeys, Forecasting};
 pub(crate) use given::Given;
+pub(crate) use operate::{Standing, unmanaged};
 pub(crate) use optimal::{Capacity, best_sizes};
 pub(crate) use schedule::{Flows, Schedule};
 
@@ -32,7 +37,7 @@ use crate::site::Site;
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DispatchKeys {
-    /// The default is `optimal`; with `limits_kw` it is `demand-limit`, and with `schedule`, `schedule`.
+    /// The default is `optimal`; with `limits_kw` it is `demand-limit`; with `schedule`, `schedule`; and with `[forecast]`, `forecast`.
     pub strategy: Option<Strategy>,
     /// What `optimal` solves with. The default, `auto`, is [the fast method](solver.md) wherever that
     /// applies; `lp` is always the linear program.
@@ -41,12 +46,16 @@ pub(crate) struct DispatchKeys {
     pub limits_kw: Option<Limits>,
     /// A file of your own flows, in the columns of dispatch.csv.
     pub schedule: Option<String>,
+    /// Whether each year is dispatched at its own escalated prices. By default that is so only where wear,
+    /// growth or random failures make the years differ in any case.
+    pub each_year: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Strategy {
     Optimal,
+    Forecast,
     DemandLimit,
     Ellis,
     OffPeak,
@@ -76,13 +85,15 @@ pub(crate) struct Plan {
     pub limits_kw: Option<Vec<f64>>,
     pub given: Option<Given>,
     pub solver: Solver,
+    pub forecasting: Forecasting,
 }
 
 impl DispatchKeys {
-    pub fn strategy(&self) -> Strategy {
+    pub fn strategy(&self, has_forecast: bool) -> Strategy {
         self.strategy.unwrap_or(match (&self.schedule, &self.limits_kw) {
             (Some(_), _) => Strategy::Schedule,
             (None, Some(_)) => Strategy::DemandLimit,
+            (None, None) if has_forecast => Strategy::Forecast,
             (None, None) => Strategy::Optimal,
         })
     }
@@ -103,8 +114,9 @@ impl Limits {
 }
 
 impl Strategy {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Optimal,
+        Self::Forecast,
         Self::DemandLimit,
         Self::Ellis,
         Self::OffPeak,
@@ -115,6 +127,7 @@ impl Strategy {
     pub fn name(self) -> &'static str {
         match self {
             Self::Optimal => "optimal",
+            Self::Forecast => "forecast",
             Self::DemandLimit => "demand-limit",
             Self::Ellis => "ellis",
             Self::OffPeak => "off-peak",
@@ -123,15 +136,26 @@ impl Strategy {
         }
     }
 
+    fn is_rule(self) -> bool {
+        matches!(self, Self::DemandLimit | Self::Ellis | Self::OffPeak | Self::BaseLoad)
+    }
+
     /// Says why the strategy cannot run this site, if it cannot.
     pub fn applies(self, site: &Site, plan: &Plan) -> Result<(), Diagnostic> {
+        let station = &site.station;
+        let beyond = [
+            (station.battery.is_present(), "a battery"),
+            (station.delivery.capacity_kg_per_h > 0.0, "delivered hydrogen"),
+            (station.has_part_load, "a `curve`, a `minimum_load` or a `ramp_per_hour`"),
+        ];
+        if let Some((_, what)) = beyond.into_iter().find(|key| key.0 && self.is_rule()) {
+            return Err(Diagnostic::new(format!(
+                "the `{}` strategy cannot run {what}",
+                self.name()
+            ))
+            .help("use `optimal` or `forecast`, or leave that out"));
+        }
         match self {
-            Self::DemandLimit | Self::Ellis | Self::OffPeak | Self::BaseLoad
-                if site.station.battery.is_present() =>
-            {
-                Err(Diagnostic::new(format!("the `{}` strategy cannot run a battery", self.name()))
-                    .help("use `optimal`, or remove it with --set battery="))
-            }
             Self::Ellis if site.station.electrolyser.capacity_kg_per_h > 0.0 => {
                 Err(Diagnostic::new("the `ellis` strategy cannot run an electrolyser")
                     .help("use `demand-limit`, the same idea for any station"))
@@ -164,28 +188,16 @@ impl Strategy {
         let keys = [
             (
                 plan.limits_kw.is_some() && !matches!(self, Self::DemandLimit | Self::Ellis),
-                "limits_kw",
+                "dispatch.limits_kw",
                 "`demand-limit` or `ellis`",
             ),
-            (plan.given.is_some() && self != Self::Schedule, "schedule", "`schedule`"),
+            (plan.given.is_some() && self != Self::Schedule, "dispatch.schedule", "`schedule`"),
+            (plan.forecasting.keys.is_some() && self != Self::Forecast, "forecast", "`forecast`"),
         ];
         let warning = |(_, key, users): (bool, &str, &str)| {
-            Diagnostic::new(format!("`{}` does not use `dispatch.{key}`", self.name()))
+            Diagnostic::new(format!("`{}` does not use `{key}`", self.name()))
                 .help(format!("set the strategy to {users}"))
         };
         keys.into_iter().filter(|key| key.0).map(warning).collect()
-    }
-
-    pub fn dispatch(self, site: &Site, plan: &Plan) -> Result<Schedule> {
-        self.applies(site, plan)?;
-        let limits = plan.limits_kw.as_deref();
-        Ok(match (self, &plan.given) {
-            (Self::Schedule, Some(given)) => given.schedule(site),
-            (Self::Ellis, _) => ellis::dispatch(site, limits),
-            (Self::DemandLimit, _) => demand_limit::dispatch(site, limits),
-            (Self::OffPeak, _) => off_peak::dispatch(site),
-            (Self::BaseLoad, _) => base_load::dispatch(site),
-            _ => optimal::dispatch(site, plan.solver)?,
-        })
     }
 }

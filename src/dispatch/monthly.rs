@@ -162,6 +162,7 @@ impl Year<'_> {
                     reach,
                     peak,
                     highest: peak + rule.headroom_kw(),
+                    preferred: peak + f64::from(site.keeps_full) * rule.headroom_kw(),
                 };
                 let cost = |limit_kw| {
                     let (bill, other, _) = try_limit(limit_kw);

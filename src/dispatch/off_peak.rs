@@ -49,7 +49,7 @@ pub(super) fn dispatch(site: &Site) -> Schedule {
         // What the fleet leaves is spread over the rest of the on-peak spell.
         let spare = if is_on[step] { -to_reach(kept_kg[step + 1]) / steps_left[step] } else { 0.0 };
         let burnt = spare.min(site.most_burnt_kg_per_h(step)).max(0.0);
-        let [reforming, electrolysis] = making_costs(site, per_kwh[step]);
+        let [reforming, electrolysis, _] = making_costs(site, per_kwh[step]);
         let reformed = if reforming <= electrolysis {
             made
         } else {

@@ -8,6 +8,7 @@ use crate::site::Site;
 pub(crate) struct Flows {
     pub reformer_kg_per_h: f64,
     pub electrolyser_kg_per_h: f64,
+    pub delivered_kg_per_h: f64,
     pub burnt_kg_per_h: f64,
     pub compressed_kg_per_h: f64,
     pub vehicles_kg_per_h: f64,
@@ -27,6 +28,12 @@ pub(crate) struct Schedule {
     pub limit_kw: Vec<Option<f64>>,
     /// What a kg more for the vehicles would cost, in each step where that is known.
     pub hydrogen_value_per_kg: Vec<Option<f64>>,
+    /// What a kWh more in the battery would save. Empty where that is not known.
+    pub battery_value_per_kwh: Vec<f64>,
+    /// The building's load as the plan in force expected it. Empty where it was known.
+    pub expected_kw: Vec<f64>,
+    /// The steps in which a device had to stop against its minimum run or its ramp.
+    pub trips: Vec<usize>,
     pub optimum: Option<Optimum>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -53,6 +60,7 @@ impl Flows {
         let mut flows = Self {
             reformer_kg_per_h: reformer,
             electrolyser_kg_per_h: electrolyser,
+            delivered_kg_per_h: 0.0,
             burnt_kg_per_h: burnt,
             compressed_kg_per_h: (reformer + electrolyser - burnt).max(0.0),
             vehicles_kg_per_h: vehicles,
@@ -83,6 +91,7 @@ impl Flows {
         Self {
             reformer_kg_per_h: join(self.reformer_kg_per_h, other.reformer_kg_per_h),
             electrolyser_kg_per_h: join(self.electrolyser_kg_per_h, other.electrolyser_kg_per_h),
+            delivered_kg_per_h: join(self.delivered_kg_per_h, other.delivered_kg_per_h),
             burnt_kg_per_h: join(self.burnt_kg_per_h, other.burnt_kg_per_h),
             compressed_kg_per_h: join(self.compressed_kg_per_h, other.compressed_kg_per_h),
             vehicles_kg_per_h: join(self.vehicles_kg_per_h, other.vehicles_kg_per_h),
@@ -92,8 +101,14 @@ impl Flows {
         }
     }
 
+    /// In the order of the station's units.
+    pub fn units(&self) -> [f64; 3] {
+        [self.reformer_kg_per_h, self.electrolyser_kg_per_h, self.burnt_kg_per_h]
+    }
+
+    /// With what is delivered.
     pub fn made_kg_per_h(&self) -> f64 {
-        self.reformer_kg_per_h + self.electrolyser_kg_per_h
+        self.reformer_kg_per_h + self.electrolyser_kg_per_h + self.delivered_kg_per_h
     }
 
     /// The rate at which the tank fills.
@@ -101,24 +116,47 @@ impl Flows {
         self.made_kg_per_h() - self.burnt_kg_per_h - self.vehicles_kg_per_h
     }
 
+    /// Of one step, as are the other powers: a curve does not apply to a total.
+    #[inline]
     pub fn fuel_cell_kw(&self, site: &Site) -> f64 {
-        self.burnt_kg_per_h * site.station.fuel_cell.kwh_per_kg()
+        match site.station.has_part_load {
+            true => site.station.units[2].kw(self.burnt_kg_per_h),
+            false => self.burnt_kg_per_h * site.station.fuel_cell.kwh_per_kg(),
+        }
     }
 
+    /// Less what it draws on standby.
+    #[inline]
+    pub fn net_fuel_cell_kw(&self, site: &Site) -> f64 {
+        let idle_kw = if site.station.has_part_load {
+            site.station.units[2].idle_kw(self.burnt_kg_per_h)
+        } else {
+            0.0
+        };
+        self.fuel_cell_kw(site) - idle_kw
+    }
+
+    /// With what it draws on standby.
+    #[inline]
     pub fn electrolyser_kw(&self, site: &Site) -> f64 {
-        self.electrolyser_kg_per_h * site.station.electrolyser.kwh_per_kg
+        let (station, flow) = (&site.station, self.electrolyser_kg_per_h);
+        match station.has_part_load {
+            true => station.units[1].kw(flow) + station.units[1].idle_kw(flow),
+            false => flow * station.electrolyser.kwh_per_kg,
+        }
     }
 
     pub fn compressor_kw(&self, site: &Site) -> f64 {
         self.compressed_kg_per_h * site.station.compressor.kwh_per_kg
     }
 
+    #[inline]
     pub fn grid_kw(&self, site: &Site, step: usize) -> f64 {
         site.building_kw[step]
             + self.electrolyser_kw(site)
             + self.compressor_kw(site)
             + self.battery_kw
-            - self.fuel_cell_kw(site)
+            - self.net_fuel_cell_kw(site)
             - self.generation_kw
     }
 }
@@ -132,9 +170,66 @@ impl Schedule {
             flows,
             limit_kw: none.clone(),
             hydrogen_value_per_kg: none,
+            battery_value_per_kwh: Vec::new(),
+            expected_kw: Vec::new(),
+            trips: Vec::new(),
             optimum: None,
             warnings: Vec::new(),
         }
+    }
+
+    /// With the same opening levels, limits and prices, and no flows yet.
+    pub fn emptied(&self) -> Self {
+        Self {
+            flows: Vec::with_capacity(self.flows.len()),
+            trips: Vec::new(),
+            optimum: None,
+            ..self.clone()
+        }
+    }
+
+    pub fn push(&mut self, flows: Flows, trips: u8) {
+        self.trips.extend((trips > 0).then_some(self.flows.len()));
+        self.flows.push(flows);
+        if self.limit_kw.len() < self.flows.len() {
+            self.limit_kw.push(None);
+            self.hydrogen_value_per_kg.push(None);
+        }
+    }
+
+    /// The total of a power over some steps, whose flows add up to `total`.
+    pub fn kwh(
+        &self,
+        site: &Site,
+        steps: impl Iterator<Item = usize>,
+        total: &Flows,
+        kw: impl Fn(&Flows, &Site) -> f64,
+    ) -> f64 {
+        match site.station.has_part_load {
+            true => {
+                steps.fold(0.0, |sum, step| sum + kw(&self.flows[step], site))
+                    * site.timeline.step_hours()
+            }
+            false => kw(total, site),
+        }
+    }
+
+    /// The running hours and the starts of one of the station's units. Running from the first step is no start.
+    pub fn duty(&self, site: &Site, index: usize) -> (f64, usize) {
+        let unit = &site.station.units[index];
+        let mut was_on =
+            site.first_motions().is_none_or(|motions| unit.is_on(motions[index].kg_per_h));
+        let (mut steps, mut starts) = (0, 0);
+        for is_on in self
+            .flows
+            .iter()
+            .take_while(|_| !unit.points.is_empty())
+            .map(|flows| unit.is_on(flows.units()[index]))
+        {
+            (steps, starts, was_on) =
+                (steps + usize::from(is_on), starts + usize::from(is_on && !was_on), is_on);
+        }
+        (steps as f64 * site.timeline.step_hours(), starts)
     }
 
     pub fn total(&self, site: &Site) -> Flows {

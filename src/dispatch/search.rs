@@ -16,9 +16,11 @@ pub(super) struct Range {
     pub reach: f64,
     pub peak: f64,
     pub highest: f64,
+    /// Of limits that cost the same, the nearest to this is taken.
+    pub preferred: f64,
 }
 
-/// The limit of least cost. Of equal ones, it is the nearest to the building's peak.
+/// The limit of least cost.
 ///
 /// Once the tank can run dry the cost has plateaus and several minima, on which golden sections
 /// alone go astray. So a scan brackets the best limit first.
@@ -55,7 +57,7 @@ pub(super) fn best_above(lowest: f64, range: Range, mut cost: impl FnMut(f64) ->
 impl Range {
     fn beats(&self, (a, cost_a): (f64, f64), (b, cost_b): (f64, f64)) -> bool {
         let tied = (cost_a - cost_b).abs() <= 1e-12 * cost_b.abs();
-        if tied { (a - self.peak).abs() < (b - self.peak).abs() } else { cost_a < cost_b }
+        if tied { (a - self.preferred).abs() < (b - self.preferred).abs() } else { cost_a < cost_b }
     }
 
     /// Golden sections of a bracket, from the best limit so far and its cost.
@@ -82,7 +84,8 @@ impl Range {
 mod tests {
     use super::*;
 
-    const RANGE: Range = Range { lowest: 0.0, reach: 800.0, peak: 1000.0, highest: 1100.0 };
+    const RANGE: Range =
+        Range { lowest: 0.0, reach: 800.0, peak: 1000.0, highest: 1100.0, preferred: 1000.0 };
 
     #[test]
     fn a_narrow_minimum_is_found_beside_a_wide_one() {

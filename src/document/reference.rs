@@ -73,6 +73,9 @@ fn tables(heading: &str, path: &str, about: &str, table: &Value) -> String {
                 "`[capital.NAME]` is an item that is no device, with the keys of a [cost](#cost)."
                     .to_owned(),
             ),
+            Some(_) if name == "grid_kg_per_kwh" => {
+                ("a number, a list or a [series](series.md)".to_owned(), description(schema))
+            }
             Some((inner, _)) if inner["required"][0] == "file" => {
                 ("a [series](series.md)".to_owned(), description(schema).replace("; a series", ""))
             }

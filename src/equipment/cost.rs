@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::budget::Device;
 use crate::error::Diagnostic;
-use crate::finance::{Depreciation, Kind, Replacement};
+use crate::finance::{Depreciation, Kind, Renewal, Replacement};
 
 /// A device's `cost`, or an item of `[capital]`. Its price is the sum of `fixed`, `per_unit`, the
 /// scaled quote and the `share`, after learning.
@@ -204,6 +204,6 @@ impl Cost {
 
     pub(super) fn replacement(&self, price: f64) -> Option<Replacement> {
         let cost = self.replacement_cost.unwrap_or(price * self.replacement_share.unwrap_or(1.0));
-        self.life_years.map(|every_years| Replacement { every_years, cost })
+        self.life_years.map(|years| Replacement { due: Renewal::EveryYears(years), cost })
     }
 }

@@ -4,16 +4,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::project::{Driver, Group, Project, Side, Stream};
-use super::terms::ByYear;
+use super::terms::held;
 use crate::error::Diagnostic;
+use crate::series::{Series, SeriesFile};
 use crate::text;
 
 /// What is emitted in supplying the station. Give each pollutant a table: `[emissions.co2]`.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Pollutant {
-    /// For each kWh from the grid. A list is by year of operation, and its last value then holds.
-    pub grid_kg_per_kwh: Option<ByYear>,
+    /// For each kWh from the grid. A list is by year of operation, and its last value then holds. In a scenario it may be a series, which is credited on exports too.
+    pub grid_kg_per_kwh: Option<GridFactor>,
     /// For each MJ of gas, on the lower heating value: 0.0561 for carbon dioxide.
     #[schemars(range(min = 0))]
     pub gas_kg_per_mj: Option<f64>,
@@ -23,6 +24,20 @@ pub(crate) struct Pollutant {
     /// Dollars paid on a tonne, and earned on one avoided.
     #[schemars(range(min = 0))]
     pub price_per_tonne: Option<f64>,
+    /// In a scenario, whether dispatch weighs that price, which is then part of the operating cost. By default it does where the grid's factor is a series.
+    pub steers_dispatch: Option<bool>,
+    /// Where the grid's factor is a series: the kg for each side, in each year.
+    #[serde(skip)]
+    pub hourly_kg: Vec<[f64; 3]>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum GridFactor {
+    Always(#[schemars(range(min = 0))] f64),
+    Listed(#[schemars(length(min = 1), inner(range(min = 0)))] Vec<f64>),
+    Path(String),
+    File(Box<SeriesFile>),
 }
 
 /// What is bought in a year.
@@ -46,9 +61,31 @@ pub struct Emitted {
 }
 
 impl Pollutant {
+    pub fn series(&self) -> Option<Series> {
+        match self.grid_kg_per_kwh.clone()? {
+            GridFactor::Path(path) => Some(Series::Path(path)),
+            GridFactor::File(keys) => Some(Series::File(keys)),
+            _ => None,
+        }
+    }
+
+    /// Zero where it is a series.
+    pub fn grid_factor(&self, year: usize) -> f64 {
+        match &self.grid_kg_per_kwh {
+            Some(GridFactor::Always(factor)) => *factor,
+            Some(GridFactor::Listed(factors)) => held(factors, year),
+            _ => 0.0,
+        }
+    }
+
+    pub fn steers(&self) -> bool {
+        self.steers_dispatch.unwrap_or(self.price_per_tonne.is_some() && self.series().is_some())
+    }
+
     fn kg(&self, project: &Project, side: Side, year: usize) -> f64 {
         let bought = project.years[year].purchases[side as usize];
-        bought.grid_kwh * self.grid_kg_per_kwh.as_ref().map_or(0.0, |factor| factor.at(year))
+        bought.grid_kwh * self.grid_factor(year)
+            + self.hourly_kg.get(year).map_or(0.0, |sides| sides[side as usize])
             + bought.gas_mj * self.gas_kg_per_mj.unwrap_or(0.0)
             + bought.delivered_kg * self.delivered_kg_per_kg.unwrap_or(0.0)
     }

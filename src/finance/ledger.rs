@@ -206,24 +206,24 @@ impl<'a> Ledger<'a> {
             let credit = asset.investment_credit.unwrap_or(self.tax.investment_credit);
             let allowed = 1.0 - credit * self.tax.basis_reduction;
             self.entries[first].credits += credit * asset.cost * spent;
-            let (wearing, interval) = asset
+            let (cost, due) = asset
                 .replacement
-                .map_or((0.0, life), |part| (part.cost.min(asset.cost), part.every_years));
-            charges.add(wearing * spent, [0.0, interval.min(life)], method, allowed);
+                .as_ref()
+                .map_or((0.0, Vec::new()), |part| (part.cost, part.due.times(life)));
+            let (wearing, end) =
+                (cost.min(asset.cost), |count: usize| due.get(count).copied().unwrap_or(life));
+            charges.add(wearing * spent, [0.0, end(0)], method, allowed);
             charges.add((asset.cost - wearing) * spent, [0.0, life], method, allowed);
 
             let method = self.tax.replacement_depreciation.as_ref().unwrap_or(method);
-            // Rounded, so that three lives of a third end with the year.
-            let due = (1..).map(|count| (f64::from(count) * interval * 1e9).round() / 1e9);
-            for time in due.take_while(|&time| time < life - 1e-6) {
+            for (count, &time) in due.iter().enumerate() {
                 let index = match terms.replacement_year {
                     ReplacementYear::Ending => first + time.ceil() as usize - 1,
                     ReplacementYear::Starting => first + time as usize,
                 };
-                let amount =
-                    asset.replacement.map_or(0.0, |part| part.cost) * self.entries[index].level;
+                let amount = cost * self.entries[index].level;
                 planned[index] += amount;
-                charges.add(amount, [time, (time + interval).min(life)], method, 1.0);
+                charges.add(amount, [time, end(count + 1)], method, 1.0);
             }
             if terms.unplanned_replacement > 0.0 {
                 for (year, entry) in self.entries[first..].iter_mut().enumerate() {

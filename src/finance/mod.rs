@@ -20,10 +20,10 @@ pub(crate) use appraisal::Appraisal;
 pub use appraisal::{Equipment, Finance};
 pub(crate) use depreciation::Depreciation;
 pub use emissions::Emitted;
-pub(crate) use emissions::{Pollutant, Purchases};
+pub(crate) use emissions::{GridFactor, Pollutant, Purchases};
 pub use levelised::CostPart;
 pub(crate) use project::{
-    Asset, Driver, Group, Kind, Operation, PowerSales, Project, Replacement, Side, Stream,
+    Asset, Driver, Group, Kind, Operation, PowerSales, Project, Renewal, Replacement, Side, Stream,
 };
 pub(crate) use statements::{Statement, Statements};
-pub(crate) use terms::{ByYear, Terms, whole};
+pub(crate) use terms::{ByYear, Escalation, Terms, whole};

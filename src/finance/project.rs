@@ -75,9 +75,31 @@ pub(crate) struct Asset {
     pub investment_credit: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
+pub(crate) enum Renewal {
+    EveryYears(f64),
+    /// In years from the start of operation.
+    At(Vec<f64>),
+}
+
+impl Renewal {
+    /// The times of replacement within a life.
+    pub(super) fn times(&self, life_years: f64) -> Vec<f64> {
+        let is_within = |time: &f64| *time < life_years - 1e-6;
+        match self {
+            // Rounded, so that three lives of a third end with the year.
+            Self::EveryYears(years) => (1..)
+                .map(|count| (f64::from(count) * years * 1e9).round() / 1e9)
+                .take_while(is_within)
+                .collect(),
+            Self::At(times) => times.iter().copied().take_while(is_within).collect(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Replacement {
-    pub every_years: f64,
+    pub due: Renewal,
     pub cost: f64,
 }
 
@@ -154,6 +176,27 @@ impl Group {
 }
 
 impl Project {
+    /// The asset of a device, which costs nothing if it had none.
+    pub fn asset(&mut self, name: &str, side: Side) -> &mut Asset {
+        let place = self.assets.iter().position(|asset| asset.name == name && asset.side == side);
+        let place = place.unwrap_or_else(|| {
+            self.assets.push(Asset {
+                name: name.to_owned(),
+                side,
+                kind: Kind::Equipment,
+                cost: 0.0,
+                count: None,
+                size: None,
+                upkeep_per_year: 0.0,
+                replacement: None,
+                depreciation: None,
+                investment_credit: None,
+            });
+            self.assets.len() - 1
+        });
+        &mut self.assets[place]
+    }
+
     /// The first year of the vehicles' full demand, or else the last.
     pub fn settled_year(&self) -> usize {
         self.terms.demand_ramp.as_ref().map_or(0, Vec::len).min(self.years.len() - 1)

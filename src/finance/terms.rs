@@ -164,7 +164,7 @@ impl ByYear {
     }
 }
 
-fn held(list: &[f64], index: usize) -> f64 {
+pub(super) fn held(list: &[f64], index: usize) -> f64 {
     list.get(index).or(list.last()).copied().unwrap_or(0.0)
 }
 
@@ -201,10 +201,18 @@ impl Terms {
         let paths = self.escalation.iter().flat_map(|all| {
             [&all.electricity, &all.gas, &all.hydrogen, &all.operation, &all.emissions]
         });
-        if paths.flatten().any(|path| matches!(path, Escalation::Multipliers(list) if list.iter().all(|times| *times < 0.25) && list.iter().any(|times| *times > 0.0))) {
- let fault = Diagnostic::new("a list in [finance.escalation] looks like rates, and is read as multipliers");
- keep("finance.escalation", Err(fault.help("for 3 % a year, write 0.03 alone, or [1, 1.03, 1.061]")));
-}
+        let are_rates = |list: &[f64]| {
+            list.iter().all(|times| *times < 0.25) && list.iter().any(|times| *times > 0.0)
+        };
+        if paths
+            .flatten()
+            .any(|path| matches!(path, Escalation::Multipliers(list) if are_rates(list)))
+        {
+            let problem = "looks like rates, and is read as multipliers";
+            let fault = Diagnostic::new(format!("a list in [finance.escalation] {problem}"))
+                .help("for 3 % a year, write 0.03 alone, or [1, 1.03, 1.061]");
+            keep("finance.escalation", Err(fault));
+        }
         if let Some(tax) = &self.tax {
             keep("finance.tax.losses", tax.check());
             for (key, method) in [

@@ -5,10 +5,11 @@ use serde_json::{Value, json};
 
 use super::charts::{Chart, Topic};
 use super::finance::{self, Measure, Rows, with_total};
+use super::operation;
 use super::terminal::month_rows;
 use crate::error::{Error, Result};
 use crate::finance::Finance;
-use crate::study::Summary;
+use crate::study::{Summary, is_dispatched};
 use crate::text::{figure, money, number};
 
 /// The names' extension turns on the escaping of every value.
@@ -64,6 +65,12 @@ pub(super) fn page(summary: &Summary, charts: &[Chart], scenario: &str) -> Resul
         "gains": gains(summary),
         "finance": finance_tables(&summary.finance),
         "flows": flows(summary),
+    "duties": operation::duties(summary),
+    "outages": operation::outages(summary),
+    "backup": operation::backup(summary),
+    "years": operation::years(summary),
+    "risk_charts": of(Topic::Risk),
+    "life_charts": of(Topic::Life),
         "money_charts": of(Topic::Money),
         "year_charts": of(Topic::Year),
         "month_charts": of(Topic::Month),
@@ -98,11 +105,13 @@ fn gains(summary: &Summary) -> Rows {
         ("Boiler gas avoided", costs.boiler_gas_avoided),
         ("Reformer gas", -costs.reformer_gas),
         ("Fuel cell maintenance", -costs.maintenance),
+        ("Delivered hydrogen", -costs.delivered),
+        ("Starts", -costs.starts),
         ("Refilling the tank", -costs.tank_refill),
     ];
     // The rest of the yearly costs: upkeep, expenses and prices on emissions.
-    let yearly = summary.finance.yearly_costs.iter().map(|part| part.amount).reduce(|a, b| a + b);
-    let others = yearly.map_or(0.0, |all| all - (summary.operating_cost - before.total));
+    let yearly = summary.finance.yearly_costs.iter().filter(|part| !is_dispatched(&part.name));
+    let others = yearly.map(|part| part.amount).reduce(|a, b| a + b).unwrap_or(costs.emissions);
     let parts = parts.into_iter().chain([("Upkeep and other costs", -others)]);
     with_total(parts.map(|(name, amount)| (name.to_owned(), amount)), "Net gain", 0)
 }
@@ -112,11 +121,11 @@ fn flows(summary: &Summary) -> Vec<[String; 2]> {
     let rows = [
         ("Reformed", hydrogen.reformer_kg, "kg"),
         ("Electrolysed", hydrogen.electrolyser_kg, "kg"),
+        ("Delivered", hydrogen.delivered_kg, "kg"),
         ("To vehicles", hydrogen.vehicles_kg, "kg"),
         ("To the fuel cell", hydrogen.fuel_cell_kg, "kg"),
         ("Unserved", hydrogen.unserved_kg, "kg"),
         ("Fuel cell output", electricity.fuel_cell_kwh, "kWh"),
-        ("Fuel cell running", electricity.fuel_cell_hours, "h"),
         ("Heat used", electricity.heat_used_kwh, "kWh"),
         ("Generation", electricity.generation_kwh, "kWh"),
         ("From the battery", electricity.battery_out_kwh, "kWh"),

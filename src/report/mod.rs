@@ -6,6 +6,7 @@ mod dispatch_csv;
 mod finance;
 mod folder;
 mod html;
+mod operation;
 pub(crate) mod sensitivity;
 mod statements;
 pub(crate) mod terminal;

@@ -125,13 +125,16 @@ pub(crate) fn summary(summary: &Summary) -> String {
         let npv = paper.npv.map(|npv| format!(", NPV {}", money(npv, 0))).unwrap_or_default();
         lines.push(format!("As Ellis counts {} saved{npv}", money(paper.savings, 0)));
     }
+    lines.extend(
+        super::operation::lines(summary).into_iter().map(|(name, line)| format!("{name:16}{line}")),
+    );
     lines.join("\n") + "\n"
 }
 
 pub(crate) fn comparison(comparison: &Comparison) -> String {
     let mut rows = vec![
-        row(["", "Operating", "Gap to", "Bill", "Unserved", "", "Break-even"]),
-        row(["Strategy", "cost $", "optimal $", "saved $", "kg", "NPV $", "$/kg"]),
+        row(["", "Operating", "Gap to", "Value", "Bill", "Short", "", "Zero at"]),
+        row(["Strategy", "cost $", "optimal $", "kept %", "saved $", "kg", "NPV $", "$/kg"]),
     ];
     rows.extend(comparison.strategies.iter().map(|strategy| {
         let amounts =
@@ -141,13 +144,23 @@ pub(crate) fn comparison(comparison: &Comparison) -> String {
             or_dash(strategy.npv, |npv| number(npv, 0)),
             or_dash(strategy.lcoh_per_kg, |price| number(price, 2)),
         ];
-        [vec![strategy.strategy.clone()], amounts.to_vec(), worth].concat()
+        let kept = or_dash(strategy.share_kept, |share| number(100.0 * share, 1));
+        [
+            vec![strategy.strategy.clone()],
+            amounts[..2].to_vec(),
+            vec![kept],
+            amounts[2..].to_vec(),
+            worth,
+        ]
+        .concat()
     }));
     format!(
-        "{}: the building alone pays {}\n\n{}",
+        "{}: the building alone pays {}\n\n{}\nValue is what is saved on {}, {}.\n",
         comparison.name,
         money(comparison.baseline_bill_total, 0),
-        table(&rows)
+        table(&rows),
+        comparison.reference,
+        money(comparison.reference_cost, 0)
     )
 }
 

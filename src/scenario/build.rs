@@ -1,19 +1,18 @@
 //! From a scenario as typed to a case that can be dispatched, finding every fault on the way.
 
-use std::sync::Arc;
-
-use super::files::{self, Input};
+use super::files::Input;
 use super::format::{ScenarioFile, usual_boiler_efficiency};
 use super::resolved::Resolved;
 use super::{costs, schedule};
 use crate::dispatch::{self, DispatchKeys, Plan, Schedule, Strategy};
-use crate::document::{self, Key};
+use crate::document;
 use crate::equipment::Budget;
 use crate::error::{Diagnostic, Error, Result};
-use crate::series::{self, Calendar, MOST_FILE_MB, Quantity, Reading, Series, Sheet, Timeline};
+use crate::finance::Escalation;
+use crate::series::{self, Calendar, MOST_FILE_MB, Quantity, Series, Timeline};
 use crate::site::Site;
 use crate::source::{Shelf, Source};
-use crate::station::{Generator, Station, Vehicles};
+use crate::station::{Generator, GridOutage, Station, Vehicles};
 use crate::tariff::{MOST_TARIFF_MB, Rate, Tariff, TariffKeys};
 use crate::text;
 
@@ -26,6 +25,12 @@ pub(crate) struct Case {
     pub plan: Plan,
     pub budget: Option<Budget>,
     pub hydrogen_per_kg: Option<f64>,
+    pub growth: Option<Escalation>,
+    /// Whether each year is dispatched at its own prices.
+    pub is_each_year: bool,
+    /// The kg/kWh in each step, for each pollutant that has a series.
+    pub grid_factors: Vec<(String, Vec<f64>)>,
+    pub grid_outage: Option<GridOutage>,
     pub warnings: Vec<Diagnostic>,
     pub resolved: Resolved,
     /// All that the dispatch depends on, and where one that has been made may be.
@@ -41,7 +46,10 @@ impl Case {
 
     /// The same for a changed site.
     pub fn dispatch_on(&self, site: &Site, strategy: Strategy) -> Result<Schedule> {
-        let schedule = strategy.dispatch(site, &self.plan)?;
+        self.audited(site, strategy, strategy.dispatch(site, &self.plan)?)
+    }
+
+    pub fn audited(&self, site: &Site, strategy: Strategy, schedule: Schedule) -> Result<Schedule> {
         dispatch::audit(site, &schedule).map_err(|fault| match &self.plan.given {
             Some(given) if strategy == Strategy::Schedule => {
                 let help = "mend that row; leave out `compressor_kw`, `heat_used_kw` and `generation_kw` to have them follow from the rest";
@@ -53,19 +61,12 @@ impl Case {
     }
 }
 
-/// A series' file, with the scale still to apply and what tells it from any other.
-struct Read {
-    reading: Arc<Reading>,
-    scale: f64,
-    source: String,
-}
-
-struct Builder<'a> {
-    scenario: &'a Source,
-    calendar: Calendar,
+pub(super) struct Builder<'a> {
+    pub scenario: &'a Source,
+    pub calendar: Calendar,
     faults: Vec<Diagnostic>,
-    warnings: Vec<Diagnostic>,
-    inputs: Vec<Input>,
+    pub warnings: Vec<Diagnostic>,
+    pub inputs: Vec<Input>,
 }
 
 pub(super) fn case(scenario: &Source) -> Result<Case> {
@@ -100,36 +101,46 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
     let station = builder.station(&file, &checked.damaged);
     let budget = costs::budget(&file, document, &mut builder.faults, &mut builder.warnings);
     let site = builder.site(&file, station, &checked.damaged);
+    let Some(mut site) = site else { return Err(builder.faults.into()) };
+    builder.outages(&file, &mut site);
+    let grid_factors;
+    (grid_factors, site.steering.carbon) = builder.emissions(&file, &site.timeline);
     let keys = file.dispatch.clone().unwrap_or_default();
-    let plan = site.as_ref().map(|site| builder.plan(&keys, site));
-    if keys.schedule.is_some()
-        && file.finance.as_ref().is_some_and(|terms| terms.demand_ramp.is_some())
-    {
-        builder.fault(
-            "finance.demand_ramp",
-            "`dispatch.schedule` is for one demand, so it cannot follow `finance.demand_ramp`",
-            "leave out one of the two",
-        );
-    }
-    let (Some(site), Some(plan), true) = (site, plan, builder.faults.is_empty()) else {
+    let plan =
+        Plan { forecasting: builder.forecasting(&file, &site), ..builder.plan(&keys, &site) };
+    let is_each_year = builder.check_years(&file, &site, budget.is_some());
+    if !builder.faults.is_empty() {
         return Err(builder.faults.into());
-    };
+    }
     let name = text::printable(file.name.get_or_insert_with(|| scenario.stem.clone()));
     file.finance = budget.as_ref().map(|budget| budget.terms.clone());
     let hydrogen_per_kg = file.vehicles.as_ref().and_then(|vehicles| vehicles.price_per_kg);
     let leaves = document.leaves(&[]).into_iter().map(|(key, value)| (key.join("."), value));
+    let emits = site.steering.carbon.is_some() || !grid_factors.is_empty();
+    let prices_shortfalls = !site.outages.is_empty();
     let keys_typed = leaves
-        .filter(|leaf| !super::is_financial(&leaf.0))
+        .filter(|(key, _)| {
+            !super::is_financial(key)
+                || (emits && key.starts_with("emissions."))
+                || (prices_shortfalls && key == "vehicles.price_per_kg")
+        })
         .map(|(key, value)| format!("{key}={value}"));
     let physics = keys_typed
         .chain(builder.inputs.iter().map(|input| input.name.clone()))
         .collect::<Vec<_>>()
         .join(" ");
+    let (strategy, grid_outage) =
+        (keys.strategy(file.forecast.is_some()), file.grid_outage.clone());
+    let growth = file.vehicles.as_ref().and_then(|vehicles| vehicles.growth.clone());
     let resolved = Resolved { file, inputs: builder.inputs };
     Ok(Case {
         name,
         site,
-        strategy: keys.strategy(),
+        strategy,
+        growth,
+        is_each_year,
+        grid_factors,
+        grid_outage,
         plan,
         budget,
         hydrogen_per_kg,
@@ -141,20 +152,23 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
 }
 
 impl Builder<'_> {
-    fn keep<T>(&mut self, key: &str, result: Result<T, Diagnostic>) -> Option<T> {
+    pub fn keep<T>(&mut self, key: &str, result: Result<T, Diagnostic>) -> Option<T> {
         self.scenario.document.keep(key, result, &mut self.faults)
     }
 
-    fn fault(&mut self, key: &str, problem: impl AsRef<str>, help: impl AsRef<str>) {
+    pub fn fault(&mut self, key: &str, problem: impl AsRef<str>, help: impl AsRef<str>) {
         self.keep::<()>(key, Err(Diagnostic::new(problem).help(help)));
     }
 
-    fn warn(&mut self, problem: impl AsRef<str>, help: &str) {
+    pub fn warn(&mut self, problem: impl AsRef<str>, help: &str) {
         self.warnings.push(Diagnostic::new(problem).help(help));
     }
 
     fn station(&mut self, file: &ScenarioFile, damaged: &[String]) -> Station {
-        let station = Station {
+        let mut station = Station {
+            delivery: file.delivery.clone().unwrap_or_default(),
+            units: Default::default(),
+            has_part_load: false,
             reformer: file.reformer.clone().unwrap_or_default(),
             electrolyser: file.electrolyser.clone().unwrap_or_default(),
             compressor: file
@@ -168,8 +182,23 @@ impl Builder<'_> {
             dispenser: file.dispenser.clone().unwrap_or_default(),
         };
         let has_producer = station.production_kg_per_h() > 0.0;
-        self.keep("storage.initial_kg", station.storage.check(has_producer || !damaged.is_empty()));
-        self.keep("fuel_cell.heat_fraction", station.fuel_cell.check());
+        self.keep("storage", station.storage.check(has_producer || !damaged.is_empty()));
+        station.storage = station.storage.above_reserve();
+        let units = [
+            ("reformer", station.reformer.unit()),
+            ("electrolyser", station.electrolyser.unit()),
+            ("fuel_cell", station.fuel_cell.unit()),
+        ];
+        station.units = units.map(|(table, unit)| self.keep(table, unit).unwrap_or_default());
+        station.has_part_load = station.units.iter().any(|unit| !unit.is_plain());
+        let costs =
+            [("electrolyser", &station.electrolyser.cost), ("fuel_cell", &station.fuel_cell.cost)];
+        for (stack, (table, cost)) in station.stacks().into_iter().zip(costs) {
+            self.keep(
+                &format!("{table}.stack"),
+                stack.map_or(Ok(()), |stack| stack.check(table, cost.as_ref())),
+            );
+        }
         if station.fuel_cell.capacity_kw > 0.0 && !has_producer {
             self.warn(
                 "the fuel cell never runs, because nothing makes hydrogen",
@@ -240,6 +269,11 @@ impl Builder<'_> {
                 .map_or(usual_boiler_efficiency(), |building| building.boiler_efficiency),
             timeline,
             station,
+            outages: Vec::new(),
+            down: Vec::new(),
+            keeps_full: false,
+            steering: Default::default(),
+            midway: None,
         };
         if heat.is_some() && file.gas.is_none() {
             self.warn(
@@ -267,90 +301,6 @@ impl Builder<'_> {
         } else {
             self.fault("building.electricity", problem, "if it is net of generation, set `tariff.export_per_kwh`, to 0 if exports earn nothing");
         }
-    }
-
-    fn open(&mut self, key: Key, path: &str, most_mb: u64) -> Option<Input> {
-        let input = self.keep(&key.join("."), files::read(self.scenario, key, path, most_mb))?;
-        self.inputs.push(input.clone());
-        Some(input)
-    }
-
-    /// What a series' file holds; none for a constant.
-    fn reading(&mut self, key: &[String], series: &Series, quantity: Quantity) -> Option<Read> {
-        let mut keys = series.file()?;
-        let path_key = key
-            .iter()
-            .cloned()
-            .chain(matches!(series, Series::File(_)).then(|| "file".to_owned()))
-            .collect();
-        let input = self.open(path_key, &keys.file, MOST_FILE_MB)?;
-        // The scale is applied apart, so that a study of it parses the file once.
-        let scale =
-            keys.scale.take_if(|_| quantity != Quantity::Price && keys.annual_total.is_none());
-        let source = format!("{} {keys:?} {quantity:?} {:?}", input.name, self.calendar);
-        let read = || {
-            let sheet = Sheet::open(&input.name, &input.bytes, keys.sheet.as_deref())?;
-            series::read(&sheet, &keys, quantity, &self.calendar).map(Arc::new)
-        };
-        let reading = self.scenario.shelf.made(|| format!("reading {source}"), read);
-        Some(Read {
-            reading: self.keep(&key.join("."), reading)?,
-            scale: scale.unwrap_or(1.0),
-            source,
-        })
-    }
-
-    fn values(
-        &mut self,
-        key: &[String],
-        series: &Series,
-        read: Option<Read>,
-        on: Option<&Timeline>,
-    ) -> Option<Vec<f64>> {
-        if let Series::Constant(value) = series {
-            return Some(vec![*value; on?.steps]);
-        }
-        let (read, keys, on) = (read?, series.file()?, on?);
-        let align = || {
-            let mut warnings = Vec::new();
-            (series::align(&read.reading, &keys, on, &mut warnings), warnings)
-        };
-        let (values, warnings) =
-            self.scenario.shelf.made(|| format!("aligned {} {on:?}", read.source), align);
-        self.warnings.extend(warnings);
-        let mut values = self.keep(&key.join("."), values)?;
-        values.iter_mut().for_each(|value| *value *= read.scale);
-        Some(values)
-    }
-
-    fn series(
-        &mut self,
-        key: &[String],
-        series: &Series,
-        quantity: Quantity,
-        on: Option<&Timeline>,
-    ) -> Option<Vec<f64>> {
-        let reading = self.reading(key, series, quantity);
-        self.values(key, series, reading, on)
-    }
-
-    /// A series that is never negative.
-    fn amounts(
-        &mut self,
-        key: &str,
-        series: &Series,
-        quantity: Quantity,
-        on: Option<&Timeline>,
-    ) -> Option<Vec<f64>> {
-        let values = self.series(&document::split(key), series, quantity, on)?;
-        if let Some(step) = values.iter().position(|&value| value < 0.0) {
-            self.fault(
-                key,
-                format!("`{key}` is negative, first at {}", on?.show(step)),
-                "it must be 0 or more in every step",
-            );
-        }
-        Some(values)
     }
 
     fn vehicles(&mut self, vehicles: Option<&Vehicles>, on: Option<&Timeline>) -> Option<Vec<f64>> {
@@ -482,6 +432,7 @@ impl Builder<'_> {
         Plan {
             limits_kw,
             solver: keys.solver.unwrap_or_default(),
+            forecasting: Default::default(),
             given: given.and_then(|given| self.keep("dispatch.schedule", given)),
         }
     }

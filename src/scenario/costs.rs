@@ -12,6 +12,7 @@ fn devices(file: &ScenarioFile) -> Vec<Device<'_>> {
         file.electrolyser
             .as_ref()
             .map(|d| rated("electrolyser", &d.cost, Some(d.capacity_kg_per_h))),
+        file.delivery.as_ref().map(|d| rated("delivery", &d.cost, Some(d.capacity_kg_per_h))),
         file.compressor.as_ref().map(|d| rated("compressor", &d.cost, d.capacity_kg_per_h)),
         file.storage.as_ref().map(|d| Device::new("storage", &d.cost, Some(d.capacity_kg), "kg")),
         file.dispenser.as_ref().map(|d| rated("dispenser", &d.cost, d.capacity_kg_per_h)),

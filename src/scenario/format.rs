@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::dispatch::DispatchKeys;
+use crate::dispatch::{DispatchKeys, ForecastKeys};
 use crate::equipment::{Cost, Expense};
 use crate::finance::{Pollutant, Terms};
 use crate::series::{Calendar, Series};
 use crate::station::{
-    Battery, CompressorKeys, Dispenser, Electrolyser, FuelCell, Gas, Generator, Inverter, Reformer,
-    Storage, Vehicles,
+    Battery, CompressorKeys, Delivery, Dispenser, Electrolyser, FuelCell, Gas, Generator,
+    GridOutage, Inverter, OutageKeys, Reformer, Storage, Vehicles,
 };
 use crate::tariff::TariffKeys;
 
@@ -30,6 +30,7 @@ pub(crate) struct ScenarioFile {
     pub vehicles: Option<Vehicles>,
     pub reformer: Option<Reformer>,
     pub electrolyser: Option<Electrolyser>,
+    pub delivery: Option<Delivery>,
     pub compressor: Option<CompressorKeys>,
     pub storage: Option<Storage>,
     pub dispenser: Option<Dispenser>,
@@ -40,6 +41,10 @@ pub(crate) struct ScenarioFile {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub generation: BTreeMap<String, Generator>,
     pub dispatch: Option<DispatchKeys>,
+    pub forecast: Option<ForecastKeys>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub outages: BTreeMap<String, OutageKeys>,
+    pub grid_outage: Option<GridOutage>,
     pub finance: Option<Terms>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub capital: BTreeMap<String, Cost>,

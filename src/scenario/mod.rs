@@ -4,6 +4,8 @@ mod build;
 mod costs;
 mod files;
 mod format;
+mod operation;
+mod reading;
 mod resolved;
 mod schedule;
 
@@ -19,13 +21,14 @@ use crate::error::{Diagnostic, Result};
 use crate::examples::Kind;
 use crate::source::{Override, Source};
 
-/// Whether a dotted key changes only what a dispatch is worth, and not the dispatch.
+/// Whether a dotted key changes only what a dispatch is worth, and not the dispatch. Emissions
+/// that are hourly or steer it are the exception.
 pub(crate) fn is_financial(key: &str) -> bool {
     let parts: Vec<&str> = key.split('.').collect();
     let device = if parts[0] == "generation" { 2 } else { 1 };
     ["name", "finance", "capital", "expenses", "emissions"].contains(&parts[0])
-        || parts.get(device) == Some(&"cost")
-        || key == "vehicles.price_per_kg"
+        || matches!(parts.get(device), Some(&"cost"))
+        || ["vehicles.price_per_kg", "vehicles.growth", "dispatch.each_year"].contains(&key)
 }
 
 /// A building, a tariff and a station, as typed. It is checked when it is run.

@@ -14,8 +14,8 @@ pub(super) fn read(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Given, Diagnostic> {
     let sheet = Sheet::open(&input.name, &input.bytes, None)?;
-    if !Given::COLUMNS[..5].iter().any(|column| sheet.has_heading(column.0)) {
-        let wanted = text::names(Given::COLUMNS[..5].iter().map(|column| column.0), "or");
+    if !Given::COLUMNS[..6].iter().any(|column| sheet.has_heading(column.0)) {
+        let wanted = text::names(Given::COLUMNS[..6].iter().map(|column| column.0), "or");
         return Err(Diagnostic::new(format!("`{}` has no column for any device", input.name))
             .help(format!("head a column {wanted}")));
     }

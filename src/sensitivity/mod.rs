@@ -70,7 +70,7 @@ impl Study {
 
     /// Runs every case, on rayon's threads.
     pub fn run(&self) -> Result<Findings> {
-        self.run_with(Shelf::holding(Default::default()), None, &())
+        self.run_with(Shelf::keeping(), None, &())
     }
 
     /// With a folder, each finished case is kept there until [`Findings::settle`].

@@ -49,9 +49,8 @@ pub(super) fn cases(definition: &Definition, most: f64) -> Result<Cases, Diagnos
         (1..count)
             .rev()
             .for_each(|last| bands.swap(last as usize, (random.next_u64() % (last + 1)) as usize));
-        let mut share = |band: u64| {
-            (band as f64 + (f64::from(random.next_u32()) + 0.5) / 2_f64.powi(32)) / count as f64
-        };
+        let mut share =
+            |band: u64| (band as f64 + crate::random::share(&mut random)) / count as f64;
         bands
             .into_iter()
             .map(|band| {

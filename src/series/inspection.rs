@@ -50,6 +50,9 @@ impl Inspection {
             Quantity::Price => {
                 (["mean_per_kwh", "peak_per_kwh", "min_per_kwh"], sum / count as f64)
             }
+            Quantity::Intensity => {
+                (["mean_kg_per_kwh", "peak_kg_per_kwh", "min_kg_per_kwh"], sum / count as f64)
+            }
             Quantity::Profile => {
                 (["mean_kw_per_kw", "peak_kw_per_kw", "min_kw_per_kw"], sum / count as f64)
             }

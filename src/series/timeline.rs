@@ -2,7 +2,7 @@
 
 use chrono::NaiveDateTime;
 
-use super::clock::{Clock, Minute, moment, show, year_after};
+use super::clock::{Clock, Minute, minute_of, moment, show, year_after};
 
 /// Equal steps with no gap. A step is named by its start.
 #[derive(Clone, Debug)]
@@ -36,11 +36,22 @@ impl Timeline {
         show(self.clock.wall(self.instant(step)))
     }
 
+    /// The hours from the start until the site's clock shows this.
+    pub fn hours_until(&self, wall: NaiveDateTime) -> f64 {
+        (self.clock.instant(minute_of(wall)) - self.start) as f64 / 60.0
+    }
+
     /// Whether the steps make twelve months, to within a step or a change of the clock.
     pub fn is_whole_year(&self) -> bool {
         let (start, end) = (self.clock.wall(self.start), self.clock.wall(self.end()));
         let misses = |start, end: Minute| (year_after(start) - end).abs() >= self.step_minutes;
         !(misses(start, end) && misses(self.start, self.end()))
+    }
+
+    /// The total of a rate per hour, with a factor for each step.
+    pub fn weighted(&self, per_hour: &[f64], factors: &[f64]) -> f64 {
+        per_hour.iter().zip(factors).map(|(value, factor)| value * factor).sum::<f64>()
+            * self.step_hours()
     }
 
     /// The total of a rate per hour: kWh of kW, or kg of kg/h.

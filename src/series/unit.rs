@@ -3,13 +3,15 @@
 use crate::error::Diagnostic;
 use crate::text;
 
-/// What a series measures. Inside hph each has one unit: kW, kg/h, $/kWh or a pure number.
+/// What a series measures. Inside hph each has one unit: kW, kg/h, $/kWh, kg/kWh or a pure number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Quantity {
     Electricity,
     Heat,
     Hydrogen,
     Price,
+    /// What is emitted for each kWh.
+    Intensity,
     /// Output per kW of capacity.
     Profile,
 }
@@ -43,6 +45,8 @@ const AMOUNTS: [(&str, Quantity, f64); 14] = [
     ("tonne", Quantity::Hydrogen, 1e3),
 ];
 const POWERS: [(&str, f64); 4] = [("W", 1e-3), ("kW", 1.0), ("MW", 1e3), ("GW", 1e6)];
+const MASSES: [(&str, f64); 5] =
+    [("g", 1e-3), ("kg", 1.0), ("t", 1e3), ("tonne", 1e3), ("lb", 0.453_592_37)];
 const CURRENCIES: [&str; 11] =
     ["$", "usd", "€", "eur", "euro", "£", "gbp", "cad", "aud", "chf", "dollars"];
 const CENTS: [&str; 7] = ["c", "ct", "cent", "cents", "¢", "p", "pence"];
@@ -54,6 +58,7 @@ impl Quantity {
             Self::Electricity | Self::Heat => "kW",
             Self::Hydrogen => "kg/h",
             Self::Price => "$/kWh",
+            Self::Intensity => "kg/kWh",
             Self::Profile => "kW/kW",
         };
         Unit { name: name.to_owned(), quantity: self, factor: 1.0, per_interval: false }
@@ -66,6 +71,7 @@ impl Quantity {
             Self::Hydrogen => "kg/h or kg/day, or kg for the amount in each interval",
             Self::Price => "$/kWh, c/kWh or $/MWh",
             Self::Profile => "kW/kW or %",
+            Self::Intensity => "kg/kWh, g/kWh, kg/MWh, t/MWh or lb/MWh",
         }
     }
 }
@@ -132,6 +138,13 @@ impl Unit {
                 let (energy, _, kwh) = amount(under)?;
                 unit(format!("{money}/{energy}"), Quantity::Price, dollars / kwh, false)
             }
+            (_, "kwh" | "mwh") => {
+                let mass =
+                    over.split_once("co").map_or(over, |(mass, _)| mass).trim_end_matches('s');
+                let ((mass, kg), (energy, _, kwh)) =
+                    (MASSES.into_iter().find(|unit| unit.0 == mass)?, amount(under)?);
+                unit(format!("{mass}/{energy}"), Quantity::Intensity, kg / kwh, false)
+            }
             _ => None,
         }
     }
@@ -151,7 +164,11 @@ impl Unit {
 pub(super) fn words(text: &str) -> Vec<String> {
     let mut text = text.to_lowercase().replace(['_', '-'], " ").replace(" per ", "/");
     for (long, short) in [
-        (" /", "/"),
+        ("/ ", "/"),
+        ("co₂", "co2"),
+        (" co2/", "/"),
+        (" co2e/", "/"),
+        (" co2eq/", "/"),
         ("/ ", "/"),
         ("kilowatt", "kwatt"),
         ("megawatt", "mwatt"),
@@ -182,6 +199,9 @@ mod tests {
             ("Boiler Gas [kBtu/hr]", Some("kBtu/h")),
             ("Beam Irradiance (W/m^2)", None),
             ("energy_per_kwh", None),
+            ("Carbon intensity gCO₂eq/kWh (direct)", Some("g/kWh")),
+            ("MOER (lbs CO2/MWh)", Some("lb/MWh")),
+            ("co2_kg_per_kwh", Some("kg/kWh")),
             ("Reactive (kVAr)", None),
         ] {
             let found = Unit::in_heading(heading).map(|unit| unit.name);

@@ -39,6 +39,10 @@ impl Shelf {
         Self(Some(Arc::new(Kept { files: files.into(), ..Kept::default() })))
     }
 
+    pub fn keeping() -> Self {
+        Self::holding(BTreeMap::new())
+    }
+
     /// Every search so far, by its key.
     pub fn files(&self) -> BTreeMap<String, Search> {
         self.0.as_ref().map(|kept| locked(&kept.files).clone()).unwrap_or_default()

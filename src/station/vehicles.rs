@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Diagnostic;
+use crate::finance::Escalation;
 use crate::series::{Series, Timeline};
 
 /// The fleet. Give `count` and `kg_per_year_each`, or `kg_per_day`, or `demand`.
@@ -32,6 +33,8 @@ pub(crate) struct Vehicles {
     pub months: Option<Vec<f64>>,
     /// The demand in kg/h; a series.
     pub demand: Option<Series>,
+    /// How demand grows: a yearly rate from the second year on, or a list of multipliers by year, whose last value then holds.
+    pub growth: Option<Escalation>,
     /// What the hydrogen sells for, in $/kg.
     #[schemars(range(min = 0))]
     pub price_per_kg: Option<f64>,

@@ -1,7 +1,10 @@
 //! Running a scenario: once, or once for each strategy.
 
+mod backup;
 mod compare;
+mod life;
 mod operated;
+mod outages;
 mod run;
 mod subject;
 mod summary;
@@ -9,9 +12,14 @@ mod table;
 mod totals;
 mod worth;
 
+pub use backup::Backup;
 pub use compare::{Compared, Comparison};
+pub(crate) use life::Conditions;
+pub use life::ProjectYear;
 pub(crate) use operated::Operated;
+pub use outages::{Outages, PeakFailure, Risk};
 pub use run::Run;
 pub(crate) use subject::{Outcome, Subject};
-pub use summary::{Electricity, Hydrogen, Month, OperatingCosts, PaperAccounting, Summary};
+pub use summary::{Duty, Electricity, Hydrogen, Month, OperatingCosts, PaperAccounting, Summary};
 pub(crate) use table::Table;
+pub(crate) use worth::is_dispatched;

@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use super::backup::{self, Backup};
+use super::life::{self, Conditions};
+use super::outages::Outages;
 use super::summary::{PaperAccounting, Summary};
 use super::totals::summarise;
 use super::worth::{self, Year};
@@ -15,8 +18,10 @@ use crate::text;
 /// All that the finance needs of a dispatch.
 pub(crate) struct Operated {
     /// Without its finance and warnings.
-    summary: Summary,
-    year: Year,
+    pub(super) summary: Summary,
+    pub(super) year: Year,
+    /// With `[grid_outage]`, the hours that one would be carried from each step.
+    pub(super) backup_hours: Vec<f64>,
     /// Under `ellis`: the paper's savings before sales, and the year as the paper counts it.
     paper: Option<(f64, Year)>,
     warnings: Vec<Diagnostic>,
@@ -45,21 +50,35 @@ fn drawn_down(site: &Site, schedule: &Schedule) -> Option<Diagnostic> {
 }
 
 impl Operated {
-    pub(super) fn of(case: &Case, site: &Site, strategy: Strategy, schedule: &Schedule) -> Self {
+    /// Of the scenario as it is written, with what outages of its own and of the grid would do.
+    pub(super) fn of(case: &Case, strategy: Strategy, schedule: &Schedule) -> Result<Self> {
+        let mut operated = Self::in_year(case, &case.site, strategy, schedule);
+        operated.summary.outages = Outages::of(case, strategy, schedule)?;
+        if let Some(keys) = &case.grid_outage {
+            operated.backup_hours = backup::hours(&case.site, schedule, keys);
+            operated.summary.grid_outage =
+                Some(Backup::of(&case.site, &operated.backup_hours, keys));
+        }
+        Ok(operated)
+    }
+
+    fn in_year(case: &Case, site: &Site, strategy: Strategy, schedule: &Schedule) -> Self {
         let (unserved_kg, shortfall): (Vec<f64>, Vec<_>) =
             dispatch::shortfalls(site, schedule).unzip();
         let account = Account::of(site, schedule);
         let (alone_kw, existing_kw) = site.baseline();
         let baseline = site.rate.bill(&alone_kw, &existing_kw);
         let year =
-            Year::of(site, schedule, &account, (baseline.total, site.timeline.total(&alone_kw)));
+            Year::of(site, schedule, &account, (baseline.total, &alone_kw), &case.grid_factors);
         let paper = (strategy == Strategy::Ellis).then(|| dispatch::paper_savings(site, schedule));
         Self {
             paper: paper
                 .map(|savings| (savings, year.clone().saving(savings - account.maintenance))),
             year,
+            backup_hours: Vec::new(),
             summary: summarise(
                 case,
+                site,
                 strategy,
                 schedule,
                 (account, baseline),
@@ -75,42 +94,57 @@ impl Operated {
         }
     }
 
-    /// Dispatches the case with the vehicles taking a share of their demand, unless a case that
-    /// differs only in its finance already has.
-    pub fn at(case: &Case, strategy: Strategy, share: f64) -> Result<Arc<Self>> {
-        let operate = || {
-            let mut site = std::borrow::Cow::Borrowed(&case.site);
-            if share != 1.0 {
-                site.to_mut().set_demand_share(share);
-            }
-            Ok(Arc::new(Self::of(case, &site, strategy, &case.dispatch_on(&site, strategy)?)))
+    /// Dispatches the case under some conditions, unless a case that differs only in its finance already has.
+    pub fn at(case: &Case, strategy: Strategy, conditions: &Conditions) -> Result<Arc<Self>> {
+        let key = |what: &str, conditions: &Conditions| {
+            format!("{what} {} {conditions:?} {}", strategy.name(), case.physics)
         };
-        case.shelf
-            .made(|| format!("dispatch {} {share} {}", strategy.name(), case.physics), operate)
+        let operate = || {
+            let site = conditions.site(&case.site);
+            let intend = || strategy.intend(&site, &case.plan);
+            let intended =
+                match conditions.apart_from_luck().filter(|_| strategy != Strategy::Forecast) {
+                    Some(alike) => case.shelf.made(|| key("plan", &alike), intend),
+                    None => intend(),
+                };
+            let schedule = case.audited(&site, strategy, strategy.meet(&site, intended?))?;
+            Ok(Arc::new(if *conditions == Conditions::AS_WRITTEN {
+                Self::of(case, strategy, &schedule)?
+            } else {
+                Self::in_year(case, &site, strategy, &schedule)
+            }))
+        };
+        case.shelf.made(|| key("dispatch", conditions), operate)
     }
 
-    /// Each year of a demand ramp is dispatched anew.
     pub fn value(self: &Arc<Self>, case: &Case, strategy: Strategy) -> Result<Valued> {
-        let mut years = vec![(1.0, self.clone())];
-        let mut at = |share: f64| -> Result<Arc<Self>> {
-            if let Some(known) = years.iter().find(|year| year.0 == share) {
-                return Ok(known.1.clone());
-            }
-            let operated = Self::at(case, strategy, share)?;
-            years.push((share, operated.clone()));
-            Ok(operated)
+        let terms = worth::terms(case);
+        let years = terms.map_or(Ok(vec![(Conditions::AS_WRITTEN, self.clone())]), |terms| {
+            life::years(self, case, terms, strategy)
+        })?;
+        let appraise = |pick: &dyn Fn(&Self) -> &Year| {
+            worth::appraise(case, &years.iter().map(|year| pick(&year.1)).collect::<Vec<_>>())
         };
-        let appraisal = worth::appraise(case, |share| Ok(at(share)?.year.clone()))?;
-        let paper = |(savings, full): &(f64, Year)| -> Result<_> {
-            let counted = worth::appraise(case, |share| {
-                Ok(at(share)?.paper.as_ref().map_or(full, |paper| &paper.1).clone())
-            })?;
-            Ok(PaperAccounting {
-                savings: savings + appraisal.finance.hydrogen_sales.unwrap_or(0.0),
-                npv: counted.finance.npv,
-            })
+        let mut appraisal = appraise(&|own| &own.year);
+        // As are all the summary's totals, these are of the year that is written.
+        let sales = case.hydrogen_per_kg.map(|price| price * self.summary.hydrogen.vehicles_kg);
+        appraisal.finance.hydrogen_sales = sales.or(appraisal.finance.hydrogen_sales);
+        let ellis = self.paper.as_ref().map(|(savings, _)| PaperAccounting {
+            savings: savings + appraisal.finance.hydrogen_sales.unwrap_or(0.0),
+            npv: appraise(&|own| own.paper.as_ref().map_or(&own.year, |paper| &paper.1))
+                .finance
+                .npv,
+        });
+        let years = terms.map_or(Vec::new(), |terms| life::listed(&years, terms.life_years));
+        let short = || {
+            years.iter().filter(|year| year.unserved_kg > self.summary.hydrogen.unserved_kg + 1e-3)
         };
-        let ellis = self.paper.as_ref().map(paper).transpose()?;
+        let later = short().next().map(|first| {
+            let most = text::figure(short().map(|year| year.unserved_kg).fold(0.0, f64::max));
+            let when = format!("first in year {}, and by up to {most} kg a year", first.year);
+            Diagnostic::new(format!("vehicles fall short in later years: {when}"))
+                .help("the NPV counts only what is sold; `years` in the summary has each")
+        });
         let timeline = &case.site.timeline;
         let part_year = (!timeline.is_whole_year()).then(|| {
             let span = format!("{} to {}", timeline.show(0), timeline.show(timeline.steps));
@@ -121,7 +155,7 @@ impl Operated {
             case.warnings.clone(),
             strategy.unused(&case.plan),
             self.warnings.clone(),
-            part_year.into_iter().collect(),
+            part_year.into_iter().chain(later).collect(),
             appraisal.warnings,
         ]
         .concat();
@@ -129,6 +163,7 @@ impl Operated {
             name: case.name.clone(),
             finance: appraisal.finance,
             ellis,
+            years,
             warnings: warnings.iter().map(Diagnostic::one_line).collect(),
             ..self.summary.clone()
         };
@@ -136,8 +171,12 @@ impl Operated {
     }
 
     /// The NPV of this year's operation, bettered by some dollars a year, with another case's capital.
-    pub fn npv_as(&self, case: &Case, more_dollars: f64) -> Result<Option<f64>> {
+    pub fn npv_as(&self, case: &Case, more_dollars: f64) -> Option<f64> {
         let case = Case { hydrogen_per_kg: case.hydrogen_per_kg.or(Some(0.0)), ..case.clone() };
-        Ok(worth::appraise(&case, |_| Ok(self.year.clone().saving_more(more_dollars)))?.finance.npv)
+        let (year, count) = (
+            self.year.clone().saving_more(more_dollars),
+            worth::terms(&case).map_or(1, |terms| terms.years()),
+        );
+        worth::appraise(&case, &vec![&year; count]).finance.npv
     }
 }

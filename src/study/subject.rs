@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::life::Conditions;
 use super::operated::Operated;
 use super::summary::Summary;
 use crate::costing::{CostStudy, CostSummary};
@@ -30,7 +31,7 @@ pub(crate) enum Outcome {
 impl Outcome {
     /// Whether it took seconds rather than milliseconds.
     pub fn is_slow(&self) -> bool {
-        matches!(self, Self::Hourly(run) if run.solver.as_deref().is_some_and(|solver| solver != "fast"))
+        matches!(self, Self::Hourly(run) if run.solver.as_deref().is_some_and(|solver| solver != "fast") || run.strategy == "forecast")
     }
 }
 
@@ -75,7 +76,7 @@ impl Subject {
             Self::Hourly(scenario) => {
                 let case = scenario.runnable()?;
                 Outcome::Hourly(
-                    Operated::at(&case, case.strategy, 1.0)?
+                    Operated::at(&case, case.strategy, &Conditions::AS_WRITTEN)?
                         .value(&case, case.strategy)?
                         .summary
                         .into(),

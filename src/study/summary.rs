@@ -1,6 +1,10 @@
 //! What `summary.json` holds.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
+
+use super::{Backup, Outages, ProjectYear};
 
 use crate::finance::Finance;
 use crate::tariff::Bill;
@@ -19,7 +23,7 @@ pub struct Summary {
     pub tariff: String,
     /// The strategy's name.
     pub strategy: String,
-    /// What solved it, for `optimal`: `fast` or `lp`.
+    /// What solved it, for `optimal`: `fast`, `lp` or `on-off`.
     pub solver: Option<String>,
     /// For `optimal`, whether no schedule can be cheaper.
     pub proven_optimal: Option<bool>,
@@ -43,6 +47,18 @@ pub struct Summary {
     pub hydrogen: Hydrogen,
     /// The energy made and used.
     pub electricity: Electricity,
+    /// How the reformer, the electrolyser and the fuel cell ran, each by the name of its table.
+    #[serde(default)]
+    pub duty: BTreeMap<String, Duty>,
+    /// With `[outages]`, what they cost.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outages: Option<Outages>,
+    /// With `[grid_outage]`, how long the station would carry the critical load.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grid_outage: Option<Backup>,
+    /// Each year of the project, where they differ.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub years: Vec<ProjectYear>,
     /// What the station is worth.
     pub finance: Finance,
     /// For the `ellis` strategy, the result as the paper reckons it.
@@ -58,6 +74,16 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
+/// How a device ran.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Duty {
+    /// The hours in which it ran.
+    pub hours: f64,
+    /// The times that it went from off to on.
+    pub starts: usize,
+}
+
 /// The parts of the operating cost.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
@@ -68,6 +94,15 @@ pub struct OperatingCosts {
     pub reformer_gas: f64,
     /// The fuel cell's running maintenance.
     pub maintenance: f64,
+    /// Hydrogen that was bought.
+    #[serde(default)]
+    pub delivered: f64,
+    /// The devices' starts.
+    #[serde(default)]
+    pub starts: f64,
+    /// Where it steers dispatch, the price on what the project adds to emissions.
+    #[serde(default)]
+    pub emissions: f64,
     /// The boiler's gas that recovered heat replaces. It is subtracted.
     pub boiler_gas_avoided: f64,
     /// Replacing what the tank and the battery began with and did not end with.
@@ -82,6 +117,9 @@ pub struct Hydrogen {
     pub reformer_kg: f64,
     /// Made by the electrolyser.
     pub electrolyser_kg: f64,
+    /// Bought.
+    #[serde(default)]
+    pub delivered_kg: f64,
     /// Burnt by the fuel cell.
     pub fuel_cell_kg: f64,
     /// Given to the vehicles.
@@ -146,6 +184,6 @@ pub struct Month {
     pub grid_peak_kw: f64,
     /// The fuel cell's output.
     pub fuel_cell_kwh: f64,
-    /// The hydrogen made.
+    /// The hydrogen made and bought.
     pub made_kg: f64,
 }

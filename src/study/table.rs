@@ -3,7 +3,8 @@
 use chrono::NaiveDateTime;
 
 use crate::dispatch::{Flows, Schedule};
-use crate::site::Site;
+use crate::scenario::Case;
+use crate::station::Part;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
@@ -15,7 +16,8 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    pub fn of(site: &Site, schedule: &Schedule) -> Self {
+    pub fn of(case: &Case, schedule: &Schedule, backup_hours: &[f64]) -> Self {
+        let (site, tank) = (&case.site, &case.site.station.storage);
         let flow = |value: &dyn Fn(&Flows) -> f64| schedule.column(value);
         let sparse =
             |values: &[Option<f64>]| values.iter().map(|value| value.unwrap_or(f64::NAN)).collect();
@@ -24,7 +26,7 @@ impl Table {
         let levels = schedule
             .storage_kg(site)
             .into_iter()
-            .map(|level| level.clamp(0.0, site.station.storage.capacity_kg));
+            .map(|level| tank.reserve_kg + level.clamp(0.0, tank.capacity_kg));
         let charges = schedule
             .battery_kwh(site)
             .into_iter()
@@ -32,7 +34,7 @@ impl Table {
         let columns = [
             ("building_kw", site.building_kw.clone()),
             ("grid_kw", grid_kw),
-            ("fuel_cell_kw", flow(&|flows| flows.fuel_cell_kw(site))),
+            ("fuel_cell_kw", flow(&|flows| flows.net_fuel_cell_kw(site))),
             ("electrolyser_kw", flow(&|flows| flows.electrolyser_kw(site))),
             ("compressor_kw", flow(&|flows| flows.compressor_kw(site))),
             ("generation_kw", generation_kw),
@@ -47,10 +49,44 @@ impl Table {
             ("energy_per_kwh", prices),
             ("hydrogen_value_per_kg", sparse(&schedule.hydrogen_value_per_kg)),
         ];
+        let delivers = site.station.delivery.capacity_kg_per_h > 0.0;
+        let optional = [
+            (
+                "delivered_kg_per_h",
+                if delivers { flow(&|flows| flows.delivered_kg_per_h) } else { Vec::new() },
+            ),
+            ("forecast_kw", schedule.expected_kw.clone()),
+            ("backup_hours", backup_hours.to_vec()),
+        ];
+        let parts = Part::ALL
+            .into_iter()
+            .filter(|&part| site.outages.iter().any(|outage| outage.part == part));
+        let outages = parts.map(|part| {
+            let is_out = |step: usize| {
+                f64::from(site.down.get(step).is_some_and(|down| down & part.bit() != 0))
+            };
+            (format!("{}_out", part.table()), (0..site.steps()).map(is_out).collect())
+        });
+        let factors = case.grid_factors.iter().enumerate().map(|(index, (name, factors))| {
+            let is_plain =
+                name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+            (
+                format!(
+                    "grid_{}_kg_per_kwh",
+                    if is_plain { name.clone() } else { format!("-{}", index + 1) }
+                ),
+                factors.clone(),
+            )
+        });
+        let named = columns
+            .into_iter()
+            .chain(optional)
+            .filter(|column| !column.1.is_empty())
+            .map(|(name, values)| (name.to_owned(), values));
         Self {
             time: (0..site.steps()).map(|step| site.timeline.wall(step)).collect(),
             step_minutes: site.timeline.step_minutes,
-            columns: columns.into_iter().map(|(name, values)| (name.to_owned(), values)).collect(),
+            columns: named.chain(outages).chain(factors).collect(),
         }
     }
 

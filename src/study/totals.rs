@@ -1,26 +1,29 @@
 //! A schedule's totals, for the year and by month.
 
-use super::summary::{Electricity, Hydrogen, Month, OperatingCosts, Summary};
+use super::summary::{Duty, Electricity, Hydrogen, Month, OperatingCosts, Summary};
 use crate::dispatch::{Account, Flows, Schedule, Strategy};
 use crate::document::FORMAT;
 use crate::finance::Finance;
 use crate::scenario::Case;
 use crate::site::Site;
+use crate::station::Part;
 use crate::tariff::Bill;
 
 /// All but the finance and the warnings.
 pub(super) fn summarise(
     case: &Case,
+    site: &Site,
     strategy: Strategy,
     schedule: &Schedule,
     (account, baseline_bill): (Account, Bill),
     unserved_kg: f64,
 ) -> Summary {
-    let (site, timeline) = (&case.site, &case.site.timeline);
+    let (timeline, tank) = (&site.timeline, &site.station.storage);
     let total = schedule.total(site);
     let charged_kwh = schedule.flows.iter().fold(0.0, |sum, flows| sum + flows.battery_kw.max(0.0))
         * timeline.step_hours();
-    let running = schedule.flows.iter().filter(|flows| flows.fuel_cell_kw(site) > 1e-6).count();
+    let duties = [0, 1, 2].map(|unit| schedule.duty(site, unit));
+    let present = (0..3).filter(|&unit| !site.station.units[unit].points.is_empty());
     Summary {
         format: FORMAT,
         version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -39,6 +42,9 @@ pub(super) fn summarise(
             bill: account.bill.total,
             reformer_gas: account.reformer_gas,
             maintenance: account.maintenance,
+            delivered: account.delivered,
+            starts: account.starts,
+            emissions: account.emissions,
             boiler_gas_avoided: account.boiler_gas_avoided,
             tank_refill: account.tank_refill,
         },
@@ -46,27 +52,40 @@ pub(super) fn summarise(
         hydrogen: Hydrogen {
             reformer_kg: total.reformer_kg_per_h,
             electrolyser_kg: total.electrolyser_kg_per_h,
+            delivered_kg: total.delivered_kg_per_h,
             fuel_cell_kg: total.burnt_kg_per_h,
             vehicles_kg: total.vehicles_kg_per_h,
             unserved_kg,
-            opening_kg: schedule.opening_kg,
-            closing_kg: schedule
-                .storage_kg(site)
-                .last()
-                .map_or(0.0, |kg| kg.clamp(0.0, site.station.storage.capacity_kg)),
+            opening_kg: tank.reserve_kg + schedule.opening_kg,
+            closing_kg: tank.reserve_kg
+                + schedule
+                    .storage_kg(site)
+                    .last()
+                    .map_or(0.0, |kg| kg.clamp(0.0, tank.capacity_kg)),
         },
         electricity: Electricity {
             building_kwh: timeline.total(&site.building_kw),
-            electrolyser_kwh: total.electrolyser_kw(site),
+            electrolyser_kwh: schedule.kwh(site, 0..site.steps(), &total, Flows::electrolyser_kw),
             compressor_kwh: total.compressor_kw(site),
-            fuel_cell_kwh: total.fuel_cell_kw(site),
-            fuel_cell_hours: running as f64 * timeline.step_hours(),
+            fuel_cell_kwh: schedule.kwh(site, 0..site.steps(), &total, Flows::fuel_cell_kw),
+            fuel_cell_hours: duties[2].0,
             generation_kwh: total.generation_kw,
             curtailed_kwh: (timeline.total(&site.generation_kw) - total.generation_kw).max(0.0),
             battery_in_kwh: charged_kwh,
             battery_out_kwh: charged_kwh - total.battery_kw,
             heat_used_kwh: total.heat_used_kw,
         },
+        duty: present
+            .map(|unit| {
+                (
+                    Part::ALL[unit].table().to_owned(),
+                    Duty { hours: duties[unit].0, starts: duties[unit].1 },
+                )
+            })
+            .collect(),
+        outages: None,
+        grid_outage: None,
+        years: Vec::new(),
         finance: Finance::default(),
         ellis: None,
         months: months(site, schedule),
@@ -88,7 +107,7 @@ fn months(site: &Site, schedule: &Schedule) -> Vec<Month> {
             grid_peak_kw: steps()
                 .map(|step| schedule.flows[step].grid_kw(site, step))
                 .fold(0.0, f64::max),
-            fuel_cell_kwh: total.fuel_cell_kw(site),
+            fuel_cell_kwh: schedule.kwh(site, steps(), &total, Flows::fuel_cell_kw),
             made_kg: total.made_kg_per_h(),
         }
     });

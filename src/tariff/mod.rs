@@ -3,6 +3,7 @@
 //! A [`Tariff`] is a list of charges, whichever file it came from. Laid on a timeline it becomes a
 //! [`Rate`], which meters a year of power into [`Usage`] and prices that as a [`Bill`].
 
+mod ahead;
 mod bill;
 mod charge;
 mod keys;

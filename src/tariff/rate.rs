@@ -89,6 +89,8 @@ pub(crate) struct Term {
 }
 
 impl Blocks {
+    pub(super) const SINGLE: Self = Self { steps: 1, phase: 0 };
+
     fn new(minutes: u32, timeline: &Timeline) -> Self {
         let steps = (i64::from(minutes) / timeline.step_minutes).max(1);
         let phase = timeline.start.div_euclid(timeline.step_minutes).rem_euclid(steps);

@@ -5,13 +5,15 @@ use crate::support::{Sandbox, assert_is};
 #[test]
 fn compare_ranks_the_strategies_that_apply_with_their_gaps() {
     let sandbox = Sandbox::with_day();
-    let rows = sandbox.json("compare site.toml --set dispatch.limits_kw=130")["strategies"].clone();
+    let rows = sandbox
+        .json("compare site.toml --set dispatch.limits_kw=130 --set forecast.error=0")["strategies"]
+        .clone();
     assert_eq!(
-        [0, 1, 2].map(|row| rows[row]["strategy"].as_str()),
-        ["optimal", "demand-limit", "ellis"].map(Some)
+        [0, 1, 2, 3].map(|row| rows[row]["strategy"].as_str()),
+        ["optimal", "forecast", "demand-limit", "ellis"].map(Some)
     );
     // 20 kW more at $10, with 20 kWh more at 2 cents and a kg less.
-    assert_is(&rows[1]["gap"], 200.0 + 0.4 - 1.0);
+    assert_is(&rows[2]["gap"], 200.0 + 0.4 - 1.0);
     let text = sandbox
         .succeeds("compare site.toml --set electrolyser={capacity_kg_per_h=1,kwh_per_kg=55}");
     assert!(text.contains("demand-limit") && !text.contains("ellis"));

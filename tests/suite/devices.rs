@@ -121,12 +121,15 @@ fn demand_beyond_the_dispensers_limit_goes_unserved_and_is_blamed_on_it() {
 }
 
 #[test]
-fn the_hydro_and_depot_examples_serve_their_fleets_without_a_warning() {
+fn the_hydro_depot_and_operated_examples_serve_their_fleets_without_a_warning() {
     let sandbox = Sandbox::new();
-    for name in ["hydro", "solar-depot"] {
+    let sets = [("hydro", ""), ("solar-depot", ""), ("ellis-operated", "--strategy optimal")];
+    for (name, set) in sets {
         sandbox.succeeds(&format!("new {name}"));
-        let summary = sandbox.json(&format!("run {name}/{name}.toml"));
-        assert!(summary["finance"]["npv"].is_number() && summary["proven_optimal"] == true);
+        let summary = sandbox.json(&format!("run {name}/{name}.toml {set}"));
+        assert!(
+            summary["finance"]["npv"].is_number() && summary["proven_optimal"] == set.is_empty()
+        );
         assert_eq!(summary["warnings"].to_string(), "[]");
     }
 }

@@ -1,6 +1,6 @@
 //! What the manual shows is what hph does.
 
-use crate::support::{Sandbox, year_of};
+use crate::support::{Sandbox, bare, year_of};
 
 fn block<'a>(page: &'a str, language: &str) -> &'a str {
     page.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap()
@@ -63,4 +63,20 @@ fn the_tutorials_commands_end_in_a_chart_and_a_break_even() {
     );
     sandbox.write("study.toml", block(include_str!("../../docs/studies.md"), "toml"));
     assert_eq!(sandbox.json("sweep study.toml")["count"], 9);
+}
+
+#[test]
+fn each_table_on_the_page_of_real_operation_is_sound() {
+    let (sandbox, page) = (Sandbox::new(), include_str!("../../docs/operation.md"));
+    let tables = page.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    sandbox.write("grid.csv", bare([400.0; 8760]));
+    sandbox.write(
+        "site.toml",
+        "calendar.year = 2017\nbuilding.electricity = 500\ntariff.energy_per_kwh = 0.1
+        gas.price_per_mj = 0.01\nreformer = { capacity_kg_per_h = 1, efficiency = 0.7 }\n"
+            .to_owned()
+            + &tables.collect::<String>(),
+    );
+    let checked = sandbox.succeeds("check site.toml --set fuel_cell.cost.per_unit=650");
+    assert!(checked.starts_with("No faults"), "{checked}");
 }

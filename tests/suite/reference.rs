@@ -81,6 +81,15 @@ fn demand_limit_keeps_nine_tenths_of_what_the_fuel_cell_saves() {
 
 #[test]
 #[ignore = "needs HPH_REFERENCE"]
+fn a_forecast_from_the_past_keeps_four_fifths_of_the_fuel_cells_value_and_a_perfect_one_all() {
+    for (set, share) in [("dispatch.strategy=forecast", 0.8), ("forecast.error=0", 0.98)] {
+        let kept = (455_445.0 - case("office", &[set]).operating_cost) / (455_445.0 - 423_602.0);
+        assert!(kept >= share, "{set}: {kept}");
+    }
+}
+
+#[test]
+#[ignore = "needs HPH_REFERENCE"]
 fn the_reference_bills_match_within_five_cents_a_month() {
     let sandbox = Sandbox::new();
     let mut matched = 0;

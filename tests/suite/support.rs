@@ -29,17 +29,22 @@ impl Sandbox {
 
     /// With a scenario `site.toml`: a day whose load is 100 kW, but 150 kW at noon.
     pub fn with_day() -> Self {
+        Self::with_peaks(&[(12, 150.0)])
+    }
+
+    /// The same, with these kW in these hours.
+    pub fn with_peaks(peaks: &[(usize, f64)]) -> Self {
         let sandbox = Self::new();
-        sandbox.write(
-            "load.csv",
-            stamped(
-                "2018-03-05 00:00",
-                60,
-                (0..24).map(|hour| if hour == 12 { 150.0 } else { 100.0 }),
-            ),
-        );
+        let kw = |hour| peaks.iter().find(|peak| peak.0 == hour).map_or(100.0, |peak| peak.1);
+        sandbox.write_day("load.csv", "load_kw", kw);
         sandbox.write("site.toml", DAY);
         sandbox
+    }
+
+    /// A series for that day.
+    pub fn write_day(&self, name: &str, heading: &str, value: impl Fn(usize) -> f64) {
+        let text = stamped("2018-03-05 00:00", 60, (0..24).map(value));
+        self.write(name, text.replace("load_kw", heading));
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

@@ -88,6 +88,18 @@ pub(super) fn cost(plant: &Plant, file: &StudyFile, document: &Document) -> Resu
         .as_ref()
         .map_or(Ok(Outlook::default()), |market| market.outlook(file.vehicles.as_ref()));
     let outlook = document.keep("market", outlook, &mut faults).unwrap_or_default();
+    for (name, _) in
+        file.emissions.iter().filter(|(_, keys)| keys.series().is_some() || keys.steers())
+    {
+        let fault = Diagnostic::new(format!(
+            "[emissions.{name}] has a series or `steers_dispatch`, and a cost study has no hours"
+        ));
+        faults.push(
+            fault
+                .at(document.place(&format!("emissions.{name}")))
+                .help("give `grid_kg_per_kwh` as a number, or a list by year"),
+        );
+    }
     Error::unless_empty(std::mem::take(&mut faults))?;
     let accounts = Accounts {
         document,

@@ -15,27 +15,37 @@ const NEGLIGIBLE: f64 = 1e-6;
 pub(super) struct Step {
     pub charging_kw: Sum,
     pub discharging_kw: Sum,
-    /// At the step's end. The last is also the opening level.
+    /// At the step's end.
     pub level_kwh: Sum,
+    /// The row whose price is that of a kWh in store.
+    pub balance: Option<usize>,
 }
 
-pub(super) fn add(program: &mut Program, site: &Site) -> Vec<Step> {
+/// Also gives the opening level, which over a year is the closing one.
+pub(super) fn add(program: &mut Program, site: &Site) -> (Sum, Vec<Step>) {
     let (battery, hours) = (&site.station.battery, site.timeline.step_hours());
     if !battery.is_present() {
-        return vec![Step::default(); site.steps()];
+        return (Sum::default(), vec![Step::default(); site.steps()]);
     }
-    let step = |_| Step {
-        charging_kw: program.variable(0.0, battery.power_kw),
-        discharging_kw: program.variable(0.0, battery.power_kw),
+    let step = |step| Step {
+        charging_kw: program.variable(0.0, site.able(step).battery_kw),
+        discharging_kw: program.variable(0.0, site.able(step).battery_kw),
         level_kwh: program.variable(0.0, battery.capacity_kwh),
+        balance: None,
     };
-    let steps: Vec<Step> = (0..site.steps()).map(step).collect();
-    for (before, step) in steps.iter().cycle().skip(steps.len() - 1).zip(&steps) {
+    let mut steps: Vec<Step> = (0..site.steps()).map(step).collect();
+    let opening_kwh = site
+        .midway
+        .as_ref()
+        .map_or_else(|| steps[steps.len() - 1].level_kwh.clone(), |midway| midway.level_kwh.into());
+    let mut before = opening_kwh.clone();
+    for step in &mut steps {
         let stored = &step.charging_kw * (hours * battery.one_way())
             - &(&step.discharging_kw * (hours / battery.one_way()));
-        program.zero(step.level_kwh.clone() - &before.level_kwh - &stored);
+        step.balance = Some(program.zero(step.level_kwh.clone() - &before - &stored));
+        before = step.level_kwh.clone();
     }
-    steps
+    (opening_kwh, steps)
 }
 
 impl Step {
@@ -57,14 +67,14 @@ impl Step {
     }
 
     /// The power, without noise, that keeps a battery at this level on the solver's course.
-    pub fn tidy_kw(&self, site: &Site, solution: &Solution, level_kwh: f64) -> f64 {
+    pub fn tidy_kw(&self, site: &Site, step: usize, solution: &Solution, level_kwh: f64) -> f64 {
         let battery = &site.station.battery;
         let kw = battery
             .metered_kw((solution.value(&self.level_kwh) - level_kwh) / site.timeline.step_hours());
         if kw.abs() <= NEGLIGIBLE * battery.power_kw {
             0.0
         } else {
-            kw.clamp(-battery.power_kw, battery.power_kw)
+            kw.clamp(-site.able(step).battery_kw, site.able(step).battery_kw)
         }
     }
 }

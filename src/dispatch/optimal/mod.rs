@@ -5,12 +5,15 @@
 //! tangent settles. Each schedule is priced with the true bill, and the cheapest is kept.
 
 mod battery;
+mod beam;
 mod bill;
 mod fast;
+mod part_load;
 mod program;
 mod sizing;
 mod solve;
 mod station;
+mod switched;
 mod tidy;
 
 use super::Solver;
@@ -21,11 +24,12 @@ use super::fleet::Service;
 use super::schedule::{Flows, Optimum, Schedule};
 use crate::error::{Diagnostic, Error, Result};
 use crate::site::Site;
+use crate::station::Station;
 use bill::{Point, Tangent};
 use program::Program;
 pub(crate) use sizing::{Capacity, best_sizes};
 use solve::Solution;
-use station::Variables;
+use station::{Form, Variables};
 
 /// Tangents tried from each starting schedule.
 const MOST_ROUNDS: usize = 6;
@@ -45,9 +49,19 @@ struct Candidate {
     bound: Option<f64>,
 }
 
+pub(super) fn suits_fast_method(station: &Station) -> bool {
+    !station.battery.is_present()
+        && !station.has_part_load
+        && station.delivery.capacity_kg_per_h == 0.0
+}
+
 pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
     let service = Service::of(site);
+    if site.station.has_part_load {
+        return switched::dispatch(site, &service);
+    }
     if solver == Solver::Auto
+        && suits_fast_method(&site.station)
         && let Some(schedule) = fast::dispatch(site, &service)
     {
         return Ok(schedule);
@@ -62,7 +76,7 @@ pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
         let mut point = Point::of(site, &start(), false);
         for _ in 0..MOST_ROUNDS {
             let mut program = Program::default();
-            let variables = station::add(&mut program, site, &service);
+            let variables = station::add(&mut program, site, &service, Form::default());
             let tangent = bill::add(&mut program, site, &variables, &point);
             if tried.contains(&tangent) {
                 break;
@@ -73,7 +87,7 @@ pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
             };
             tried.push(tangent);
             bounds.extend(candidate.bound);
-            if candidate.proven {
+            if candidate.proven || site.midway.is_some() {
                 return Ok(candidate.finish(site, &service));
             }
             point = Point::of(site, &candidate.schedule, true);
@@ -108,6 +122,7 @@ fn is_better(site: &Site, service: &Service, rule: &Schedule, cost: f64) -> bool
     let unserved_kg =
         site.timeline.total(&service.served_kg_per_h) - total(|flows| flows.vehicles_kg_per_h);
     total(Flows::stored_kg_per_h).abs().max(unserved_kg) < 1e-6
+        && audit(site, rule).is_ok()
         && Account::of(site, rule).operating_cost() < cost
 }
 
@@ -152,6 +167,7 @@ impl Candidate {
         let at_stake = account.bill.energy.abs()
             + account.bill.demand.abs()
             + account.reformer_gas
+            + account.delivered
             + account.maintenance
             + account.boiler_gas_avoided;
         let (cost, noise) = (account.operating_cost(), SAME_COST * (1.0 + at_stake));
@@ -171,21 +187,21 @@ impl Candidate {
 
     /// Of the schedules that cost the same, takes the one whose devices change least.
     fn finish(self, site: &Site, service: &Service) -> Schedule {
-        let mut face = self.program.optimal_face(&self.solution);
-        self.variables.prefer_steady_running(&mut face, site);
-        let steady =
-            face.solve().ok().map(|solution| tidy::schedule(site, &self.variables, &solution));
+        let steady = site
+            .midway
+            .is_none()
+            .then(|| {
+                let mut face = self.program.optimal_face(&self.solution);
+                self.variables.prefer_steady_running(&mut face, site);
+                face.solve().ok().map(|solution| tidy::schedule(site, &self.variables, &solution))
+            })
+            .flatten();
         let as_cheap = |steady: &Schedule| {
             audit(site, steady).is_ok()
                 && Account::of(site, steady).operating_cost() <= self.cost + self.noise
         };
         let mut schedule = steady.filter(as_cheap).unwrap_or(self.schedule);
-        let value = |step: usize| {
-            self.solution
-                .price(self.variables.steps[step].balance)
-                .filter(|_| !service.is_tight(site, step))
-        };
-        schedule.hydrogen_value_per_kg = (0..site.steps()).map(value).collect();
+        self.variables.price(&self.solution, |step| !service.is_tight(site, step), &mut schedule);
         schedule.limit_kw = site.rate.charged_peaks_kw(&Point::of(site, &schedule, true).usage);
         schedule.optimum =
             Some(Optimum { solver: "lp", lower_bound: self.bound, is_proven: self.proven });

@@ -6,11 +6,13 @@ use super::{station, steady};
 use crate::dispatch::fleet::Service;
 use crate::error::{Error, Result};
 use crate::site::Site;
+use crate::station::Unit;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Capacity {
     Reformer,
     Electrolyser,
+    Delivery,
     Compressor,
     Storage,
     FuelCell,
@@ -25,6 +27,7 @@ impl Capacity {
         Some(match key {
             "reformer.capacity_kg_per_h" => Self::Reformer,
             "electrolyser.capacity_kg_per_h" => Self::Electrolyser,
+            "delivery.capacity_kg_per_h" => Self::Delivery,
             "compressor.capacity_kg_per_h" => Self::Compressor,
             "storage.capacity_kg" => Self::Storage,
             "fuel_cell.capacity_kw" => Self::FuelCell,
@@ -40,10 +43,13 @@ impl Capacity {
 
 /// The capacities of least cost that serve as much as the site's own, which are the largest allowed.
 /// Each comes with its bounds, and what a unit costs over the timeline. A tariff that is not convex
-/// is taken at the building's own tiers.
+/// is taken at the building's own tiers, and every device at its full-load efficiency.
 pub(crate) fn best_sizes(site: &Site, free: &[(Capacity, [f64; 2], f64)]) -> Result<Vec<f64>> {
-    let mut program = Program::default();
-    let variables = station::add(&mut program, site, &Service::of(site));
+    let mut site = site.steered().into_owned();
+    site.station.units = site.station.units.map(Unit::plain);
+    site.station.has_part_load = false;
+    let (site, mut program) = (&site, Program::default());
+    let variables = station::add(&mut program, site, &Service::of(site), Default::default());
     bill::add(&mut program, site, &variables, &Point::of(site, &steady(site, 0.0), false));
     let mut available: Vec<Sum> = site.generation_kw.iter().map(|&kw| kw.into()).collect();
     let mut size = |&(ref capacity, [least, most], per_unit): &(Capacity, [f64; 2], f64)| {
@@ -61,7 +67,10 @@ pub(crate) fn best_sizes(site: &Site, free: &[(Capacity, [f64; 2], f64)]) -> Res
                     available[index] += &(size.clone() - &most.into()) * per_kw[index].max(0.0);
                     continue;
                 }
-                Capacity::Storage => step.level_kg.clone(),
+                Capacity::Storage => {
+                    step.level_kg.clone() + &site.station.storage.reserve_kg.into()
+                }
+                Capacity::Delivery => step.delivered.clone(),
                 Capacity::FuelCell => &step.burnt * site.station.fuel_cell.kwh_per_kg(),
             };
             program.at_most(&used, &size);

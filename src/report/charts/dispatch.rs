@@ -6,11 +6,12 @@ use plotters::style::RGBColor;
 
 use super::axis::Axis;
 use super::figure::{
-    BUILDING, ELECTROLYSER, FUEL_CELL, Figure, GENERATION, GRID, LIMIT, Layer, Mark, Panel, TANK,
-    Topic,
+    BUILDING, ELECTROLYSER, FUEL_CELL, Figure, GENERATION, GRID, INK, LIMIT, Layer, Mark, Panel,
+    TANK, Topic, tint,
 };
 use crate::series::runs;
 use crate::study::Table;
+use crate::text;
 
 /// Beyond this many steps, only the highs and lows that a reader could see are drawn.
 const MOST_POINTS: usize = 2000;
@@ -62,6 +63,13 @@ pub(super) fn span(table: &Table, steps: Range<usize>, name: String, title: Stri
         line("building_kw", "Building load", BUILDING, true),
         line("grid_kw", "Grid draw", GRID, false),
     ];
+    if let Some(expected) = table.get("forecast_kw").filter(|_| steps.len() <= MOST_STAIRS) {
+        meter.push(Layer {
+            label: "Forecast load".to_owned(),
+            colour: INK,
+            mark: Mark::Dashed(trace(&expected[steps.clone()], true)),
+        });
+    }
     let mut limits =
         trace(table.column("demand_limit_kw").get(steps.clone()).unwrap_or_default(), true);
     limits.iter_mut().flatten().for_each(|point| point.1 = (point.1 * 1e3).round() / 1e3);
@@ -87,6 +95,30 @@ pub(super) fn span(table: &Table, steps: Range<usize>, name: String, title: Stri
     if !devices.is_empty() {
         panels.push(Panel::new(110.0, "Power (kW)", devices));
     }
+    let supplies = [
+        ("reformer_kg_per_h", "Reformer", GENERATION),
+        ("delivered_kg_per_h", "Delivered", TANK),
+        ("vehicles_kg_per_h", "To vehicles", INK),
+    ];
+    if is_used("delivered_kg_per_h") || table.get("reformer_out").is_some() {
+        let supplies = supplies.into_iter().filter(|supply| is_used(supply.0));
+        panels.push(Panel::new(
+            110.0,
+            "Hydrogen (kg/h)",
+            supplies.map(|(column, label, colour)| line(column, label, colour, false)).collect(),
+        ));
+    }
+    let factor = table.columns.iter().find_map(|column| {
+        Some((&column.0, column.0.strip_prefix("grid_")?.strip_suffix("_kg_per_kwh")?))
+    });
+    panels.extend(factor.map(|(column, name)| {
+        Panel::new(
+            80.0,
+            "kg/kWh",
+            vec![line(column, &format!("The grid's {name}"), BUILDING, true)],
+        )
+    }));
+    shade_outages(table, &steps, &mut panels[0]);
     let stores = [
         ("storage_kg", "Tank level", "Hydrogen (kg)", TANK),
         ("battery_kwh", "Battery level", "Energy (kWh)", GRID),
@@ -120,6 +152,37 @@ pub(super) fn span(table: &Table, steps: Range<usize>, name: String, title: Stri
         Axis::of_steps(&table.time[steps], table.step_minutes),
         panels,
     )
+}
+
+/// Adds a band behind a panel for each outage.
+fn shade_outages(table: &Table, steps: &Range<usize>, panel: &mut Panel) {
+    for (column, values) in table.columns.iter().rev() {
+        let Some(device) = column.strip_suffix("_out") else { continue };
+        let band =
+            |run: Range<usize>| [(run.start as f64, panel.y.from), (run.end as f64, panel.y.to)];
+        let bands: Vec<_> = runs(0..steps.len(), |step| values[steps.start + step] > 0.0)
+            .into_iter()
+            .map(band)
+            .collect();
+        let colour = match device {
+            "fuel_cell" => FUEL_CELL,
+            "electrolyser" => ELECTROLYSER,
+            "reformer" => GENERATION,
+            "battery" => GRID,
+            "delivery" => TANK,
+            _ => LIMIT,
+        };
+        if !bands.is_empty() {
+            panel.layers.insert(
+                0,
+                Layer {
+                    label: format!("{} out", text::label(device)),
+                    colour: tint(colour, 0.35),
+                    mark: Mark::Bars(bands),
+                },
+            );
+        }
+    }
 }
 
 /// The day of the building's highest load.

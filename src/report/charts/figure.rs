@@ -34,6 +34,8 @@ pub(super) fn tint(colour: RGBColor, strength: f64) -> RGBColor {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Topic {
     Money,
+    Risk,
+    Life,
     Year,
     Month,
 }

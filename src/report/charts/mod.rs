@@ -6,6 +6,7 @@ mod dispatch;
 mod draw;
 mod figure;
 mod money;
+mod operation;
 mod raster;
 mod study;
 mod sweep;
@@ -26,6 +27,7 @@ pub(super) fn all(run: &Run) -> Vec<Figure> {
     let mut figures = vec![money::bills(summary)];
     figures.extend(money::cash_flow(&summary.finance));
     figures.extend(costs::breakdowns(&summary.finance));
+    figures.extend(operation::all(summary, table));
     figures.extend([dispatch::peak_day(table), year::duration(table), year::heat_map(table)]);
     for (month, runs) in summary.months.iter().zip(&run.month_steps) {
         // A month that the year's two ends share is drawn by its longer part.

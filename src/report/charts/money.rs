@@ -7,6 +7,16 @@ use crate::report::terminal::month_name;
 use crate::study::Summary;
 use crate::text;
 
+pub(super) fn month_axis(summary: &Summary) -> Axis {
+    let ticks = summary
+        .months
+        .iter()
+        .enumerate()
+        .map(|(index, month)| (index as f64 + 0.5, month_name(&month.month, "%b")))
+        .collect();
+    Axis { title: "Billing month".to_owned(), from: 0.0, to: summary.months.len() as f64, ticks }
+}
+
 pub(super) fn bills(summary: &Summary) -> Figure {
     const BAR: f64 = 0.36;
     let mut layers = Vec::new();
@@ -32,18 +42,7 @@ pub(super) fn bills(summary: &Summary) -> Figure {
             mark: Mark::Bars(rest),
         });
     }
-    let ticks = summary
-        .months
-        .iter()
-        .enumerate()
-        .map(|(index, month)| (index as f64 + 0.5, month_name(&month.month, "%b")))
-        .collect();
-    let x = Axis {
-        title: "Billing month".to_owned(),
-        from: 0.0,
-        to: summary.months.len() as f64,
-        ticks,
-    };
+    let x = month_axis(summary);
     Figure::new(
         "monthly-bills",
         Topic::Money,

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::scenario::Case;
 use crate::sensitivity::bench::Bench;
 use crate::sensitivity::values::rounded;
-use crate::study::{Operated, Subject};
+use crate::study::{Conditions, Operated, Subject};
 
 struct Joint<'a> {
     bench: &'a Bench<'a>,
@@ -59,9 +59,9 @@ pub(super) fn designs(bench: &Bench, bounds: &[[f64; 2]]) -> Result<Vec<Design>>
                 .collect();
         }
     }
-    let operated = Operated::at(&largest, largest.strategy, 1.0)?;
+    let operated = Operated::at(&largest, largest.strategy, &Conditions::AS_WRITTEN)?;
     let Some((with, without)) =
-        operated.npv_as(&largest, 1000.0)?.zip(operated.npv_as(&largest, 0.0)?)
+        operated.npv_as(&largest, 1000.0).zip(operated.npv_as(&largest, 0.0))
     else {
         return Ok(Vec::new());
     };
@@ -87,7 +87,7 @@ impl Joint<'_> {
     /// The yearly cost of a design's capital and upkeep, up to a constant.
     fn cost(&self, design: &[f64], key: usize, size: f64) -> Result<f64> {
         let case = case(self.bench, &[&design[..key], &[size], &design[key + 1..]].concat())?;
-        Ok(-self.operated.npv_as(&case, 0.0)?.unwrap_or(0.0) / self.annuity)
+        Ok(-self.operated.npv_as(&case, 0.0).unwrap_or(0.0) / self.annuity)
     }
 
     fn slopes(&self, design: &[f64]) -> Result<Vec<f64>> {

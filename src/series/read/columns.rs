@@ -160,8 +160,13 @@ pub(super) fn quantity(layout: &Layout, keys: &SeriesFile) -> Quantity {
         None => layout.heading_has(column, &LOADS).then_some(Quantity::Electricity),
     };
     let held: Vec<Quantity> = columns.iter().filter_map(held).collect();
-    let likeliest_first =
-        [Quantity::Electricity, Quantity::Heat, Quantity::Hydrogen, Quantity::Price];
+    let likeliest_first = [
+        Quantity::Electricity,
+        Quantity::Heat,
+        Quantity::Hydrogen,
+        Quantity::Price,
+        Quantity::Intensity,
+    ];
     likeliest_first
         .into_iter()
         .find(|quantity| held.contains(quantity))

@@ -70,7 +70,9 @@ pub(crate) fn read(
     };
     let unit = settle_unit(sheet, &values, keys, quantity, &placed, &mut warnings)?;
     let is_stated_rate = !unit.per_interval && (keys.unit.is_some() || values.unit.is_some());
-    if keys.cumulative.is_some() || !(is_stated_rate || quantity == Quantity::Price) {
+    if keys.cumulative.is_some()
+        || !(is_stated_rate || matches!(quantity, Quantity::Price | Quantity::Intensity))
+    {
         settle_register(&sheet.name, &mut placed, keys, &unit)?;
     }
     let factor = unit.factor(placed.step_minutes as f64 / 60.0) * keys.scale.unwrap_or(1.0);
@@ -223,6 +225,7 @@ fn settle_unit(
         _ if keys.annual_total.is_some() => return Ok(usual),
         Quantity::Profile => return Ok(usual),
         Quantity::Price => mean * keys.scale.unwrap_or(1.0).abs() > 1.0,
+        Quantity::Intensity => mean * keys.scale.unwrap_or(1.0).abs() > 1.5,
         _ => placed.step_minutes != 60,
     };
     if doubtful {

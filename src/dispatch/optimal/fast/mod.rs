@@ -24,9 +24,6 @@ const MOST_TANGENTS: usize = 4;
 
 /// None if the method does not cover the site, or cannot prove its schedule the cheapest.
 pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
-    if site.station.battery.is_present() {
-        return None;
-    }
     let (grid_kw, generation_kw) = site.without_station();
     let (mut usage, mut tried) = (site.rate.usage(&grid_kw, &generation_kw), Vec::new());
     for _ in 0..MOST_TANGENTS {
@@ -38,7 +35,7 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
 
         let mut passes = Passes::new(&problem);
         let found = search::search(&mut passes)?;
-        let (opening_kg, flows) = steady::flows(&mut passes, &found.levels);
+        let (opening_kg, flows) = steady::flows(&mut passes, &found.levels, site.keeps_full);
         let mut schedule = Schedule::new(opening_kg, flows);
         let heat_per_kg = site.station.fuel_cell.heat_kwh_per_kg();
         for (step, flows) in schedule.flows.iter_mut().enumerate() {
@@ -48,8 +45,10 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
         problem.unsold.iter().for_each(|&step| schedule.flows[step].generation_kw = 0.0);
         usage =
             site.rate.usage(&schedule.grid_kw(site), &schedule.column(|flows| flows.generation_kw));
-        let cost = Account::cost(site, &schedule, &usage);
-        let strayed_kg = schedule.total(site).stored_kg_per_h().abs();
+        let closing_kg = opening_kg + schedule.total(site).stored_kg_per_h();
+        let cost = Account::cost(site, &schedule, &usage)
+            - problem.closing_per_kg.unwrap_or(0.0) * closing_kg;
+        let strayed_kg = if problem.is_cyclic() { (closing_kg - opening_kg).abs() } else { 0.0 };
         if (cost - found.lower_bound).abs() <= 4e-8 * problem.stake()
             && strayed_kg <= tank_allowance_kg(site, 0)
             && audit(site, &schedule).is_ok()

@@ -60,34 +60,27 @@ impl Pass {
         price
     }
 
-    /// One step of some hours, in which vehicles take some kg/h, with the tank's least and most.
+    /// One step of some hours, in which vehicles take some kg/h.
     /// Pieces that would be cut at once never enter the list.
     #[inline]
-    pub fn step(
-        &mut self,
-        curve: &Curve,
-        pieces: &[Piece],
-        hours: f64,
-        taken: f64,
-        [floor_kg, tank_kg]: [f64; 2],
-    ) {
+    pub fn step(&mut self, curve: &Curve, pieces: &[Piece], hours: f64, taken: f64, tank_kg: f64) {
         self.lowest_kg += (curve.least_net - taken) * hours;
         self.cost += curve.cost * hours;
         let (mut least, mut most) = (f64::MIN, f64::MAX);
 
         for &Piece { per_kg, length } in pieces {
             let mut kg = length * hours;
-            if self.lowest_kg < floor_kg
+            if self.lowest_kg < 0.0
                 && self.offers[self.first..].last().is_none_or(|cheapest| per_kg <= cheapest.0)
             {
-                let needed = floor_kg - self.lowest_kg;
+                let needed = -self.lowest_kg;
                 if kg <= needed {
                     (self.lowest_kg, self.cost, least) =
                         (self.lowest_kg + kg, self.cost + per_kg * kg, per_kg);
                     continue;
                 }
                 (self.lowest_kg, self.cost, least, kg) =
-                    (floor_kg, self.cost + per_kg * needed, per_kg, kg - needed);
+                    (0.0, self.cost + per_kg * needed, per_kg, kg - needed);
             }
             if self.lowest_kg + self.offered_kg >= tank_kg
                 && self.offers.get(self.first).is_none_or(|dearest| per_kg >= dearest.0)
@@ -97,8 +90,8 @@ impl Pass {
             }
             self.offer(per_kg, kg);
         }
-        if self.lowest_kg < floor_kg {
-            least = least.max(self.take(floor_kg - self.lowest_kg));
+        if self.lowest_kg < 0.0 {
+            least = least.max(self.take(-self.lowest_kg));
         }
         let excess_kg = self.lowest_kg + self.offered_kg - tank_kg;
         if excess_kg > 0.0 {
@@ -164,7 +157,7 @@ fn a_small_tank_carries_cheap_hydrogen_only_so_far() {
     // Up to 5 kg/h at $1, then $3, then $2. Vehicles take 2 kg/h, and the tank holds 1 kg.
     let mut pass = Pass::default();
     for per_kg in [1.0, 3.0, 2.0] {
-        pass.step(&Curve::default(), &[Piece { per_kg, length: 5.0 }], 1.0, 2.0, [0.0, 1.0]);
+        pass.step(&Curve::default(), &[Piece { per_kg, length: 5.0 }], 1.0, 2.0, 1.0);
     }
     assert_eq!(pass.close(0.5), (3.0 * 1.0 + 1.0 * 3.0 + 2.5 * 2.0, 2.0));
     assert_eq!(pass.prices(2.0).collect::<Vec<_>>(), [2.0, 3.0, 1.0]);

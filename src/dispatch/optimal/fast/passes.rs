@@ -121,7 +121,7 @@ impl<'a> Passes<'a> {
                 self.curves.pieces(&curve),
                 problem.hours,
                 problem.taken[step],
-                [problem.floor_kg(step), problem.tank_kg],
+                problem.tank_kg,
             );
         }
     }
@@ -182,6 +182,13 @@ impl<'a> Passes<'a> {
                 (plane.at[last], plane.slopes[last], plane.slopes[last - 1]) =
                     (kg, other, -all[all.len() - 1]);
                 planes.push(Plane { cost, prices: runs(&all), ..plane });
+            }
+        }
+        if let Some(per_kg) = problem.closing_per_kg.filter(|_| index + 1 == problem.blocks.len()) {
+            for plane in &mut planes {
+                let last = plane.at.len() - 1;
+                plane.cost -= per_kg * plane.at[last];
+                plane.slopes[last] -= per_kg;
             }
         }
         planes

@@ -20,9 +20,10 @@ pub(super) struct Problem {
     /// The range of each gauge's level, in kW.
     pub gauges: Vec<[f64; 2]>,
     pub charges: Vec<Charge>,
-    /// The range of the tank's level at each block's start and at the end, and whether it ends as it began.
+    /// The range of the tank's level at each block's start and at the end.
     pub levels: Vec<[f64; 2]>,
-    pub is_cyclic: bool,
+    /// What a kg that is left at the end is worth. None where the tank must end as it began.
+    pub closing_per_kg: Option<f64>,
     /// The steps in which generation with a meter of its own is curtailed, for a price below zero.
     pub unsold: Vec<usize>,
     /// The dollars that no schedule changes.
@@ -65,8 +66,8 @@ impl Charge {
 }
 
 impl Problem {
-    pub fn floor_kg(&self, _step: usize) -> f64 {
-        0.0
+    pub fn is_cyclic(&self) -> bool {
+        self.closing_per_kg.is_none()
     }
 
     /// The least that the step can draw, if it may export, and the most.

@@ -32,7 +32,8 @@ struct Master<'a> {
 
 impl<'a> Master<'a> {
     fn level(problem: &Problem, index: usize) -> usize {
-        problem.gauges.len() + if problem.is_cyclic { index % problem.blocks.len() } else { index }
+        problem.gauges.len()
+            + if problem.is_cyclic() { index % problem.blocks.len() } else { index }
     }
 
     fn cost(problem: &Problem, block: usize) -> usize {

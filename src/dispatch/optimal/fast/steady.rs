@@ -2,7 +2,8 @@
 //!
 //! At the optimal prices each step's hydrogen lies in a range, over which it costs the same. The
 //! share of that range which is made is the slope of a string pulled taut between the empty tank and
-//! the full one, so it changes only where the tank forces it to.
+//! the full one, so it changes only where the tank forces it to. A station that must be ready for an
+//! outage takes the highest path instead.
 
 use std::collections::VecDeque;
 
@@ -69,8 +70,30 @@ fn slide(gates: &[[f64; 3]], rise: f64) -> f64 {
     path.windows(2).find(|leg| leg[1].0 >= end).map_or(0.0, across)
 }
 
+/// The highest path from the origin that rises no faster than its places, never falls, and passes
+/// beneath each gate's ceiling.
+fn highest(gates: &[[f64; 3]]) -> Vec<Point> {
+    let mut path: Vec<Point> =
+        [(0.0, 0.0)].into_iter().chain(gates.iter().map(|gate| (gate[0], gate[2]))).collect();
+    (2..path.len())
+        .rev()
+        .for_each(|index| path[index - 1].1 = path[index - 1].1.min(path[index].1));
+    for index in 1..path.len() {
+        let (last, own) = (path[index - 1], path[index]);
+        path[index].1 = own.1.min(last.1 + own.0 - last.0);
+    }
+    path
+}
+
+/// How far both ends of such a path can be lifted.
+fn lift(gates: &[[f64; 3]], rise: f64) -> f64 {
+    let end = gates[gates.len() - 1][0];
+    let room = |&[place, _, ceiling]: &[f64; 3]| ceiling.min(ceiling + end - place - rise);
+    gates.iter().map(room).fold(f64::INFINITY, f64::min).max(0.0)
+}
+
 /// The opening level, and each step's flows with `generation_kw` as the negative of what is curtailed.
-pub(super) fn flows(passes: &mut Passes, levels: &Levels) -> (f64, Vec<Flows>) {
+pub(super) fn flows(passes: &mut Passes, levels: &Levels, keeps_full: bool) -> (f64, Vec<Flows>) {
     let (problem, caps) = (passes.problem, passes.problem.caps(&levels.kw));
     let (count, hours, ends) =
         (problem.steps.len(), problem.hours, [levels.kg[0], levels.kg[levels.kg.len() - 1]]);
@@ -96,10 +119,10 @@ pub(super) fn flows(passes: &mut Passes, levels: &Levels) -> (f64, Vec<Flows>) {
         }
         ranges.push((curve, least, width));
         level_kg += (curve.least_net + least - problem.taken[step]) * hours;
-        let [floor, ceiling] = match (problem.floor_kg(step), prices[1] - prices[0]) {
-            (_, rise) if rise > near => [problem.tank_kg; 2],
-            (floor, rise) if rise < -near => [floor; 2],
-            (floor, _) => [floor, problem.tank_kg],
+        let [floor, ceiling] = match prices[1] - prices[0] {
+            rise if rise > near => [problem.tank_kg; 2],
+            rise if rise < -near => [0.0; 2],
+            _ => [0.0, problem.tank_kg],
         };
         let [floor, ceiling] = [floor - level_kg, ceiling - level_kg];
         match gates.last_mut() {
@@ -113,16 +136,19 @@ pub(super) fn flows(passes: &mut Passes, levels: &Levels) -> (f64, Vec<Flows>) {
             None => {}
         }
     }
-    // Over a whole year, where the tank starts makes too little difference to look for.
-    let is_free =
-        problem.is_cyclic && problem.blocks.len() < 12 && gates.len() > 1 && prices[0] == closing;
+    let is_free = problem.is_cyclic() && gates.len() > 1 && prices[0] == closing;
     let rise = ends[1] - level_kg;
-    let slid = if is_free { slide(&gates, rise) } else { 0.0 };
+    let slid = match is_free {
+        true if keeps_full => lift(&gates, rise),
+        // Over a whole year, where the tank starts makes too little difference to look for.
+        true if problem.blocks.len() < 12 => slide(&gates, rise),
+        _ => 0.0,
+    };
     gates.pop();
     gates.iter_mut().for_each(|gate| *gate = [gate[0], gate[1] - slid, gate[2] - slid]);
     gates.push([place, rise, rise]);
     let (path, near) = (
-        taut(&gates[1..]),
+        if keeps_full { highest(&gates[1..]) } else { taut(&gates[1..]) },
         1e-11 * (problem.capacities[0].fuel_cell + problem.capacities[0].compressor),
     );
     let (mut leg, mut place) = (0, 0.0);
@@ -146,9 +172,9 @@ pub(super) fn flows(passes: &mut Passes, levels: &Levels) -> (f64, Vec<Flows>) {
             burnt_kg_per_h: flow(HEATING) + flow(NOT_HEATING),
             compressed_kg_per_h: flow(COMPRESSED),
             vehicles_kg_per_h: problem.taken[index],
-            heat_used_kw: 0.0,
-            battery_kw: 0.0,
+
             generation_kw: -curtailed_kw.clamp(0.0, problem.steps[index].spare_kw),
+            ..Flows::default()
         }
     };
     (ends[0] + slid, ranges.into_iter().enumerate().map(complete).collect())

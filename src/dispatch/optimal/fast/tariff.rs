@@ -66,11 +66,22 @@ struct Builder<'a> {
 /// `usage` is where tangents are taken.
 pub(super) fn problem(site: &Site, service: &Service, usage: &Usage) -> Option<Problem> {
     let (station, rate, cell) = (&site.station, &site.rate, &site.station.fuel_cell);
-    let (burnt, inflow, per_heat) =
-        (cell.capacity_kg_per_h(), station.inflow_kg_per_h(), cell.heat_kwh_per_kg().recip());
+    let per_heat = cell.heat_kwh_per_kg().recip();
+    let mut kinds: Vec<u8> = site.down.iter().copied().chain([0]).collect();
+    kinds.sort_unstable();
+    kinds.dedup();
+    let capacities = kinds.iter().map(|&down| station.able(down)).map(|able| Capacities {
+        reformer: able.units[0],
+        electrolyser: able.units[1],
+        fuel_cell: able.units[2],
+        compressor: able.inflow,
+    });
+    let capacities: Vec<Capacities> = capacities.collect();
     let step = |index: usize| {
+        let fitness =
+            site.down.get(index).map_or(0, |down| kinds.partition_point(|kind| kind < down));
         let heating = if per_heat.is_finite() && site.gas_per_mj > 0.0 {
-            (site.heat_kw[index] * per_heat).min(burnt)
+            (site.heat_kw[index] * per_heat).min(capacities[fitness].fuel_cell)
         } else {
             0.0
         };
@@ -84,20 +95,15 @@ pub(super) fn problem(site: &Site, service: &Service, usage: &Usage) -> Option<P
             buy: 0.0,
             sell: FORBIDDEN,
             heating,
-            fitness: 0,
+            fitness,
         }
     };
     let problem = Problem {
         hours: site.timeline.step_hours(),
         rates: Rates::of(site),
-        capacities: vec![Capacities {
-            reformer: station.reformer.capacity_kg_per_h,
-            electrolyser: station.electrolyser.capacity_kg_per_h,
-            fuel_cell: burnt,
-            compressor: inflow,
-        }],
         tank_kg: station.storage.capacity_kg,
         steps: (0..site.steps()).map(step).collect(),
+        capacities,
         taken: service.served_kg_per_h.clone(),
         group: vec![0; site.steps()],
         groups: vec![Group { gauges: Vec::new(), penalty: 0.0 }],
@@ -105,7 +111,7 @@ pub(super) fn problem(site: &Site, service: &Service, usage: &Usage) -> Option<P
         gauges: Vec::new(),
         charges: Vec::new(),
         levels: Vec::new(),
-        is_cyclic: true,
+        closing_per_kg: site.midway.as_ref().map(|midway| midway.closing_per_kg),
         unsold: Vec::new(),
         constant: rate.months.iter().flat_map(|month| &month.fixed).map(|fixed| fixed.1).sum(),
     };
@@ -117,7 +123,7 @@ pub(super) fn problem(site: &Site, service: &Service, usage: &Usage) -> Option<P
         |step: usize| [service.least_kg[step].min(service.most_kg[step]), service.most_kg[step]];
     problem.levels = problem.blocks.iter().map(|block| level(block.steps.start)).collect();
     problem.levels[0] = station.storage.initial_kg.map_or(problem.levels[0], |kg| [kg; 2]);
-    problem.levels.push(problem.levels[0]);
+    problem.levels.push(if problem.is_cyclic() { problem.levels[0] } else { level(site.steps()) });
     Some(builder.problem)
 }
 

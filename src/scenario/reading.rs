@@ -1,0 +1,103 @@
+//! Reading a scenario's series onto its timeline.
+
+use std::sync::Arc;
+
+use super::build::Builder;
+use super::files::{self, Input};
+use crate::document::{self, Key};
+use crate::series::{self, MOST_FILE_MB, Quantity, Reading, Series, Sheet, Timeline};
+
+/// A series' file, with the scale still to apply and what tells it from any other.
+pub(super) struct Read {
+    pub reading: Arc<Reading>,
+    scale: f64,
+    source: String,
+}
+
+impl Builder<'_> {
+    pub fn open(&mut self, key: Key, path: &str, most_mb: u64) -> Option<Input> {
+        let input = self.keep(&key.join("."), files::read(self.scenario, key, path, most_mb))?;
+        self.inputs.push(input.clone());
+        Some(input)
+    }
+
+    /// What a series' file holds; none for a constant.
+    pub fn reading(&mut self, key: &[String], series: &Series, quantity: Quantity) -> Option<Read> {
+        let mut keys = series.file()?;
+        let path_key = key
+            .iter()
+            .cloned()
+            .chain(matches!(series, Series::File(_)).then(|| "file".to_owned()))
+            .collect();
+        let input = self.open(path_key, &keys.file, MOST_FILE_MB)?;
+        // The scale is applied apart, so that a study of it parses the file once.
+        let scale = keys.scale.take_if(|_| {
+            !matches!(quantity, Quantity::Price | Quantity::Intensity)
+                && keys.annual_total.is_none()
+        });
+        let source = format!("{} {keys:?} {quantity:?} {:?}", input.name, self.calendar);
+        let read = || {
+            let sheet = Sheet::open(&input.name, &input.bytes, keys.sheet.as_deref())?;
+            series::read(&sheet, &keys, quantity, &self.calendar).map(Arc::new)
+        };
+        let reading = self.scenario.shelf.made(|| format!("reading {source}"), read);
+        Some(Read {
+            reading: self.keep(&key.join("."), reading)?,
+            scale: scale.unwrap_or(1.0),
+            source,
+        })
+    }
+
+    pub fn values(
+        &mut self,
+        key: &[String],
+        series: &Series,
+        read: Option<Read>,
+        on: Option<&Timeline>,
+    ) -> Option<Vec<f64>> {
+        if let Series::Constant(value) = series {
+            return Some(vec![*value; on?.steps]);
+        }
+        let (read, keys, on) = (read?, series.file()?, on?);
+        let align = || {
+            let mut warnings = Vec::new();
+            (series::align(&read.reading, &keys, on, &mut warnings), warnings)
+        };
+        let (values, warnings) =
+            self.scenario.shelf.made(|| format!("aligned {} {on:?}", read.source), align);
+        self.warnings.extend(warnings);
+        let mut values = self.keep(&key.join("."), values)?;
+        values.iter_mut().for_each(|value| *value *= read.scale);
+        Some(values)
+    }
+
+    pub fn series(
+        &mut self,
+        key: &[String],
+        series: &Series,
+        quantity: Quantity,
+        on: Option<&Timeline>,
+    ) -> Option<Vec<f64>> {
+        let reading = self.reading(key, series, quantity);
+        self.values(key, series, reading, on)
+    }
+
+    /// A series that is never negative.
+    pub fn amounts(
+        &mut self,
+        key: &str,
+        series: &Series,
+        quantity: Quantity,
+        on: Option<&Timeline>,
+    ) -> Option<Vec<f64>> {
+        let values = self.series(&document::split(key), series, quantity, on)?;
+        if let Some(step) = values.iter().position(|&value| value < 0.0) {
+            self.fault(
+                key,
+                format!("`{key}` is negative, first at {}", on?.show(step)),
+                "it must be 0 or more in every step",
+            );
+        }
+        Some(values)
+    }
+}

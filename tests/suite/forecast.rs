@@ -1,0 +1,51 @@
+//! The `forecast` strategy, on cases worked by hand.
+
+use crate::support::{Sandbox, assert_is, assert_near, assert_warns, stamped};
+
+#[test]
+fn a_peak_that_came_on_earlier_days_is_expected_and_shaved() {
+    // The last three days of February teach it the noon peak of March.
+    let sandbox = Sandbox::with_day();
+    let load = (0..5 * 24).map(|hour| if hour % 24 == 12 { 150.0 } else { 100.0 });
+    sandbox.write("load.csv", stamped("2018-02-26 00:00", 60, load));
+    let run = sandbox.run(&["dispatch.strategy=forecast"]);
+    assert_near(run.summary().months[1].grid_peak_kw, 110.0, 1e-4);
+    assert_near(run.summary().months[1].fuel_cell_kwh, 80.0, 1e-3);
+    assert_near(run.column("forecast_kw").unwrap()[3 * 24 + 12], 150.0, 1e-6);
+}
+
+#[test]
+fn between_plans_the_limit_is_held_against_the_actual_load() {
+    // The user's forecast has the noon peak, and misses the one at 15:00.
+    let sandbox = Sandbox::with_peaks(&[(12, 150.0), (15, 135.0)]);
+    sandbox.write_day("own.csv", "kW", |hour| if hour == 12 { 150.0 } else { 100.0 });
+    let run = sandbox.run(&["forecast={electricity='own.csv',interval_hours=24}"]);
+    assert_near(run.column("fuel_cell_kw").unwrap()[15], 25.0, 1e-4);
+    assert_near(run.summary().bill.demand, 1100.0, 1e-3);
+}
+
+#[test]
+fn seeded_errors_repeat_and_another_seed_gives_others() {
+    let sandbox = Sandbox::with_day();
+    let expected = |seed: u32| {
+        let run = sandbox.run(&[&format!("forecast={{error=0.2,seed={seed}}}")]);
+        run.column("forecast_kw").unwrap().to_vec()
+    };
+    assert!(expected(1) == expected(1) && expected(1) != expected(2));
+}
+
+#[test]
+fn compare_gives_the_share_of_the_fuel_cells_value_that_each_strategy_keeps() {
+    let sandbox = Sandbox::with_day();
+    let compared =
+        sandbox.json("compare site.toml --set forecast.error=0 --set dispatch.limits_kw=130");
+    let share = |name: &str| {
+        let mut rows = compared["strategies"].as_array().unwrap().iter();
+        rows.find(|row| row["strategy"] == name).unwrap()["share_kept"].clone()
+    };
+    assert_is(&compared["reference_cost"], 1549.0);
+    assert_is(&share("forecast"), 1.0);
+    assert_is(&share("demand-limit"), 0.5);
+    let unused = sandbox.json("run site.toml --set forecast.error=0 --strategy optimal");
+    assert_warns(&unused, "`optimal` does not use `forecast`");
+}

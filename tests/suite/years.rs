@@ -1,0 +1,102 @@
+//! Years that differ, stacks that wear and hourly emissions, on cases worked by hand.
+
+use crate::support::{Sandbox, assert_is, assert_near, assert_warns, stamped};
+
+/// A kg an hour, from 50 kWh at $0.03: $13,140 a year, sold for $43,800.
+fn station() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "site.toml",
+        "calendar.year = 2018\nbuilding.electricity = 0\ntariff.energy_per_kwh = 0.03
+        vehicles = { kg_per_day = 24, price_per_kg = 5 }
+        electrolyser = { capacity_kg_per_h = 2, kwh_per_kg = 50, cost.fixed = 10000 }
+        finance = { discount_rate = 0, life_years = 6 }",
+    );
+    sandbox
+}
+
+const MARGIN: f64 = 43_800.0 - 13_140.0;
+
+#[test]
+fn a_stack_is_replaced_when_its_hours_are_used_up() {
+    let run = station().run(&["electrolyser.stack={life_hours=21900,replacement_share=0.4}"]);
+    let replaced = run.summary().years.iter().filter(|year| !year.replaced.is_empty());
+    assert_eq!(replaced.map(|year| year.year).collect::<Vec<_>>(), [3, 5]);
+    assert_near(run.summary().finance.npv.unwrap(), 6.0 * MARGIN - 18_000.0, 0.01);
+}
+
+#[test]
+fn starts_wear_a_stack_too() {
+    // Each day has 12 hours and a start: 4,380 / 43,800 + 365 / 1,825 = 0.3 of a life in a year.
+    let pattern: Vec<u8> = (0..24).map(|hour| u8::from((6..18).contains(&hour))).collect();
+    let run = station().run(&[
+        &format!("vehicles.pattern={pattern:?}"),
+        "electrolyser.stack={life_hours=43800,life_starts=1825,replacement_cost=700}",
+    ]);
+    assert_eq!(run.summary().duty["electrolyser"].starts, 365);
+    assert_eq!(run.summary().years[3].replaced, ["electrolyser"]);
+    assert_near(run.summary().finance.npv.unwrap(), 6.0 * MARGIN - 10_700.0, 0.01);
+}
+
+#[test]
+fn a_worn_stack_takes_more_power_until_it_is_replaced() {
+    let run = station()
+        .run(&["electrolyser.stack={life_hours=26280,degradation=0.12,replacement_cost=0}"]);
+    let costs = [0.02, 0.06, 0.10, 0.02, 0.06, 0.10].map(|loss| 13_140.0 / (1.0 - loss));
+    for (year, cost) in run.summary().years.iter().zip(costs) {
+        assert_near(year.operating_cost, cost, 0.01);
+    }
+    let npv = 6.0 * 43_800.0 - costs.iter().sum::<f64>() - 10_000.0;
+    assert_near(run.summary().finance.npv.unwrap(), npv, 0.01);
+}
+
+#[test]
+fn a_fleet_that_outgrows_the_station_buys_only_what_it_can_make() {
+    let summary = station().json("run site.toml --set vehicles.growth=[1,2,3]");
+    assert_is(&summary["years"][2]["unserved_kg"], 8760.0);
+    assert_is(&summary["finance"]["npv"], (1.0 + 5.0 * 2.0) * MARGIN - 10_000.0);
+    assert_warns(&summary, "first in year 3");
+}
+
+#[test]
+fn dearer_gas_moves_later_years_to_the_electrolyser() {
+    // Reformed hydrogen costs $1/kg in the first year and then $2, against $1.50 by electrolysis.
+    let sandbox = station();
+    let npv = |each_year: bool| {
+        let run = sandbox.run(&[
+            "reformer={capacity_kg_per_h=1,efficiency=0.6,cost.fixed=0}",
+            "gas.price_per_mj=0.005",
+            "finance.escalation.gas=[1,2]",
+            &format!("dispatch.each_year={each_year}"),
+        ]);
+        run.summary().finance.npv.unwrap()
+    };
+    assert_near(npv(true), 8760.0 * (4.0 + 5.0 * 3.5) - 10_000.0, 0.01);
+    assert_near(npv(false), 8760.0 * (4.0 + 5.0 * 3.0) - 10_000.0, 0.01);
+}
+
+#[test]
+fn a_carbon_price_moves_electrolysis_to_the_clean_hours() {
+    // Mornings cost $0.05 and emit 0.1 kg a kWh, and evenings $0.04 and 0.9 kg.
+    let sandbox = station();
+    for (name, unit, values) in
+        [("prices.csv", "$/kWh", [0.05, 0.04]), ("grid.csv", "gCO2/kWh", [100.0, 900.0])]
+    {
+        let hours = (0..8760).map(|hour| values[hour % 24 / 12]);
+        sandbox.write(name, stamped("2018-01-01 00:00", 60, hours).replace("load_kw", unit));
+    }
+    let with = |price: f64| {
+        sandbox.json(&format!(
+            "run site.toml --set tariff.energy_per_kwh=prices.csv \
+            --set storage={{capacity_kg=12,cost.fixed=0}} \
+            --set emissions.co2={{grid_kg_per_kwh='grid.csv',price_per_tonne={price}}}"
+        ))
+    };
+    // The cent is outweighed from $12.50 a tonne.
+    for (price, kg_per_kg, power) in [(12.0, 45.0, 2.0), (13.0, 5.0, 2.5)] {
+        let (summary, per_kg) = (with(price), power + kg_per_kg * price / 1000.0);
+        assert_is(&summary["finance"]["emissions"]["co2"]["kg_per_kg"], kg_per_kg);
+        assert_is(&summary["operating_cost"], 8760.0 * per_kg);
+        assert_is(&summary["finance"]["npv"], 6.0 * 8760.0 * (5.0 - per_kg) - 10_000.0);
+    }
+}
