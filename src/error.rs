@@ -125,7 +125,12 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Turns a panic into its message. The command line also keeps the panic from being printed.
+/// For a front end that [contains](contain) every panic, such as a reader's on a damaged file.
+pub(crate) fn silence_panics() {
+    std::panic::set_hook(Box::new(|_| {}));
+}
+
+/// Turns a panic into its message.
 pub(crate) fn contain<T>(job: impl FnOnce() -> T) -> Result<T, String> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(job)).map_err(|payload| {
         let text = payload.downcast_ref::<&str>().map(|text| (*text).to_owned());

@@ -17,6 +17,8 @@
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
+pub mod bridge;
+#[doc(hidden)]
 pub mod cli;
 mod costing;
 mod dispatch;

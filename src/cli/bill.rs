@@ -1,14 +1,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde::Serialize;
 
 use super::console;
 use super::options::{Output, Overrides, SeriesFlags};
-use crate::error::{Diagnostic, Result};
+use crate::error::Result;
 use crate::report::terminal;
 use crate::scenario::Scenario;
-use crate::{document, tariff};
+use crate::study::Billed;
 
 /// Itemise the bill of a load alone, or of a scenario's building with its generation
 #[derive(Args)]
@@ -32,18 +31,10 @@ pub(super) struct Bill {
     series: SeriesFlags,
 }
 
-#[derive(Serialize)]
-struct Billed<'a> {
-    format: u32,
-    tariff: &'a str,
-    #[serde(flatten)]
-    bill: &'a tariff::Bill,
-    warnings: Vec<String>,
-}
-
 impl Bill {
     pub fn execute(self) -> Result<()> {
-        let mut scenario = self.scenario.as_ref().map_or(Ok(Scenario::blank()), Scenario::load)?;
+        let blank = Scenario::blank("the command line", Default::default());
+        let mut scenario = self.scenario.as_ref().map_or(Ok(blank), Scenario::load)?;
         for (flag, key, text) in [
             ("--load", "building.electricity", &self.load),
             ("--tariff", "tariff.file", &self.tariff),
@@ -54,23 +45,11 @@ impl Bill {
             }
         }
         for (flag, key, value) in self.series.given() {
-            if ["year", "start", "timezone"].contains(&key) {
-                scenario.set_from(&flag, &format!("calendar.{key}"), Some(value))?;
-            } else {
-                scenario.set_from(&flag, &format!("building.electricity.{key}"), Some(value))?;
-            }
+            scenario.set_from(&flag, &Billed::key_of(key), Some(value))?;
         }
         self.overrides.apply(&mut scenario)?;
-        let case = scenario.build()?;
-        console::warnings(&case.warnings);
-        let (grid_kw, generation_kw) = case.site.without_station();
-        let (bill, tariff) = (case.site.rate.bill(&grid_kw, &generation_kw), &case.site.rate.name);
-        let billed = Billed {
-            format: document::FORMAT,
-            tariff,
-            bill: &bill,
-            warnings: case.warnings.iter().map(Diagnostic::one_line).collect(),
-        };
-        self.output.deliver("bill", &billed, &terminal::bill(tariff, &bill))
+        let billed = Billed::of(&scenario)?;
+        console::warnings(&billed.diagnostics);
+        self.output.deliver("bill", &billed, &terminal::bill(&billed.tariff, &billed.bill))
     }
 }

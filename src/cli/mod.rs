@@ -4,18 +4,21 @@ mod bench;
 mod bill;
 mod check;
 mod compare;
+mod completions;
 mod console;
 mod cost;
 mod inspect;
+mod merge;
 mod new;
 mod options;
 mod plot;
 mod progress;
 mod run;
+mod schema;
 mod study;
 mod validate;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
@@ -49,15 +52,17 @@ enum Command {
     Montecarlo(study::Montecarlo),
     Breakeven(study::Breakeven),
     Size(study::Size),
+    Merge(merge::Merge),
+    Schema(schema::Schema),
+    Completions(completions::Completions),
     #[command(hide = true)]
     Bench(bench::Bench),
 }
 
 /// Runs the command line. The exit code is 2 for bad input, and 1 for a fault in hph.
-pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
-    // A reader's panic on a damaged file is reported as an error, and so is any other.
-    std::panic::set_hook(Box::new(|_| {}));
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = Arguments::parse_from(arguments).command;
+    error::silence_panics();
     let outcome = error::contain(|| match command {
         Command::Run(command) => command.execute(),
         Command::Compare(command) => command.execute(),
@@ -73,13 +78,16 @@ pub fn main() -> ExitCode {
         Command::Montecarlo(command) => command.execute(),
         Command::Breakeven(command) => command.execute(),
         Command::Size(command) => command.execute(),
+        Command::Merge(command) => command.execute(),
+        Command::Schema(command) => command.execute(),
+        Command::Completions(command) => command.execute(),
         Command::Bench(command) => command.execute(),
     });
     match outcome.unwrap_or_else(|cause| Err(Error::internal(cause))) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             console::errors(&error);
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+            if error.is_bad_input() { 2 } else { 1 }
         }
     }
 }

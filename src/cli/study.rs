@@ -1,15 +1,17 @@
 //! The five commands that run a study.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+use serde_json::json;
 
 use super::console;
 use super::options::{Output, Overrides, StrategyFlag, parse_override};
 use super::progress::Progress;
 use crate::error::{Error, Result};
-use crate::sensitivity::{Analysis, Study, Vary};
+use crate::sensitivity::{Analysis, Shard, Study, Vary};
 use crate::source::Shelf;
+use crate::{report, text};
 
 #[derive(Args)]
 pub(super) struct Common {
@@ -30,12 +32,21 @@ pub(super) struct Common {
     output: Output,
 }
 
+#[derive(Args)]
+struct Share {
+    /// Run only the Ith of N parts, from 1/N to N/N, for `hph merge` to join
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+}
+
 /// Run every combination of some keys' values
 #[derive(Args)]
 pub(super) struct Sweep {
     /// A key and its values: KEY=LOW:HIGH:STEP or KEY=A,B,C
     #[arg(long, value_name = "KEY=VALUES")]
     vary: Vec<String>,
+    #[command(flatten)]
+    share: Share,
     #[command(flatten)]
     common: Common,
 }
@@ -65,6 +76,8 @@ pub(super) struct Montecarlo {
     /// The same seed gives the same draws; the default is 0
     #[arg(long)]
     seed: Option<u32>,
+    #[command(flatten)]
+    share: Share,
     #[command(flatten)]
     common: Common,
 }
@@ -110,16 +123,19 @@ impl Common {
         Ok(study)
     }
 
-    fn run(self, study: &Study) -> Result<()> {
+    fn run(self, study: &Study, shard: Option<Shard>) -> Result<()> {
         if let Some(threads) = self.threads {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(threads.into())
                 .build_global()
                 .map_err(Error::internal)?;
         }
-        let definition = &study.definition;
-        let path =
-            self.output.folder(&format!("{}-{}", definition.stem, definition.analysis.name()));
+        let name = study.definition.folder_name();
+        if let Some(shard) = shard {
+            let folder = self.output.out.unwrap_or(Path::new("output").join(name));
+            return run_shard(study, shard, &folder, self.output.json);
+        }
+        let path = self.output.folder(&name);
         let progress = Progress::new(path.as_deref());
         let findings = study.run_with(Shelf::keeping(), path.as_deref(), &progress);
         let folder = progress.finish();
@@ -130,10 +146,25 @@ impl Common {
     }
 }
 
+fn run_shard(study: &Study, shard: Shard, folder: &Path, as_json: bool) -> Result<()> {
+    let progress = Progress::new(None);
+    let done = shard.run(&study.definition, folder, &progress);
+    progress.finish();
+    let (path, cases) = done?;
+    console::print(&match as_json {
+        true => report::json(
+            &json!({ "shard": shard.to_string(), "count": cases, "file": path.to_string_lossy() }),
+        )?,
+        false => format!("Shard {shard}: {} in {}\n", text::count(cases, "case"), path.display()),
+    })?;
+    console::note(format_args!("When all have run: hph merge {}", folder.display()));
+    Ok(())
+}
+
 impl Sweep {
     pub fn execute(self) -> Result<()> {
         let study = self.common.study(Analysis::Sweep, &self.vary)?;
-        self.common.run(&study)
+        self.common.run(&study, self.share.shard)
     }
 }
 
@@ -142,7 +173,7 @@ impl Tornado {
         let mut study = self.common.study(Analysis::Tornado, &self.vary)?;
         let keys = &mut study.definition.keys;
         keys.percent = self.percent.or(keys.percent);
-        self.common.run(&study)
+        self.common.run(&study, None)
     }
 }
 
@@ -152,7 +183,7 @@ impl Montecarlo {
         let keys = &mut study.definition.keys;
         (keys.samples, keys.seed) =
             (self.samples.or(keys.samples), self.seed.map(u64::from).or(keys.seed));
-        self.common.run(&study)
+        self.common.run(&study, self.share.shard)
     }
 }
 
@@ -167,13 +198,13 @@ impl Breakeven {
                 .map(|text| parse_override("--versus", text))
                 .collect::<Result<Vec<_>>>()?,
         );
-        self.common.run(&study)
+        self.common.run(&study, None)
     }
 }
 
 impl Size {
     pub fn execute(self) -> Result<()> {
         let study = self.common.study(Analysis::Size, &self.vary)?;
-        self.common.run(&study)
+        self.common.run(&study, None)
     }
 }

@@ -17,6 +17,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 pub(crate) use bytes::{decode, read_file, sha256};
+pub(crate) use schema::{schema_for_editors, takes_file};
 
 use crate::error::Diagnostic;
 

@@ -20,7 +20,25 @@ pub(super) fn schema_of<T: JsonSchema>() -> Value {
     settings.into_generator().into_root_schema_for::<T>().to_value()
 }
 
-/// The same, made once for each type.
+/// The same in draft 7, which editors of TOML read.
+pub(crate) fn schema_for_editors<T: JsonSchema>() -> Value {
+    let settings = SchemaSettings::draft07().with(|s| s.inline_subschemas = true);
+    settings.into_generator().into_root_schema_for::<T>().to_value()
+}
+
+/// Whether the key takes a table that names a file.
+pub(crate) fn takes_file<T: JsonSchema + 'static>(key: &[String]) -> bool {
+    let root = cached::<T>();
+    let schema = key.iter().try_fold(&*root, |schema, name| {
+        let inner = forms(schema)
+            .into_iter()
+            .flat_map(|form| [&form["properties"][name], &form["additionalProperties"]]);
+        inner.into_iter().find(|inner| inner.is_object())
+    });
+    schema.is_some_and(|schema| forms(schema).iter().any(|form| form["required"][0] == "file"))
+}
+
+/// The first, made once for each type.
 pub(super) fn cached<T: JsonSchema + 'static>() -> Arc<Value> {
     static MADE: Mutex<BTreeMap<TypeId, Arc<Value>>> = Mutex::new(BTreeMap::new());
     let mut made = MADE.lock().unwrap_or_else(PoisonError::into_inner);

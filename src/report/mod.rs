@@ -1,6 +1,6 @@
 //! Results for people and programs: the terminal, files, charts and the HTML page.
 
-mod charts;
+pub(crate) mod charts;
 mod cost;
 mod dispatch_csv;
 mod finance;

@@ -1,12 +1,12 @@
 //! Finding and reading the files that a scenario names.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::document::{self, Key};
+use crate::document::Key;
 use crate::error::Diagnostic;
 use crate::examples;
-use crate::source::{Found, Source};
+use crate::source::{Found, Source, Unread};
 
 /// A file that was read, kept so that the results can hold a copy.
 #[derive(Clone, Debug)]
@@ -31,35 +31,27 @@ pub(super) fn read(
         .filter(|_| scenario.document.is_overridden(&key))
         .chain(scenario.folder.clone())
         .collect();
-    let built_in =
-        |name: String, text: &str| Ok(Some(Found { name, bytes: text.as_bytes().into() }));
-    let search = || {
-        let spellings = [path.to_owned(), path.replace('\\', "/")];
-        let places: Vec<PathBuf> = spellings
-            .iter()
-            .flat_map(|path| folders.iter().map(move |folder| folder.join(path)))
-            .collect();
-        let found = places.iter().find(|place| place.exists() && !place.is_dir());
-        match (
-            found,
-            examples::profile(path),
-            examples::tariff(path).filter(|_| key[0] == "tariff"),
-        ) {
-            (None, Some((name, text)), _) if scenario.folder.is_none() => {
-                built_in(name.to_owned(), text)
-            }
-            (None, _, Some(tariff)) => built_in(format!("{}.toml", tariff.name), tariff.text),
-            _ => {
-                let place = found.or(places.first()).map_or(Path::new(path), PathBuf::as_path);
-                Ok(Some(Found {
-                    name: place.display().to_string(),
-                    bytes: document::read_file(place, most_mb)?.into(),
-                }))
-            }
-        }
+    let spellings = [path.to_owned(), path.replace('\\', "/")];
+    let places: Vec<PathBuf> = spellings
+        .iter()
+        .flat_map(|path| folders.iter().map(move |folder| folder.join(path)))
+        .collect();
+    let built_in = |name: String, text: &'static str| {
+        let bytes =
+            scenario.shelf.made(|| format!("built-in {name}"), || Arc::from(text.as_bytes()));
+        Found { name, bytes }
     };
-    let found = scenario.shelf.file(format!("{path} in {folders:?}"), search)?;
-    let Found { name, bytes } =
-        found.ok_or_else(|| Diagnostic::new(format!("there is no `{path}`")))?;
+    let profile = examples::profile(path).filter(|_| scenario.folder.is_none());
+    let tariff = examples::tariff(path).filter(|_| key[0] == "tariff");
+    let Found { name, bytes } = match (scenario.shelf.first(&places, most_mb), profile, tariff) {
+        (Ok(found), ..) => found,
+        (Err(Unread { is_absent: true, .. }), Some((name, text)), _) => {
+            built_in(name.to_owned(), text)
+        }
+        (Err(Unread { is_absent: true, .. }), _, Some(tariff)) => {
+            built_in(format!("{}.toml", tariff.name), tariff.text)
+        }
+        (Err(unread), ..) => return Err(unread.fault),
+    };
     Ok(Input { key, name, bytes })
 }

@@ -12,14 +12,13 @@ mod schedule;
 use std::path::Path;
 
 pub(crate) use build::Case;
-#[cfg(test)]
 pub(crate) use format::ScenarioFile;
 pub(crate) use resolved::Resolved;
 
 use crate::document::Document;
 use crate::error::{Diagnostic, Result};
 use crate::examples::Kind;
-use crate::source::{Override, Source};
+use crate::source::{Override, Shelf, Source};
 
 /// Whether a dotted key changes only what a dispatch is worth, and not the dispatch. Emissions
 /// that are hourly or steer it are the exception.
@@ -62,9 +61,9 @@ impl Scenario {
     }
 
     /// A scenario to be made of overrides alone.
-    pub(crate) fn blank() -> Self {
-        let document = Document::empty("the command line");
-        Self { source: Source::new(document, Some(Path::new("")), "bill") }
+    pub(crate) fn blank(name: &str, shelf: Shelf) -> Self {
+        let source = Source::new(Document::empty(name), Some(Path::new("")), "bill");
+        Self { source: Source { shelf, ..source } }
     }
 
     /// Overrides a key, as `--set key=value` does: `set("fuel_cell.capacity_kw", "150")`.

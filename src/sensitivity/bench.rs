@@ -1,6 +1,6 @@
 //! Running a study's cases: checking them first, in parallel, and never twice.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
 
@@ -20,7 +20,7 @@ use crate::study::{Outcome, Subject};
 use crate::{document, text};
 
 /// The key whose values are scenarios or cost studies.
-const SCENARIO: &str = "scenario";
+pub(super) const SCENARIO: &str = "scenario";
 
 /// Hears how a study is getting on.
 pub(crate) trait Watcher: Sync {
@@ -33,9 +33,6 @@ pub(crate) trait Watcher: Sync {
     /// A case has its row, which may be from an earlier run.
     fn finished(&self, _is_new: bool) {}
     fn resumed(&self, _cases: usize) {}
-    fn wants_to_stop(&self) -> bool {
-        false
-    }
 }
 
 impl Watcher for () {}
@@ -43,14 +40,16 @@ impl Watcher for () {}
 pub(super) struct Bench<'a> {
     pub definition: &'a Definition,
     pub watcher: &'a dyn Watcher,
-    shelf: Shelf,
+    pub shelf: Shelf,
     folder: Option<&'a Path>,
-    journal: Option<Journal>,
+    /// What tells its journal from those of the study's other shards.
+    pub shard: String,
+    pub journal: Option<Journal>,
     pub columns: Vec<String>,
     /// The columns to chart. [`Bench::prepare`] sees that there is one.
     pub metrics: Vec<usize>,
     /// Of the first sound case: its name, its warnings before it is solved, and whether an LP solved it.
-    name: String,
+    pub name: String,
     pub warnings: Vec<String>,
     pub is_slow: bool,
 }
@@ -77,6 +76,7 @@ impl<'a> Bench<'a> {
             watcher,
             shelf,
             folder,
+            shard: String::new(),
             journal: None,
             columns,
             metrics,
@@ -127,31 +127,7 @@ impl<'a> Bench<'a> {
     /// Refuses a study of which no case can be sound, reads every file that any case names, and
     /// takes up any earlier run of the same study.
     pub fn prepare(&mut self, cases: &Cases) -> Result<()> {
-        const PROBES: usize = 40;
-        let subject = |case: usize| self.subject(&self.changes(&cases.keys, &cases.case(case)));
-        let keys = |case: usize| subject(case).and_then(|subject| subject.keys());
-        // The golden ratio spreads the probes over every key of a grid.
-        let probe = |turn: usize| {
-            if cases.count <= PROBES {
-                turn
-            } else {
-                ((turn as f64 * 0.618_033_988_75).fract() * cases.count as f64) as usize
-            }
-        };
-        let Some(sound) = (0..cases.count.min(PROBES)).map(probe).find(|&case| keys(case).is_ok())
-        else {
-            return keys(0).map(drop);
-        };
-        for (key, cells) in cases.cells.iter().enumerate() {
-            for cell in cells.iter().filter(|cell| matches!(cell, Cell::Other(_))) {
-                let mut case = cases.case(sound);
-                case[key] = cell.clone();
-                self.subject(&self.changes(&cases.keys, &case))
-                    .and_then(|subject| subject.keys())
-                    .ok();
-            }
-        }
-        let subject = subject(sound)?;
+        let subject = self.probe(cases)?;
         let outcome = subject.run()?;
         metrics::check(&outcome, &self.columns)?;
         (self.name, self.warnings) = match (&outcome, &subject) {
@@ -168,7 +144,7 @@ impl<'a> Bench<'a> {
         self.watcher.ready()?;
         self.journal = self
             .folder
-            .map(|folder| Journal::open(folder, &self.fingerprint(), &self.columns))
+            .map(|folder| Journal::open(folder, &(self.fingerprint() + &self.shard), &self.columns))
             .transpose()?;
         self.journal
             .iter()
@@ -177,12 +153,13 @@ impl<'a> Bench<'a> {
         Ok(())
     }
 
-    /// Of the study and the contents of its files.
+    /// Of the study, and the names and contents of its files, wherever those are.
     pub fn fingerprint(&self) -> String {
-        let files = self.shelf.files().into_iter().map(|(key, search)| {
-            (key, search.ok().flatten().map(|found| document::sha256(&found.bytes)))
+        let found = self.shelf.files().into_iter().filter_map(|(path, bytes)| {
+            let name = Path::new(&path).file_name()?.to_string_lossy().into_owned();
+            Some((name, document::sha256(&bytes.ok()?)))
         });
-        let files: BTreeMap<String, Option<String>> = files.collect();
+        let files: Vec<(String, String)> = found.collect();
         let built_in = Source::example(&self.definition.keys.scenario, Kind::Scenario)
             .ok()
             .map(|source| source.document.get(&[]).cloned());
@@ -242,25 +219,39 @@ impl<'a> Bench<'a> {
 
     /// A row for each case, in order.
     pub fn rows(&self, cases: &Cases) -> Result<Vec<Row>> {
-        self.watcher.expect(Some(cases.count));
         let rows = Mutex::new(vec![Row::default(); cases.count]);
-        cases.batches().par_bridge().try_for_each(|batch| {
-            for case in batch {
-                self.carry_on()?;
-                let row = self.evaluate(&self.changes(&cases.keys, &cases.case(case)));
-                locked(&rows)[case] = row;
-            }
-            Ok::<_, Error>(())
-        })?;
+        self.each_row(cases, &[cases.turns()], |case, row| locked(&rows)[case] = row)?;
         Ok(std::mem::take(&mut *locked(&rows)))
     }
 
+    /// The cases of some turns, in order, each with its row.
+    pub fn some_rows(&self, cases: &Cases, turns: &[Range<usize>]) -> Result<Vec<(usize, Row)>> {
+        let rows = Mutex::new(Vec::new());
+        self.each_row(cases, turns, |case, row| locked(&rows).push((case, row)))?;
+        let mut rows = std::mem::take(&mut *locked(&rows));
+        rows.sort_by_key(|row| row.0);
+        Ok(rows)
+    }
+
+    fn each_row(
+        &self,
+        cases: &Cases,
+        turns: &[Range<usize>],
+        keep: impl Fn(usize, Row) + Sync,
+    ) -> Result<()> {
+        self.watcher.expect(Some(turns.iter().map(Range::len).sum()));
+        let batches = turns.iter().flat_map(|turns| cases.batches(turns.clone()));
+        batches.par_bridge().try_for_each(|batch| {
+            batch.into_iter().try_for_each(|case| {
+                self.carry_on()?;
+                keep(case, self.evaluate(&self.changes(&cases.keys, &cases.case(case))));
+                Ok(())
+            })
+        })
+    }
+
     pub fn carry_on(&self) -> Result<()> {
-        if self.watcher.wants_to_stop() {
-            Err(Error::failure("the study was stopped"))
-        } else {
-            Ok(())
-        }
+        self.shelf.carry_on()
     }
 
     /// Fails if no case has a value of the first metric.
@@ -296,6 +287,7 @@ impl<'a> Bench<'a> {
             answer,
             warnings,
             journal: journal.map(|journal| journal.path),
+            attached: Vec::new(),
         }
         .noted()
     }

@@ -1,5 +1,7 @@
 //! The cases of a study: which value each gives to each key.
 
+use std::ops::Range;
+
 use super::definition::Vary;
 use super::values::{Cell, too_many};
 use crate::error::Diagnostic;
@@ -74,8 +76,13 @@ impl Cases {
             .join(", ")
     }
 
-    /// All the cases, in batches that each need one dispatch where they can.
-    pub fn batches(&self) -> impl Iterator<Item = Vec<usize>> + Send {
+    /// Cases take their turns in an order that puts those with one dispatch together.
+    pub fn turns(&self) -> Range<usize> {
+        0..self.count
+    }
+
+    /// The cases of some turns, in batches that each need one dispatch where they can.
+    pub fn batches(&self, turns: Range<usize>) -> impl Iterator<Item = Vec<usize>> + Send {
         const MOST: usize = 256;
         let is_financial = |key: &usize| scenario::is_financial(&self.keys[*key].key);
         let (inner, outer): (Vec<usize>, Vec<usize>) = (0..self.keys.len()).partition(is_financial);
@@ -97,12 +104,12 @@ impl Cases {
             }
             None => turn,
         };
-        let starts = (0..self.count).step_by(shared).flat_map(move |group| {
-            (group..group + shared)
-                .step_by(MOST)
-                .map(move |start| start..(start + MOST).min(group + shared))
-        });
-        starts.map(move |turns| turns.map(&case).collect())
+        let mut start = turns.start;
+        std::iter::from_fn(move || {
+            let batch = start..(start + MOST).min((start / shared + 1) * shared).min(turns.end);
+            start = batch.end;
+            (!batch.is_empty()).then(|| batch.map(&case).collect())
+        })
     }
 }
 
@@ -111,6 +118,6 @@ fn cases_that_differ_only_in_their_finance_are_batched_together() {
     let keys = [("finance.discount_rate", "1,2"), ("storage.capacity_kg", "1,2,3")]
         .map(|(key, values)| Vary::typed(key, values));
     let cells = keys.iter().map(|vary| vary.cells().unwrap()).collect();
-    let batches: Vec<_> = Cases::grid(keys.to_vec(), cells, 6.0).unwrap().batches().collect();
-    assert_eq!(batches, [[0, 3], [1, 4], [2, 5]]);
+    let batches: Vec<_> = Cases::grid(keys.to_vec(), cells, 6.0).unwrap().batches(1..6).collect();
+    assert_eq!(batches, [vec![3], vec![1, 4], vec![2, 5]]);
 }

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use crate::document::{self, Document, FORMAT};
 use crate::error::{Diagnostic, Error, Result};
 use crate::examples::Kind;
-use crate::source::{Override, Source};
+use crate::source::{Override, Shelf, Source};
 use crate::text;
 
 /// The kinds of [`Study`](crate::Study).
@@ -133,8 +133,8 @@ impl Definition {
         }
     }
 
-    pub fn load(path: &Path, analysis: Analysis) -> Result<Self> {
-        let source = Source::load(path, Kind::Scenario)?;
+    pub fn load(path: &Path, analysis: Analysis, shelf: &Shelf) -> Result<Self> {
+        let source = Source::find(path, None, Kind::Scenario, shelf)?;
         if source.kind() != Kind::Sensitivity {
             return Ok(Self::of(&path.to_string_lossy(), &source.stem, analysis));
         }
@@ -181,6 +181,11 @@ impl Definition {
             stem: source.stem,
             folder: source.folder,
         })
+    }
+
+    /// Of its results, within `output`.
+    pub fn folder_name(&self) -> String {
+        format!("{}-{}", self.stem, self.analysis.name())
     }
 
     /// In place of what a file says of the same key.

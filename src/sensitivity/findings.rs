@@ -1,6 +1,7 @@
 //! What a study found.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
@@ -31,6 +32,8 @@ pub struct Findings {
     pub(crate) answer: Answer,
     pub(crate) warnings: Vec<String>,
     pub(super) journal: Option<PathBuf>,
+    /// Inputs that are on no disk, to be written beside the study's file.
+    pub(crate) attached: Vec<(String, Arc<[u8]>)>,
 }
 
 /// All but a sweep's are of the first metric.

@@ -1,6 +1,7 @@
 //! The finished cases of an unfinished study.
 //!
-//! A journal is JSON lines: a heading, and then a line for each case as it finishes. Its name holds
+//! A journal is JSON lines: a heading, and then a line for each case as it finishes, named by its
+//! overrides. Its name holds
 //! a fingerprint of the study and of every file that it reads, so changed inputs start another.
 
 use std::collections::HashMap;
@@ -9,6 +10,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::document::FORMAT;
@@ -29,6 +31,25 @@ impl Row {
     pub fn get(&self, column: usize) -> f64 {
         self.values.get(column).copied().unwrap_or(f64::NAN)
     }
+
+    /// The case and its row, as a line of JSON.
+    pub(super) fn line(&self, case: impl Serialize) -> String {
+        let line = serde_json::to_string(&(case, &self.values, &self.error, &self.warnings));
+        line.unwrap_or_default() + "\n"
+    }
+
+    /// The reverse, with the values at these [places].
+    pub(super) fn parse<T: DeserializeOwned>(
+        line: &[u8],
+        places: &[Option<usize>],
+    ) -> Option<(T, Self)> {
+        let (case, values, error, warnings): (T, Vec<Option<f64>>, Option<Box<str>>, _) =
+            serde_json::from_slice(line).ok()?;
+        let value =
+            |place: &Option<usize>| place.and_then(|place| *values.get(place)?).unwrap_or(f64::NAN);
+        let values = places.iter().filter(|_| error.is_none()).map(value).collect();
+        Some((case, Self { values, error, warnings }))
+    }
 }
 
 #[derive(Deserialize, Serialize)]
@@ -38,8 +59,10 @@ struct Heading {
     columns: Vec<String>,
 }
 
-/// The case, as its overrides; its values; its error; and its warnings.
-type Line = (String, Vec<Option<f64>>, Option<Box<str>>, Option<Box<str>>);
+/// Where each of today's columns is among those that were written.
+pub(super) fn places(columns: &[String], written: &[String]) -> Vec<Option<usize>> {
+    columns.iter().map(|column| written.iter().position(|old| old == column)).collect()
+}
 
 pub(super) struct Journal {
     pub path: PathBuf,
@@ -58,27 +81,14 @@ impl Journal {
         fs::create_dir_all(folder.join(".hph")).map_err(unwritable)?;
         let mut file =
             File::options().read(true).append(true).create(true).open(&path).map_err(unwritable)?;
-        let (mut finished, mut places, mut other_version) = (HashMap::new(), Vec::new(), None);
+        let (mut finished, mut order, mut other_version) = (HashMap::new(), Vec::new(), None);
         let version = env!("CARGO_PKG_VERSION").to_owned();
         // A line that a crash cut short does not parse, and its case is run again.
         for line in BufReader::new(&file).split(b'\n').map_while(Result::ok) {
-            if let Ok((case, values, error, warnings)) = serde_json::from_slice::<Line>(&line) {
-                let value = |place: &Option<usize>| {
-                    place.and_then(|place| *values.get(place)?).unwrap_or(f64::NAN)
-                };
-                finished.insert(
-                    case,
-                    Row {
-                        values: places.iter().filter(|_| error.is_none()).map(value).collect(),
-                        error,
-                        warnings,
-                    },
-                );
+            if let Some((case, row)) = Row::parse(&line, &order) {
+                finished.insert(case, row);
             } else if let Ok(heading) = serde_json::from_slice::<Heading>(&line) {
-                places = columns
-                    .iter()
-                    .map(|column| heading.columns.iter().position(|old| old == column))
-                    .collect();
+                order = places(columns, &heading.columns);
                 other_version =
                     other_version.or(Some(heading.version).filter(|old| *old != version));
             }
@@ -99,7 +109,6 @@ impl Journal {
 
     /// In one write, so that it outlasts a kill. A full disk only loses the means to carry on.
     pub fn record(&self, case: &str, row: &Row) {
-        let line = serde_json::to_string(&(case, &row.values, &row.error, &row.warnings));
-        locked(&self.file).write_all((line.unwrap_or_default() + "\n").as_bytes()).ok();
+        locked(&self.file).write_all(row.line(case).as_bytes()).ok();
     }
 }

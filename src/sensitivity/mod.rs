@@ -3,13 +3,17 @@
 
 mod bench;
 mod breakeven;
+mod brief;
 mod cases;
+mod cluster;
 mod definition;
 mod distribution;
 mod findings;
 mod journal;
 mod metrics;
 mod montecarlo;
+mod probe;
+mod shard;
 mod size;
 mod sweep;
 mod tornado;
@@ -18,13 +22,14 @@ mod values;
 use std::path::Path;
 
 pub(crate) use bench::Watcher;
-
+pub(crate) use cluster::{Gathering, Worker};
 pub use definition::Analysis;
 #[cfg(test)]
 pub(crate) use definition::StudyKeys;
 pub(crate) use definition::{Definition, Vary};
 pub(crate) use findings::Answer;
 pub use findings::Findings;
+pub(crate) use shard::{Shard, merge};
 
 pub(crate) use montecarlo::Spread;
 pub(crate) use tornado::Swing;
@@ -53,7 +58,7 @@ pub struct Study {
 impl Study {
     /// Reads a study's own file, a scenario or a cost study; or the built-in example of that name.
     pub fn load(path: impl AsRef<Path>, analysis: Analysis) -> Result<Self> {
-        Ok(Self { definition: Definition::load(path.as_ref(), analysis)? })
+        Ok(Self { definition: Definition::load(path.as_ref(), analysis, &Shelf::default())? })
     }
 
     /// Overrides a key in every case, as `--set key=value` does.

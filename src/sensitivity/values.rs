@@ -9,6 +9,8 @@ use crate::text;
 
 /// The most cases of one run.
 pub(super) const MOST_CASES: f64 = 2e6;
+/// And of one that is shared among machines. One of them must still hold the table.
+pub(super) const MOST_SHARED_CASES: f64 = 2e7;
 
 /// What a case does with one key.
 #[derive(Clone, Debug, PartialEq)]
@@ -95,7 +97,10 @@ pub(super) fn too_many(count: f64, most: f64) -> Diagnostic {
         "the study has {size} cases, and the limit is {}",
         text::number(most, 0)
     ))
-    .help("use fewer values, or a coarser step")
+    .help(match count <= MOST_SHARED_CASES {
+        true => "use fewer values, or share a sweep or Monte Carlo among machines with --shard",
+        false => "use fewer values, or a coarser step",
+    })
 }
 
 impl Vary {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-pub(crate) use shelf::{Found, Shelf, locked};
+pub(crate) use shelf::{Found, NOT_SENT, Shelf, Unread, locked};
 
 use crate::document::{self, Document};
 use crate::error::{Diagnostic, Result};
@@ -67,19 +67,10 @@ impl Source {
         shelf: &Shelf,
     ) -> Result<Self> {
         let path = path.as_ref();
-        let search = || {
-            let places =
-                folder.map(|folder| folder.join(path)).into_iter().chain([path.to_owned()]);
-            let read = |place: PathBuf| {
-                Ok(Found {
-                    bytes: document::read_file(&place, MOST_MB)?.into(),
-                    name: place.to_string_lossy().into_owned(),
-                })
-            };
-            places.into_iter().find(|place| place.exists() && !place.is_dir()).map(read).transpose()
-        };
-        let source = match shelf.file(format!("{} beside {folder:?}", path.display()), search)? {
-            Some(Found { name, bytes }) => {
+        let places: Vec<PathBuf> =
+            folder.map(|folder| folder.join(path)).into_iter().chain([path.to_owned()]).collect();
+        let source = match shelf.first(&places, MOST_MB) {
+            Ok(Found { name, bytes }) => {
                 let stem = path.file_stem().unwrap_or_default().to_string_lossy();
                 Self::new(
                     Document::parse(&name, &document::decode(&bytes))?,
@@ -87,7 +78,8 @@ impl Source {
                     &stem,
                 )
             }
-            None => Self::example(&path.to_string_lossy(), wanted)?,
+            Err(Unread { is_absent: true, .. }) => Self::example(&path.to_string_lossy(), wanted)?,
+            Err(unread) => return Err(unread.fault.into()),
         };
         Ok(Self { shelf: shelf.clone(), ..source })
     }

@@ -1,6 +1,7 @@
 //! Running a scenario: once, or once for each strategy.
 
 mod backup;
+mod billed;
 mod compare;
 mod life;
 mod operated;
@@ -13,6 +14,7 @@ mod totals;
 mod worth;
 
 pub use backup::Backup;
+pub(crate) use billed::Billed;
 pub use compare::{Compared, Comparison};
 pub(crate) use life::Conditions;
 pub use life::ProjectYear;

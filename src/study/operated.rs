@@ -100,6 +100,7 @@ impl Operated {
             format!("{what} {} {conditions:?} {}", strategy.name(), case.physics)
         };
         let operate = || {
+            case.shelf.carry_on()?;
             let site = conditions.site(&case.site);
             let intend = || strategy.intend(&site, &case.plan);
             let intended =

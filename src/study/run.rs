@@ -10,7 +10,6 @@ use crate::dispatch::Strategy;
 use crate::error::{Diagnostic, Result};
 use crate::finance::Statements;
 use crate::scenario::{Case, Resolved, Scenario};
-use crate::source::Shelf;
 
 /// A dispatched, billed and valued scenario.
 #[derive(Clone, Debug)]
@@ -38,7 +37,7 @@ impl Run {
         let (site, schedule) = (&case.site, case.dispatch(strategy)?);
         let operated = Arc::new(Operated::of(case, strategy, &schedule)?);
         // Years that differ only in their failures share a plan.
-        let shelved = Case { shelf: Shelf::keeping(), ..case.clone() };
+        let shelved = Case { shelf: case.shelf.or_keeping(), ..case.clone() };
         let Valued { summary, warnings, statements } = operated.value(&shelved, strategy)?;
         let table = Table::of(case, &schedule, &operated.backup_hours);
         let month_steps = site.rate.months.iter().map(|month| month.span.runs.clone()).collect();

@@ -1,9 +1,13 @@
 //! The dispatch, step by step: what `dispatch.csv` holds.
 
-use chrono::NaiveDateTime;
+use std::ops::Range;
+
+use chrono::{NaiveDateTime, TimeDelta};
 
 use crate::dispatch::{Flows, Schedule};
+use crate::error::Diagnostic;
 use crate::scenario::Case;
+use crate::series::parse_moment;
 use crate::station::Part;
 
 #[derive(Clone, Debug)]
@@ -92,6 +96,28 @@ impl Table {
 
     pub fn get(&self, name: &str) -> Option<&[f64]> {
         self.columns.iter().find(|column| column.0 == name).map(|column| column.1.as_slice())
+    }
+
+    /// The steps from one moment to another, each with the name that the user knows it by. A last
+    /// day with no time is included.
+    pub fn between(&self, ends: [(&str, &Option<String>); 2]) -> Result<Range<usize>, Diagnostic> {
+        let moment = |(name, text): (&str, &Option<String>), days: i64| {
+            let parse = |text: &str| {
+                parse_moment(text)
+                    .map(|time| time + TimeDelta::days(days * i64::from(!text.contains(':'))))
+            };
+            text.as_deref().map(parse).transpose().map_err(|fault| fault.at(name))
+        };
+        let (from, to) = (moment(ends[0], 0)?, moment(ends[1], 1)?);
+        let inside = |time: &NaiveDateTime| {
+            from.is_none_or(|from| *time >= from) && to.is_none_or(|to| *time < to)
+        };
+        let steps = self.time.iter().position(inside).zip(self.time.iter().rposition(inside));
+        steps.map(|(first, last)| first..last + 1).ok_or_else(|| {
+            let (first, last) = (self.time[0].date(), self.time[self.time.len() - 1].date());
+            Diagnostic::new(format!("the run has no steps from `{}` to `{}`", ends[0].0, ends[1].0))
+                .help(format!("give dates in order, between {first} and {last}"))
+        })
     }
 
     /// A column that every table has.

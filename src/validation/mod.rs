@@ -84,7 +84,7 @@ pub(crate) fn validate(only: Option<&str>, changes: &[Override]) -> Result<Valid
             .iter()
             .flat_map(|table| table.checks.iter().map(move |check| (table, check)))
             .collect();
-        let shelf = Shelf::holding(Default::default());
+        let shelf = Shelf::keeping();
         let trial = |(table, check)| {
             Trial { publication: &publication, table, check, changes, shelf: &shelf }.compare()
         };

@@ -69,3 +69,14 @@ fn paths_are_relative_to_the_scenario_and_in_overrides_to_the_working_folder() {
     assert_is(&peak("--set building.electricity.scale=2"), 340.0);
     assert_is(&peak("--set building.electricity=load.csv"), 150.0);
 }
+
+#[test]
+fn the_schema_has_each_keys_help_and_range_and_completions_have_each_flag() {
+    let sandbox = Sandbox::new();
+    let schema: serde_json::Value = serde_json::from_str(&sandbox.succeeds("schema")).unwrap();
+    let efficiency = &schema["properties"]["reformer"]["properties"]["efficiency"];
+    assert!(efficiency["maximum"] == 1 && efficiency["description"].is_string());
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(sandbox.succeeds(&format!("completions {shell}")).contains("shard"));
+    }
+}

@@ -21,6 +21,8 @@ mod reference;
 mod results;
 mod series;
 mod series_styles;
+mod shards;
+mod stored;
 mod studies;
 mod support;
 mod urdb;

@@ -43,7 +43,7 @@ pub(crate) enum Topic {
 /// Panels one above another, on one horizontal axis.
 pub(crate) struct Figure {
     /// The file's name without its extension.
-    pub(super) name: String,
+    pub name: String,
     pub(super) topic: Topic,
     pub(super) title: String,
     pub(super) caption: String,
@@ -145,7 +145,7 @@ pub(crate) struct Chart {
     pub topic: Topic,
     pub title: String,
     pub svg: String,
-    png: Vec<u8>,
+    pub png: Vec<u8>,
 }
 
 impl Figure {

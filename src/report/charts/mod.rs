@@ -13,16 +13,17 @@ mod sweep;
 mod year;
 
 pub(crate) use figure::{Chart, Figure, Topic};
-pub(super) use study::of_study;
+pub(crate) use study::of_study;
 
 use std::ops::Range;
 
 use super::terminal::month_name;
 use crate::costing::CostRun;
 use crate::error::Result;
-use crate::study::{Run, Table};
+use crate::study::{Run, Summary, Table};
+use crate::text;
 
-pub(super) fn all(run: &Run) -> Vec<Figure> {
+pub(crate) fn all(run: &Run) -> Vec<Figure> {
     let (summary, table) = (run.summary(), &run.table);
     let mut figures = vec![money::bills(summary)];
     figures.extend(money::cash_flow(&summary.finance));
@@ -38,11 +39,14 @@ pub(super) fn all(run: &Run) -> Vec<Figure> {
             ..dispatch::span(table, steps, format!("month-{}", month.month), title)
         });
     }
-    let caption = format!("{}, {} strategy", summary.name, summary.strategy);
-    figures.into_iter().map(|figure| Figure { caption: caption.clone(), ..figure }).collect()
+    figures.into_iter().map(|figure| Figure { caption: caption(summary), ..figure }).collect()
 }
 
-pub(super) fn of_cost(run: &CostRun) -> Vec<Figure> {
+pub(crate) fn caption(summary: &Summary) -> String {
+    text::printable(&format!("{}, {} strategy", summary.name, summary.strategy))
+}
+
+pub(crate) fn of_cost(run: &CostRun) -> Vec<Figure> {
     let finance = &run.summary().finance;
     let figures =
         costs::breakdowns(finance).chain(money::cash_flow(finance)).chain(costs::demand(run));

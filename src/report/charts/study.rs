@@ -8,7 +8,7 @@ use super::sweep::{self, line};
 use crate::sensitivity::{Answer, Findings, Spread, Swing};
 use crate::text;
 
-pub(in crate::report) fn of_study(findings: &Findings) -> Vec<Figure> {
+pub(crate) fn of_study(findings: &Findings) -> Vec<Figure> {
     let figures = match &findings.answer {
         Answer::Sweep { best_case } => sweep::all(findings, *best_case),
         Answer::Tornado { base, ranked } => vec![tornado(findings, *base, ranked)],

@@ -1,6 +1,6 @@
 //! A study's results: on the terminal, as a page, and as files.
 
-mod table;
+pub(crate) mod table;
 mod words;
 
 use std::path::Path;
@@ -66,6 +66,7 @@ impl Findings {
             text_file(SUMMARY, super::json(&self.summary(false))?),
         ]);
         files.extend(table::files(self)?);
+        files.extend(self.attached.iter().map(|(name, bytes)| (name.clone(), (&**bytes).into())));
         folder.replace(&files)?;
         self.settle();
         Ok(())

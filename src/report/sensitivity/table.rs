@@ -13,33 +13,48 @@ fn defused(text: &str) -> String {
     if is_risky { format!("'{text}") } else { text.to_owned() }
 }
 
-fn frame(findings: &Findings, written: fn(&str) -> String) -> Result<DataFrame> {
+/// A column of a table.
+pub enum Cells {
+    /// NaN where there is no value.
+    Numbers(Vec<f64>),
+    /// None where there is none.
+    Texts(Vec<Option<String>>),
+}
+
+/// Each column in turn, with its name.
+pub(crate) fn columns(findings: &Findings) -> impl Iterator<Item = (&str, Cells)> {
     let (cases, rows) = (&findings.cases, &findings.rows);
-    let numbers = |name: &str| {
-        let values = findings.column(name).unwrap_or_default().into_iter();
-        Column::new(
-            written(name).into(),
-            values.map(|value| (!value.is_nan()).then_some(value)).collect::<Vec<_>>(),
-        )
-    };
-    let texts = |name: &str, text: &dyn Fn(usize) -> Option<String>| {
-        Column::new(
-            written(name).into(),
-            (0..rows.len()).map(|case| text(case).map(|text| written(&text))).collect::<Vec<_>>(),
-        )
-    };
-    let varied = cases.keys.iter().enumerate().map(|(key, vary)| match cases.is_numeric(key) {
-        true => numbers(&vary.key),
-        false => texts(&vary.key, &|case| {
-            Some(cases.cell(case, key)).filter(|cell| **cell != Cell::Unchanged).map(Cell::typed)
-        }),
+    let varied = cases.keys.iter().enumerate().map(move |(key, vary)| {
+        let cells = (0..rows.len()).map(|case| cases.cell(case, key));
+        let typed = |cell: &Cell| (*cell != Cell::Unchanged).then(|| cell.typed());
+        match findings.column(&vary.key).filter(|_| cases.is_numeric(key)) {
+            Some(numbers) => (vary.key.as_str(), Cells::Numbers(numbers)),
+            None => (vary.key.as_str(), Cells::Texts(cells.map(typed).collect())),
+        }
     });
-    let results = findings.kept().into_iter().map(|column| numbers(&findings.columns[column]));
-    let notes = [
-        texts("error", &|case| rows[case].error.as_deref().map(str::to_owned)),
-        texts("warnings", &|case| rows[case].warnings.as_deref().map(str::to_owned)),
-    ];
-    DataFrame::new(rows.len(), varied.chain(results).chain(notes).collect())
+    let results = findings.kept().into_iter().map(|column| {
+        (findings.columns[column].as_str(), Cells::Numbers(findings.results(column)))
+    });
+    let notes = ["error", "warnings"].into_iter().enumerate().map(|(index, name)| {
+        let texts =
+            rows.iter().map(|row| [&row.error, &row.warnings][index].as_deref().map(str::to_owned));
+        (name, Cells::Texts(texts.collect()))
+    });
+    varied.chain(results).chain(notes)
+}
+
+fn frame(findings: &Findings, written: fn(&str) -> String) -> Result<DataFrame> {
+    let column = |(name, cells): (&str, Cells)| match cells {
+        Cells::Numbers(values) => {
+            let known = values.into_iter().map(|value| (!value.is_nan()).then_some(value));
+            Column::new(written(name).into(), known.collect::<Vec<_>>())
+        }
+        Cells::Texts(texts) => {
+            let safe = texts.iter().map(|text| text.as_deref().map(written));
+            Column::new(written(name).into(), safe.collect::<Vec<_>>())
+        }
+    };
+    DataFrame::new(findings.rows.len(), columns(findings).map(column).collect())
         .map_err(Error::internal)
 }
 

@@ -1,0 +1,88 @@
+"""The jobs. Each releases the GIL while it works, and gives way to Ctrl-C."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from . import _core
+from ._errors import InputError, ResultWarning
+from ._request import Request, Subject
+from ._results import Result, Run, Sweep
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
+def _warned(result: AnyResult) -> AnyResult:
+    for warning in result.summary["warnings"]:
+        warnings.warn(warning, ResultWarning, stacklevel=3)
+    return result
+
+
+def run(scenario: Subject = "ellis", overrides: Mapping[str, Any] | None = None) -> Run:
+    """Dispatches a scenario, bills it and values it.
+
+    `scenario` is a path, the name of an example, or a dict with the tables of a scenario file.
+    `overrides` maps keys such as `"fuel_cell.capacity_kw"` to values; `None` removes one. In
+    either, a series may be a NumPy array, or a pandas or polars series or frame.
+    """
+    return _warned(Run(Request(scenario).override(overrides).job().run()))
+
+
+def bill(
+    load: Any,
+    tariff: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    **reading: Any,
+) -> Result:
+    """Itemises the bill of a load alone.
+
+    `load` is a series or its file. `tariff` is a file, a built-in tariff or a URDB record.
+    `reading` has keys of the series or the calendar, such as `unit="kWh"` or `year=2023`, or the
+    tariff's `record`. With no tariff, `load` is a scenario, whose building is billed.
+    """
+    is_scenario = tariff is None and isinstance(load, str | os.PathLike | Mapping)
+    request = Request(load if is_scenario else None)
+    if not is_scenario:
+        request.set("building.electricity", load, "load")
+    if tariff is not None:
+        request.set("tariff.file", tariff, "tariff")
+    for name, value in reading.items():
+        if value is not None:
+            request.set(_core.bill_key(name), value, name)
+    return _warned(Result(request.override(overrides).job().bill()))
+
+
+def cost(study: Subject, overrides: Mapping[str, Any] | None = None) -> Result:
+    """Sizes, prices and values a yearly cost study. The key `"case"` chooses one of its cases."""
+    return _warned(Result(Request(study).override(overrides).job().cost()))
+
+
+def sweep(
+    scenario: Subject,
+    vary: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    metrics: str | Iterable[str] | None = None,
+    threads: int | None = None,
+    client: "Client | None" = None,
+) -> Sweep:
+    """Runs a scenario, a cost study or a study's file for every combination of some values.
+
+    `vary` maps each key to a list, or to text such as `"0:400:50"`. `metrics` are the results to
+    chart. The cases run on `threads`, by default one for each processor, or on the cluster of a
+    Dask `client`. The table is the same either way.
+    """
+    if threads is not None and not 1 <= threads <= 1024:
+        raise InputError("`threads` must be from 1 to 1024")
+    names = [metrics] if isinstance(metrics, str) else list(metrics or ())
+    request = Request(scenario).override(overrides).vary({} if vary is None else vary)
+    job = request.job(names or None, threads)
+    if client is None:
+        return _warned(Sweep(job.sweep()))
+    from ._cluster import spread
+
+    return _warned(Sweep(spread(job, client)))

@@ -1,0 +1,236 @@
+//! `hph._core`: the library's bridge as Python objects. Work runs without the GIL.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use hph::bridge;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+mod errors {
+    pyo3::import_exception!(hph._errors, Error);
+    pyo3::import_exception!(hph._errors, InputError);
+}
+
+fn exception(error: hph::Error) -> PyErr {
+    match error.is_bad_input() {
+        true => errors::InputError::new_err(error.to_string()),
+        false => errors::Error::new_err(error.to_string()),
+    }
+}
+
+/// Waits for work on other threads, and meanwhile lets Python handle signals such as Ctrl-C.
+fn wait<T: Send + 'static>(
+    py: Python<'_>,
+    threads: Option<usize>,
+    work: impl FnOnce() -> Result<T, hph::Error> + Send + 'static,
+) -> PyResult<T> {
+    let (sender, mut receiver) = mpsc::channel();
+    std::thread::Builder::new().spawn(move || sender.send(bridge::on_threads(threads, work)))?;
+    loop {
+        let outcome;
+        (outcome, receiver) =
+            py.detach(move || (receiver.recv_timeout(Duration::from_millis(50)), receiver));
+        match outcome {
+            Ok(result) => return result.map_err(exception),
+            Err(RecvTimeoutError::Timeout) => py.check_signals()?,
+            Err(lost) => return Err(PyRuntimeError::new_err(lost.to_string())),
+        }
+    }
+}
+
+#[pymodule]
+mod _core {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+    use std::sync::Arc;
+
+    use hph::bridge::{self, Cells};
+    use pyo3::IntoPyObjectExt;
+    use pyo3::prelude::*;
+    use pyo3::pybacked::PyBackedBytes;
+    use pyo3::types::PyByteArray;
+
+    use super::{exception, wait};
+
+    type Image = (String, Vec<u8>);
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        bridge::silence_panics();
+        module.add("VERSION", env!("CARGO_PKG_VERSION"))
+    }
+
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| hph::cli::main(arguments))
+    }
+
+    #[pyfunction]
+    fn is_series(key: &str) -> bool {
+        bridge::is_series(key)
+    }
+
+    #[pyfunction]
+    fn bill_key(name: &str) -> String {
+        bridge::bill_key(name)
+    }
+
+    #[pyfunction]
+    fn to_toml(json: &str) -> PyResult<String> {
+        bridge::to_toml(json).map_err(exception)
+    }
+
+    #[pyclass(frozen)]
+    struct Job {
+        inner: Arc<bridge::Job>,
+        threads: Option<usize>,
+    }
+
+    impl Job {
+        fn start<T: Send + Sync + 'static>(
+            &self,
+            py: Python<'_>,
+            work: fn(&bridge::Job) -> Result<T, hph::Error>,
+        ) -> PyResult<Arc<T>> {
+            let job = self.inner.clone();
+            wait(py, self.threads, move || work(&job).map(Arc::new))
+                .inspect_err(|_| self.inner.abandon())
+        }
+    }
+
+    #[pymethods]
+    impl Job {
+        #[new]
+        fn new(
+            request: &str,
+            files: Vec<(String, PyBackedBytes)>,
+            threads: Option<usize>,
+        ) -> PyResult<Self> {
+            let files = files.into_iter().map(|(name, bytes)| (name, bytes.to_vec())).collect();
+            Ok(Self { inner: bridge::Job::new(request, files).map_err(exception)?.into(), threads })
+        }
+
+        fn run(&self, py: Python<'_>) -> PyResult<Product> {
+            self.start(py, bridge::Job::run).map(Product)
+        }
+
+        fn bill(&self, py: Python<'_>) -> PyResult<Product> {
+            self.start(py, bridge::Job::bill).map(Product)
+        }
+
+        fn cost(&self, py: Python<'_>) -> PyResult<Product> {
+            self.start(py, bridge::Job::cost).map(Product)
+        }
+
+        fn sweep(&self, py: Python<'_>) -> PyResult<Product> {
+            self.start(py, bridge::Job::sweep).map(Product)
+        }
+
+        fn gathering(&self, py: Python<'_>) -> PyResult<Gathering> {
+            Ok(Gathering(self.start(py, bridge::Job::gathering)?, self.inner.clone()))
+        }
+    }
+
+    #[pyclass(frozen)]
+    struct Gathering(Arc<bridge::Gathering>, Arc<bridge::Job>);
+
+    #[pymethods]
+    impl Gathering {
+        #[getter]
+        fn cases(&self) -> usize {
+            self.0.cases
+        }
+
+        #[getter]
+        fn is_slow(&self) -> bool {
+            self.0.is_slow
+        }
+
+        fn parcel(&self, py: Python<'_>) -> PyResult<String> {
+            py.detach(|| self.0.parcel()).map_err(exception)
+        }
+
+        fn take(&self, py: Python<'_>, rows: String) -> PyResult<()> {
+            let gathering = self.0.clone();
+            wait(py, Some(1), move || gathering.take(&rows))
+        }
+
+        fn finish(&self, py: Python<'_>) -> PyResult<Product> {
+            let (gathering, job) = (self.0.clone(), self.1.clone());
+            wait(py, Some(1), move || Ok(Product(gathering.finish(&job)?.into())))
+        }
+    }
+
+    #[pyclass(frozen)]
+    struct Worker(bridge::Worker);
+
+    #[pymethods]
+    impl Worker {
+        #[new]
+        fn new(py: Python<'_>, parcel: &str) -> PyResult<Self> {
+            py.detach(|| bridge::Worker::new(parcel)).map(Self).map_err(exception)
+        }
+
+        fn rows(&self, py: Python<'_>, start: usize, end: usize) -> PyResult<String> {
+            py.detach(|| bridge::on_threads(Some(1), || self.0.rows(start, end))).map_err(exception)
+        }
+
+        fn abandon(&self) {
+            self.0.abandon();
+        }
+    }
+
+    #[pyclass(frozen)]
+    struct Product(Arc<bridge::Product>);
+
+    #[pymethods]
+    impl Product {
+        fn summary(&self, py: Python<'_>) -> PyResult<String> {
+            py.detach(|| self.0.summary()).map_err(exception)
+        }
+
+        fn text(&self, py: Python<'_>) -> String {
+            py.detach(|| self.0.text())
+        }
+
+        /// Numbers come as the bytes of doubles.
+        fn table(&self, py: Python<'_>) -> PyResult<Vec<(String, Py<PyAny>)>> {
+            let convert = |(name, cells)| match cells {
+                Cells::Numbers(values) => {
+                    let bytes: Vec<u8> = values.into_iter().flat_map(f64::to_ne_bytes).collect();
+                    Ok((name, PyByteArray::new(py, &bytes).into_py_any(py)?))
+                }
+                Cells::Texts(texts) => Ok((name, texts.into_py_any(py)?)),
+            };
+            py.detach(|| self.0.table()).into_iter().map(convert).collect()
+        }
+
+        fn charts(&self, py: Python<'_>) -> Vec<String> {
+            py.detach(|| self.0.charts())
+        }
+
+        fn chart(&self, py: Python<'_>, name: String) -> PyResult<Image> {
+            let product = self.0.clone();
+            wait(py, Some(1), move || product.chart(&name))
+        }
+
+        fn plot(
+            &self,
+            py: Python<'_>,
+            start: Option<String>,
+            end: Option<String>,
+        ) -> PyResult<Image> {
+            let product = self.0.clone();
+            wait(py, Some(1), move || product.plot(start, end))
+        }
+
+        fn write(&self, py: Python<'_>, folder: PathBuf) -> PyResult<()> {
+            let product = self.0.clone();
+            wait(py, None, move || product.write(&folder))
+        }
+    }
+}

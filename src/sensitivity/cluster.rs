@@ -1,0 +1,118 @@
+//! A sweep whose cases run on other machines. Who runs which is for their scheduler to say.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use serde::{Deserialize, Serialize};
+
+use super::bench::Bench;
+use super::brief::{self, Brief};
+use super::cases::Cases;
+use super::definition::Definition;
+use super::findings::Findings;
+use super::journal::{self, Row};
+use crate::error::{Diagnostic, Error, Result};
+use crate::source::{NOT_SENT, Shelf, Unread};
+
+/// All that a worker needs.
+#[derive(Deserialize, Serialize)]
+struct Parcel {
+    brief: Brief,
+    files: BTreeMap<String, Packed>,
+}
+
+#[derive(Deserialize, Serialize)]
+enum Packed {
+    Base64(String),
+    Unread { message: String, help: Option<String>, is_absent: bool },
+}
+
+/// The machine that has the files, and collects the rows.
+pub(crate) struct Gathering {
+    brief: Brief,
+    pub cases: Cases,
+    shelf: Shelf,
+    rows: Vec<Option<Row>>,
+    pub is_slow: bool,
+}
+
+impl Gathering {
+    /// Checks the study, and reads its files.
+    pub fn start(definition: &Definition, shelf: Shelf) -> Result<Self> {
+        let mut bench = Bench::new(definition, shelf.clone(), None, &())?;
+        let cases = brief::cases(definition)?;
+        bench.prepare(&cases)?;
+        let (brief, rows) = (Brief::of(&bench), vec![None; cases.count]);
+        Ok(Self { brief, cases, shelf, rows, is_slow: bench.is_slow })
+    }
+
+    /// For [`Worker::unpack`].
+    pub fn parcel(&self) -> Result<String> {
+        let pack = |(path, file): (String, Result<_, Unread>)| match file {
+            Ok(bytes) => (path, Packed::Base64(STANDARD.encode(bytes))),
+            Err(Unread { fault: Diagnostic { message, help, .. }, is_absent }) => {
+                (path, Packed::Unread { message, help, is_absent })
+            }
+        };
+        let files = self.shelf.files().into_iter().map(pack).collect();
+        serde_json::to_string(&Parcel { brief: self.brief.clone(), files }).map_err(Error::internal)
+    }
+
+    /// Takes what [`Worker::rows`] gave. A case that needed a file which only it names is run here.
+    pub fn take(&mut self, lines: &str) -> Result<()> {
+        let bench = self.brief.bench(self.shelf.clone())?;
+        let places = journal::places(&bench.columns, &self.brief.columns);
+        for line in lines.lines() {
+            let parsed =
+                Row::parse(line.as_bytes(), &places).filter(|(case, _)| *case < self.cases.count);
+            let (case, mut row) =
+                parsed.ok_or_else(|| Error::internal("a worker's answer is damaged"))?;
+            if row.error.as_ref().is_some_and(|error| error.contains(NOT_SENT)) {
+                row = bench.evaluate(&bench.changes(&self.cases.keys, &self.cases.case(case)));
+            }
+            self.rows[case] = Some(row);
+        }
+        Ok(())
+    }
+
+    pub fn finish(&mut self) -> Result<Findings> {
+        let rows = std::mem::take(&mut self.rows).into_iter().collect::<Option<Vec<Row>>>();
+        let rows = rows.filter(|rows| rows.len() == self.cases.count);
+        self.brief.findings(
+            self.cases.clone(),
+            rows.ok_or_else(|| Error::internal("some cases were not run"))?,
+        )
+    }
+}
+
+/// A machine that runs cases, and reads no disk.
+pub(crate) struct Worker {
+    brief: Brief,
+    cases: Cases,
+    pub shelf: Shelf,
+}
+
+impl Worker {
+    pub fn unpack(parcel: &str) -> Result<Self> {
+        let Parcel { brief, files } = serde_json::from_str(parcel).map_err(Error::internal)?;
+        let unpack = |(path, packed)| match packed {
+            Packed::Base64(text) => {
+                Ok((path, Ok(STANDARD.decode(text).map_err(Error::internal)?.into())))
+            }
+            Packed::Unread { message, help, is_absent } => {
+                let fault = Diagnostic { message, location: None, help };
+                Ok((path, Err(Unread { fault, is_absent })))
+            }
+        };
+        let shelf = Shelf::holding(files.into_iter().map(unpack).collect::<Result<_>>()?, true);
+        Ok(Self { cases: brief::cases(&brief.definition)?, brief, shelf })
+    }
+
+    /// A line for the case of each of these turns.
+    pub fn rows(&self, turns: Range<usize>) -> Result<String> {
+        let rows = self.brief.bench(self.shelf.clone())?.some_rows(&self.cases, &[turns])?;
+        Ok(rows.iter().map(|(case, row)| row.line(case)).collect())
+    }
+}
