@@ -6,9 +6,10 @@ from typing import Any
 from distributed import Client, WorkerPlugin, as_completed, get_worker
 
 from . import _core
-from ._errors import Error
+from ._errors import Error, InputError
 
-BATCHES_PER_THREAD = 16
+#: Many, because one tariff's cases may take a thousand times as long as another's.
+BATCHES_PER_THREAD = 128
 #: A few seconds' work, of quick cases and of those that take the linear program.
 MOST_QUICK_CASES = 500
 MOST_SLOW_CASES = 2
@@ -40,6 +41,8 @@ def hph_cases(start: int, end: int, name: str) -> str:
 
 
 def spread(job: _core.Job, client: Client) -> _core.Product:
+    if not isinstance(client, Client) or client.status != "running":
+        raise InputError("`client` must be an open `distributed.Client`, such as Client(cluster)")
     gathering, name = job.gathering(), f"hph-{uuid.uuid4().hex}"
     count, threads = gathering.cases, sum(client.nthreads().values())
     most = MOST_SLOW_CASES if gathering.is_slow else MOST_QUICK_CASES

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 
+#: A dict with any of these is a scenario's [tariff].
+TARIFF_KEYS = {"file", "energy_per_kwh", "demand_per_kw"}
+
+
 def _warned(result: AnyResult) -> AnyResult:
     for warning in result.summary["warnings"]:
         warnings.warn(warning, ResultWarning, stacklevel=3)
@@ -40,7 +44,8 @@ def bill(
 ) -> Result:
     """Itemises the bill of a load alone.
 
-    `load` is a series or its file. `tariff` is a file, a built-in tariff or a URDB record.
+    `load` is a series or its file. `tariff` is a file, a built-in tariff, or a dict: a URDB
+    record, the tables of a tariff's file, or a scenario's `[tariff]`.
     `reading` has keys of the series or the calendar, such as `unit="kWh"` or `year=2023`, or the
     tariff's `record`. With no tariff, `load` is a scenario, whose building is billed.
     """
@@ -49,7 +54,8 @@ def bill(
     if not is_scenario:
         request.set("building.electricity", load, "load")
     if tariff is not None:
-        request.set("tariff.file", tariff, "tariff")
+        is_table = isinstance(tariff, Mapping) and tariff.keys() & TARIFF_KEYS
+        request.set("tariff" if is_table else "tariff.file", tariff, "tariff")
     for name, value in reading.items():
         if value is not None:
             request.set(_core.bill_key(name), value, name)

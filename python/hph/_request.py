@@ -35,6 +35,7 @@ def _items(value: object, what: str) -> Iterable[tuple[str, Any]]:
 class Request:
     def __init__(self, subject: Subject | None) -> None:
         self._files: dict[str, bytes] = {}
+        self._label: str | None = None
         self._sets: list[dict[str, Any]] = []
         self._varied: list[dict[str, Any]] = []
         if subject is not None and not isinstance(subject, str | os.PathLike | Mapping):
@@ -58,9 +59,11 @@ class Request:
 
     def vary(self, vary: Mapping[str, Any]) -> "Request":
         for key, values in _items(vary, "vary"):
-            if isinstance(values, Mapping) or is_frame(values) or not isinstance(values, Iterable):
+            if is_frame(values) or not isinstance(values, Iterable):
                 raise InputError(f"`vary[{key!r}]` must be a list of that key's values")
-            if not isinstance(values, str):
+            if isinstance(values, Mapping):
+                values = [self._named(key, name, value) for name, value in values.items()]
+            elif not isinstance(values, str):
                 values = [self._plain(key, value) for value in values]
             self._varied.append({"key": key, "values": values, "origin": f"vary[{key!r}]"})
         return self
@@ -70,12 +73,21 @@ class Request:
         text = json.dumps(request | {"metrics": metrics})
         return _core.Job(text, list(self._files.items()), threads)
 
+    def _named(self, key: str, label: object, value: object) -> Any:
+        """A series, a tariff or a scenario in memory, under the name that the table is to show."""
+        self._label, count = str(label), len(self._files)
+        plain, self._label = self._plain(key, value), None
+        if len(self._files) == count:
+            raise InputError(f"`vary[{key!r}]` must be a list; a dict only names data in memory")
+        return plain
+
     def _attach(self, key: str, kind: str, text: str) -> str:
-        stem, count = re.sub(r"[^\w.-]", "-", key.removesuffix(".file")), 1
+        label = self._label or key.removesuffix(".file").rpartition(".")[2]
+        stem, count = re.sub(r"[^\w. -]", "-", label).lstrip(". "), 1
         name = f"{stem} (from Python).{kind}"
         while name in self._files:
             count += 1
-            name = f"{stem} (from Python, {count}).{kind}"
+            name = f"{stem} {count} (from Python).{kind}"
         self._files[name] = text.encode()
         return name
 
@@ -92,6 +104,8 @@ class Request:
             return self._attach(key, "csv", to_csv(key, value))
         if isinstance(value, Mapping):
             if key == "scenario":
+                return self._attach(key, "toml", _core.to_toml(json.dumps(self._table("", value))))
+            if key == "tariff.file" and value.keys() & {"energy", "demand"}:
                 return self._attach(key, "toml", _core.to_toml(json.dumps(self._table("", value))))
             if key == "tariff.file":
                 return self._attach(key, "json", json.dumps(value, default=str))

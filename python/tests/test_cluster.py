@@ -78,3 +78,8 @@ def test_a_worker_needs_no_disk(command):
         shutil.rmtree(site)
     rows = _core.Worker(gathering.parcel()).rows(0, gathering.cases)
     assert rows.count("\n") == 108 and rows.count("cannot read") == 36 and "not sent" not in rows
+
+
+def test_a_client_that_is_not_one_is_refused():
+    with pytest.raises(hph.InputError, match="open `distributed.Client`"):
+        hph.sweep("ellis", {"fuel_cell.capacity_kw": [1, 2]}, client="127.0.0.1")

@@ -53,7 +53,11 @@ def test_an_array_is_a_list_where_the_key_takes_no_series():
 @PART_YEAR
 def test_what_was_in_memory_is_written_so_that_the_command_repeats_it(station, day, command):
     site = station | {"building": {"electricity": day}}
-    run, sweep = hph.run(site), hph.sweep(site, {"building.electricity": [day, 2 * day]})
+    run, sweep = (
+        hph.run(site),
+        hph.sweep(site, {"building.electricity": {"small": day, "large": 2 * day}}),
+    )
+    assert sweep.cases["building.electricity"][1].startswith("large")
     run.write("run")
     sweep.write(Path("sweep"))
     again = json.loads(command("run", "run/scenario.toml", "--json").stdout)
@@ -77,6 +81,9 @@ def test_a_bill_takes_a_urdb_record_or_a_scenario(day):
     record = json.loads((ROOT / "docs/rate.json").read_text())
     bill = hph.bill(day, record)
     assert (bill.summary["demand"], bill.summary["energy"]) == pytest.approx((1800, 147))
+    native = {"energy": [{"per_kwh": 0.06}], "demand": [{"per_kw": 12}]}
+    for tariff in (native, {"energy_per_kwh": 0.06, "demand_per_kw": 12}):
+        assert hph.bill(day, tariff).summary["total"] == pytest.approx(1947)
     assert hph.bill("ellis").summary["total"] == hph.run().summary["baseline_bill"]["total"]
 
 
@@ -172,9 +179,8 @@ def test_the_example_script_ends_in_a_sensitivity_chart():
     assert Path("demand-charge.png").read_bytes()[1:4] == b"PNG"
 
 
-def test_the_python_of_the_readme_and_the_manual_runs(day):
-    year = pd.Series(np.resize(day, 8760), pd.date_range("2017", periods=8760, freq="h"))
-    year.rename("load_kw").to_csv("meter.csv", index_label="time")
+def test_the_python_of_the_readme_and_the_manual_runs():
+    Path("meter.csv").write_bytes((ROOT / "profiles/synthetic-office-electricity.csv").read_bytes())
     Path("rate.json").write_bytes((ROOT / "docs/rate.json").read_bytes())
     for page in ("README.md", "docs/python.md"):
         blocks = (ROOT / page).read_text().split("```python\n")[1:]

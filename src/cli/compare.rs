@@ -16,7 +16,7 @@ pub(super) struct Compare {
 
 impl Compare {
     pub fn execute(self) -> Result<()> {
-        let comparison = self.scenario.load()?.compare()?;
+        let comparison = super::progress::waiting(|| self.scenario.load()?.compare())?;
         console::warnings(&comparison.warnings);
         self.output.deliver("compare", &comparison, &terminal::comparison(&comparison))
     }

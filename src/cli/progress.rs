@@ -1,7 +1,8 @@
-//! A study's progress bar, which is drawn only on a terminal.
+//! Signs of progress, which are drawn only on a terminal.
 
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Mutex, mpsc};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -11,6 +12,29 @@ use crate::report::{self, Folder};
 use crate::sensitivity::Watcher;
 use crate::source::locked;
 use crate::text;
+
+const TICK: Duration = Duration::from_millis(200);
+
+/// Shows a spinner while some work goes on.
+pub(super) fn waiting<T>(work: impl FnOnce() -> T) -> T {
+    let template = "{spinner} Dispatching for {elapsed}; a linear program can take minutes";
+    let bar = ProgressBar::new_spinner().with_style(
+        ProgressStyle::with_template(template).unwrap_or(ProgressStyle::default_spinner()),
+    );
+    let (done, waiter) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let mut pause = Duration::from_secs(1);
+            while waiter.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
+                bar.tick();
+                pause = TICK;
+            }
+            bar.finish_and_clear();
+        });
+        let _until_it_ends = done;
+        work()
+    })
+}
 
 pub(super) struct Progress<'a> {
     bar: ProgressBar,
@@ -46,7 +70,7 @@ impl Watcher for Progress<'_> {
             ProgressStyle::with_template(template).unwrap_or(ProgressStyle::default_bar()),
         );
         self.bar.set_length(cases.unwrap_or(0) as u64);
-        self.bar.enable_steady_tick(std::time::Duration::from_millis(200));
+        self.bar.enable_steady_tick(TICK);
     }
 
     fn finished(&self, is_new: bool) {
@@ -54,6 +78,13 @@ impl Watcher for Progress<'_> {
         if !is_new {
             self.bar.reset_eta();
         }
+    }
+
+    fn set_aside(&self, path: &Path) {
+        console::warnings(&[format!(
+            "the folder held this shard of another study, which is now `{}`",
+            path.display()
+        )]);
     }
 
     fn resumed(&self, cases: usize) {

@@ -55,11 +55,15 @@ impl Account {
                 },
             ),
             emissions: site.steering.carbon.as_ref().map_or(0.0, |carbon| {
-                let gas_mj = total.reformer_kg_per_h * station.reformer.gas_mj_per_kg()
-                    - total.heat_used_kw * MJ_PER_KWH / site.boiler_efficiency;
-                carbon.on_grid(site, &grid_kw) - carbon.on_grid(site, &site.baseline().0)
-                    + gas_mj * carbon.gas_per_mj
-                    + total.delivered_kg_per_h * carbon.delivered_per_kg
+                let [all, idle, baseline] = [&grid_kw, &schedule.idle_kw(site), &site.baseline().0]
+                    .map(|kw| carbon.on_grid(site, kw));
+                let making = all - idle
+                    + total.reformer_kg_per_h
+                        * station.reformer.gas_mj_per_kg()
+                        * carbon.gas_per_mj
+                    + total.delivered_kg_per_h * carbon.delivered_per_kg;
+                let boiler_mj = total.heat_used_kw * MJ_PER_KWH / site.boiler_efficiency;
+                making * total.with_refill() + idle - baseline - boiler_mj * carbon.gas_per_mj
             }),
             boiler_gas_avoided: total.heat_used_kw * site.heat_per_kwh(),
             tank_refill: refill,

@@ -49,6 +49,12 @@ pub(crate) struct Optimum {
 }
 
 impl Flows {
+    /// Of a total: how many times as much is made, if what the tank lacks at the end is made as the rest was.
+    pub fn with_refill(&self) -> f64 {
+        let times = 1.0 - self.stored_kg_per_h() / self.made_kg_per_h();
+        if times.is_finite() { times.max(1.0) } else { 1.0 }
+    }
+
     /// Completes the hydrogen flows in the plain way: compress no more than is needed, use all
     /// the heat that is wanted, and curtail only what cannot be exported.
     #[inline]
@@ -162,6 +168,20 @@ impl Flows {
 }
 
 impl Schedule {
+    /// The grid draw if the electrolyser and the compressor drew nothing.
+    pub fn idle_kw(&self, site: &Site) -> Vec<f64> {
+        let idle = |(step, flows): (usize, &Flows)| {
+            let kw =
+                flows.grid_kw(site, step) - flows.electrolyser_kw(site) - flows.compressor_kw(site);
+            if site.may_export() {
+                kw
+            } else {
+                kw.max(-site.rate.sold_apart_kw(flows.generation_kw))
+            }
+        };
+        self.flows.iter().enumerate().map(idle).collect()
+    }
+
     pub fn new(opening_kg: f64, flows: Vec<Flows>) -> Self {
         let none = vec![None; flows.len()];
         Self {

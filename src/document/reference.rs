@@ -83,9 +83,16 @@ fn tables(heading: &str, path: &str, about: &str, table: &Value) -> String {
                 let path = format!("{path}{name}{}", suffix.trim_end_matches("[]"));
                 let heading =
                     if suffix == "[]" { format!("`[[{path}]]`") } else { format!("`[{path}]`") };
-                below += &tables(&heading, &format!("{path}."), &description(schema), inner);
+                let about = Some(description(schema)).filter(|own| !own.is_empty());
+                below += &tables(
+                    &heading,
+                    &format!("{path}."),
+                    &about.unwrap_or(description(inner)),
+                    inner,
+                );
                 continue;
             }
+            None if name == "format" => ("1".to_owned(), description(schema).replace(": 1", "")),
             None => (values(schema), description(schema)),
         };
         let default = schema

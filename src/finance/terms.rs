@@ -189,6 +189,14 @@ impl Terms {
         self.demand_ramp.as_ref().and_then(|ramp| ramp.get(year)).copied().unwrap_or(1.0)
     }
 
+    /// The share of a year's running that start-up leaves.
+    pub fn running_share(&self, year: usize) -> f64 {
+        let lost = |startup: &Startup| {
+            (startup.years - year as f64).clamp(0.0, 1.0) * (1.0 - startup.output)
+        };
+        1.0 - self.startup.as_ref().map_or(0.0, lost)
+    }
+
     /// What turns a rate with inflation into one in the terms' own money.
     pub(super) fn deflator(&self) -> f64 {
         if self.money == Money::Real { 1.0 + self.inflation } else { 1.0 }

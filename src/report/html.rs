@@ -129,6 +129,7 @@ fn flows(summary: &Summary) -> Vec<[String; 2]> {
         ("Heat used", electricity.heat_used_kwh, "kWh"),
         ("Generation", electricity.generation_kwh, "kWh"),
         ("From the battery", electricity.battery_out_kwh, "kWh"),
+        ("Exported", summary.bill.months.iter().map(|month| month.export_kwh).sum(), "kWh"),
         ("Curtailed", electricity.curtailed_kwh, "kWh"),
     ];
     rows.into_iter()

@@ -115,7 +115,7 @@ pub(crate) fn summary(summary: &Summary) -> String {
     let others = [
         irr.map(|irr| format!("IRR {irr}")),
         payback.map(|years| format!("payback {years}")),
-        price.map(|price| format!("zero at {price}")),
+        price.map(|price| format!("break-even {price}")),
     ];
     let worth = [npv.unwrap_or_else(|reason| format!("none: {reason}"))]
         .into_iter()

@@ -1,17 +1,20 @@
 //! Scenarios: the file format and its checks, and the [`Site`](crate::site::Site) that it builds.
 
 mod build;
+mod case;
 mod costs;
 mod files;
 mod format;
 mod operation;
+mod rate;
 mod reading;
 mod resolved;
 mod schedule;
+mod site;
 
 use std::path::Path;
 
-pub(crate) use build::Case;
+pub(crate) use case::Case;
 pub(crate) use format::ScenarioFile;
 pub(crate) use resolved::Resolved;
 

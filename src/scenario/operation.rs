@@ -73,6 +73,17 @@ impl Builder<'_> {
                 "check its `unit` and `scale`",
             );
         }
+        let prices =
+            file.tariff.iter().flat_map(|keys| [&keys.energy_per_kwh, &keys.export_per_kwh]);
+        if keys.known_price_hours.is_some()
+            && prices.flatten().all(|series| series.file().is_none())
+            && site.steering.carbon.is_none()
+        {
+            self.warn(
+                "`forecast.known_price_hours` has no effect, because no price is a series",
+                "leave it out",
+            );
+        }
         if generation.is_some() && file.generation.is_empty() {
             self.fault(
                 "forecast.generation",

@@ -49,9 +49,7 @@ impl Resolved {
     pub fn to_toml(&self, strategy: Strategy) -> Result<String> {
         let mut file = ScenarioFile { format: Some(FORMAT), ..self.file.clone() };
         file.dispatch.get_or_insert_default().strategy = Some(strategy);
-        if let Some(gas) = &mut file.gas {
-            gas.basis = Some(gas.basis());
-        }
+
         let mut root = serde_json::to_value(file).map_err(Error::internal)?;
         for (input, path) in self.inputs.iter().zip(self.paths()) {
             if let Some(slot) =

@@ -33,6 +33,8 @@ pub(crate) trait Watcher: Sync {
     /// A case has its row, which may be from an earlier run.
     fn finished(&self, _is_new: bool) {}
     fn resumed(&self, _cases: usize) {}
+    /// A shard of another study was in the way, and is now at this path.
+    fn set_aside(&self, _path: &Path) {}
 }
 
 impl Watcher for () {}
@@ -48,7 +50,7 @@ pub(super) struct Bench<'a> {
     pub columns: Vec<String>,
     /// The columns to chart. [`Bench::prepare`] sees that there is one.
     pub metrics: Vec<usize>,
-    /// Of the first sound case: its name, its warnings before it is solved, and whether an LP solved it.
+    /// Of the first sound case: its name, the warnings that it shares with others, and whether an LP solved it.
     pub name: String,
     pub warnings: Vec<String>,
     pub is_slow: bool,
@@ -130,12 +132,11 @@ impl<'a> Bench<'a> {
         let subject = self.probe(cases)?;
         let outcome = subject.run()?;
         metrics::check(&outcome, &self.columns)?;
-        (self.name, self.warnings) = match (&outcome, &subject) {
-            (Outcome::Yearly(study), _) => (study.name.clone(), study.warnings.clone()),
-            (Outcome::Hourly(run), subject) => {
-                (run.name.clone(), subject.check()?.iter().map(Diagnostic::one_line).collect())
-            }
+        self.name = match &outcome {
+            Outcome::Yearly(study) => study.name.clone(),
+            Outcome::Hourly(run) => run.name.clone(),
         };
+        self.warnings = self.common_warnings(cases, &subject)?;
         self.is_slow = outcome.is_slow();
         if self.metrics.is_empty() {
             self.metrics

@@ -152,7 +152,7 @@ impl Findings {
             note("have warnings of their own", &|row| {
                 row.warnings
                     .as_ref()
-                    .filter(|text| !text.starts_with("vehicles fell") || text.contains(" | "))
+                    .filter(|text| !text.starts_with("vehicles f") || text.contains(" | "))
                     .map(|text| format!("says: {text}"))
             }),
         ];

@@ -23,7 +23,7 @@ pub(crate) struct Row {
     /// By column, and NaN where there is no value. Empty if the case failed.
     pub values: Box<[f64]>,
     pub error: Option<Box<str>>,
-    /// Those that the study's first sound case does not give before it is solved.
+    /// Those beyond the study's own.
     pub warnings: Option<Box<str>>,
 }
 

@@ -47,8 +47,7 @@ pub(super) const STANDARD: [Metric; 14] = [
 
 impl<'a> Metric<'a> {
     pub fn named(name: &'a str) -> Self {
-        let short =
-            name.strip_prefix("finance.").or(name.strip_prefix("hydrogen.")).unwrap_or(name);
+        let short = name.strip_prefix("finance.").unwrap_or(name);
         STANDARD.into_iter().find(|metric| metric.name == short).unwrap_or(Self {
             name,
             label: name,
@@ -116,7 +115,9 @@ fn standard(outcome: &Outcome) -> [Option<f64>; STANDARD.len()] {
         run.map(|run| run.bill_savings),
         finance.npv,
         finance.lcoh_per_kg,
-        run.map(|run| run.hydrogen.unserved_kg),
+        run.map(|run| {
+            run.years.iter().fold(run.hydrogen.unserved_kg, |most, year| most.max(year.unserved_kg))
+        }),
         finance.irr,
         finance.payback_years,
         finance.lcoe_per_kwh,

@@ -12,20 +12,38 @@ use crate::study::Subject;
 
 const PROBES: usize = 40;
 
+/// The golden ratio spreads the probes over every key of a grid.
+fn probes(cases: &Cases) -> impl Iterator<Item = Vec<Cell>> {
+    let spread = |turn: usize| match cases.count <= PROBES {
+        true => turn,
+        false => ((turn as f64 * 0.618_033_988_75).fract() * cases.count as f64) as usize,
+    };
+    (0..cases.count.min(PROBES)).map(move |turn| cases.case(spread(turn)))
+}
+
 impl Bench<'_> {
+    /// What a sound case warns of before it is solved, and each sound probe does too.
+    pub(super) fn common_warnings(&self, cases: &Cases, sound: &Subject) -> Result<Vec<String>> {
+        let mut common = sound.cautions()?;
+        for case in probes(cases) {
+            if common.is_empty() {
+                break;
+            }
+            let own =
+                self.subject(&self.changes(&cases.keys, &case)).and_then(|case| case.cautions());
+            common.retain(|warning| own.as_ref().map_or(true, |own| own.contains(warning)));
+        }
+        Ok(common)
+    }
+
     /// Gives a sound case. If none is found, the error is the first case's.
     pub(super) fn probe(&self, cases: &Cases) -> Result<Subject> {
         let checked = |case: &[Cell]| {
             let subject = self.subject(&self.changes(&cases.keys, case))?;
             subject.keys().map(|_| subject)
         };
-        // The golden ratio spreads the probes over every key of a grid.
-        let spread = |turn: usize| match cases.count <= PROBES {
-            true => turn,
-            false => ((turn as f64 * 0.618_033_988_75).fract() * cases.count as f64) as usize,
-        };
-        let mut probes = (0..cases.count.min(PROBES)).map(|turn| cases.case(spread(turn)));
-        let sound = probes.find(|case| checked(case).is_ok()).unwrap_or_else(|| cases.case(0));
+        let sound =
+            probes(cases).find(|case| checked(case).is_ok()).unwrap_or_else(|| cases.case(0));
         let subject = checked(&sound)?;
         let varied = |case: &[Cell], key: usize, cell: &Cell| {
             let mut case = case.to_vec();

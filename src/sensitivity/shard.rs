@@ -91,6 +91,14 @@ impl Shard {
         bench.shard = format!("-{name}");
         bench.prepare(&cases)?;
         let brief = Brief::of(&bench);
+        if Opened::at(&path).is_ok_and(|old| old.heading.brief.fingerprint != brief.fingerprint) {
+            let kept = (1..)
+                .map(|count| folder.join(format!("replaced-{count}-{name}.jsonl")))
+                .find(|kept| !kept.exists())
+                .unwrap_or_default();
+            fs::rename(&path, &kept).map_err(|cause| Diagnostic::io("move", &path, &cause))?;
+            watcher.set_aside(&kept);
+        }
         let rows = bench.some_rows(&cases, &self.turns(cases.count))?;
         let write = || {
             let draft = folder.join(format!(".hph/{name}-{}", std::process::id()));

@@ -52,6 +52,18 @@ impl Override {
     }
 }
 
+/// The fault of a file that is not TOML, if its name says what it is instead.
+fn mistaken(path: &Path, wanted: Kind) -> Option<Diagnostic> {
+    let help = match path.extension()?.to_str()?.to_lowercase().as_str() {
+        "csv" | "dat" | "parquet" | "tsv" | "xlsx" | "xml" => {
+            "a load goes in a scenario's `building.electricity`, or in `hph bill --load`"
+        }
+        "json" => "a tariff goes in a scenario's `tariff.file`, or in `hph bill --tariff`",
+        _ => return None,
+    };
+    Some(Diagnostic::new(format!("`{}` is not a {}", path.display(), wanted.noun())).help(help))
+}
+
 impl Source {
     /// Reads a file or, if there is none at that path, the built-in example of that name. `wanted`
     /// only words the error.
@@ -73,7 +85,8 @@ impl Source {
             Ok(Found { name, bytes }) => {
                 let stem = path.file_stem().unwrap_or_default().to_string_lossy();
                 Self::new(
-                    Document::parse(&name, &document::decode(&bytes))?,
+                    Document::parse(&name, &document::decode(&bytes))
+                        .map_err(|fault| mistaken(path, wanted).unwrap_or(fault))?,
                     Path::new(&name).parent(),
                     &stem,
                 )

@@ -11,7 +11,7 @@ use crate::text;
 const HHV_PER_LHV: f64 = 1.11;
 const MJ_PER_MMBTU: f64 = 1_055.055_852_62;
 
-/// Natural gas, for the reformer and the building's boiler. Give one price.
+/// Natural gas, for a reformer or a boiler. Give one price.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Gas {
@@ -43,7 +43,7 @@ impl Gas {
     pub const PRICES: [&str; 4] =
         ["price_per_mj", "price_per_mmbtu", "price_per_therm", "price_per_kwh"];
 
-    pub fn basis(&self) -> Basis {
+    fn basis(&self) -> Basis {
         self.basis.unwrap_or(if self.price_per_mj.is_some() { Basis::Lhv } else { Basis::Hhv })
     }
 

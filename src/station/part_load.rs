@@ -226,7 +226,7 @@ impl Unit {
     }
 
     /// The same device, with its hydrogen and its power multiplied.
-    pub(super) fn stretch(&mut self, [hydrogen, power]: [f64; 2]) {
+    pub fn stretch(&mut self, [hydrogen, power]: [f64; 2]) {
         self.points.iter_mut().for_each(|point| *point = [point[0] * hydrogen, point[1] * power]);
         self.least_kg_per_h *= hydrogen;
     }

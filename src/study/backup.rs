@@ -60,6 +60,9 @@ pub(super) fn hours(site: &Site, schedule: &Schedule, keys: &GridOutage) -> Vec<
                 .max(0.0);
             let cell_kw = wanted_kw - given_kw;
             if cell_kw > cell.kw(able.units[2]) + 1e-9 {
+                // A battery that has the power lasts for part of the step.
+                let needed_kw = wanted_kw - most_kw;
+                hours += step_hours * f64::from(needed_kw <= battery_kw) * given_kw / needed_kw;
                 break;
             }
             let burnt = if cell_kw > 1e-9 {

@@ -93,10 +93,11 @@ fn mean_wear(used: f64, more: f64) -> f64 {
     if more > 1e-9 { (area(used + more) - area(used)) / more } else { used.fract() }
 }
 
-/// The times, in years, at which a stack is used up, given the lives that each year takes.
-pub(super) fn replacements(yearly: impl Iterator<Item = f64>) -> Vec<f64> {
+/// The times, in years, at which a stack is used up, given the lives that each full year takes.
+pub(super) fn replacements(yearly: impl Iterator<Item = f64>, terms: &Terms) -> Vec<f64> {
     let (mut used, mut times) = (0.0, Vec::new());
     for (year, more) in yearly.enumerate() {
+        let more = more * terms.running_share(year);
         while used + more >= (times.len() + 1) as f64 - 1e-9 {
             let time = year as f64 + ((times.len() + 1) as f64 - used) / more;
             times.push((time * 1e6).round() / 1e6);
@@ -135,27 +136,30 @@ pub(super) fn years(
     }
     // A year's efficiency depends on its own wear, which is taken to be that of the year before.
     let (mut used, mut last) = ([0.0; 2], first.clone());
-    let worn = |conditions: Conditions| {
-        let losses =
-            [0, 1].map(|stack| degradation[stack] * mean_wear(used[stack], last.year.wear[stack]));
+    let worn = |(year, conditions): (usize, Conditions)| {
+        let share = terms.running_share(year);
+        let losses = [0, 1].map(|stack| {
+            degradation[stack] * mean_wear(used[stack], share * last.year.wear[stack])
+        });
         let conditions = Conditions { losses, ..conditions };
         last = at(&conditions)?;
-        used = [0, 1].map(|stack| used[stack] + last.year.wear[stack]);
+        used = [0, 1].map(|stack| used[stack] + share * last.year.wear[stack]);
         Ok((conditions, last.clone()))
     };
-    all.map(worn).collect()
+    all.enumerate().map(worn).collect()
 }
 
 /// Empty where all the years are alike and nothing is replaced.
-pub(super) fn listed(years: &[(Conditions, Arc<Operated>)], life_years: f64) -> Vec<ProjectYear> {
-    let due = [0, 1].map(|stack| replacements(years.iter().map(|year| year.1.year.wear[stack])));
+pub(super) fn listed(years: &[(Conditions, Arc<Operated>)], terms: &Terms) -> Vec<ProjectYear> {
+    let due =
+        [0, 1].map(|stack| replacements(years.iter().map(|year| year.1.year.wear[stack]), terms));
     let row = |(index, (conditions, operated)): (usize, &(Conditions, Arc<Operated>))| {
         let times = ["electrolyser", "fuel_cell"]
             .into_iter()
             .zip(&due)
             .flat_map(|(name, times)| times.iter().map(move |time| (name, *time)));
-        let replaced =
-            times.filter(|due| due.1.ceil() as usize == index + 1 && due.1 < life_years - 1e-6);
+        let replaced = times
+            .filter(|due| due.1.ceil() as usize == index + 1 && due.1 < terms.life_years - 1e-6);
         ProjectYear {
             year: index + 1,
             operating_cost: operated.summary.operating_cost,

@@ -49,6 +49,26 @@ fn drawn_down(site: &Site, schedule: &Schedule) -> Option<Diagnostic> {
         .then(|| warning().help(help))
 }
 
+/// A warning for each stack that spends its life at a low load, which dispatch sees no cost in.
+fn idling(site: &Site, schedule: &Schedule) -> impl Iterator<Item = Diagnostic> {
+    let stacks = site.station.stacks().into_iter().zip([(1, "electrolyser"), (2, "fuel_cell")]);
+    stacks.filter_map(move |(stack, (unit, table))| {
+        let (stack, hours) = (stack?, schedule.duty(site, unit).0);
+        let share = schedule.total(site).units()[unit] / hours / site.station.able(0).units[unit];
+        let is_idling = hours > 0.1 * stack.life_hours
+            && share < 0.5
+            && !site.station.units[unit].is_switched();
+        let duty =
+            format!("{} hours at a mean load of {}", text::number(hours, 0), text::percent(share));
+        is_idling.then(|| {
+            Diagnostic::new(format!(
+                "`{table}.stack` wears for {duty}; dispatch does not weigh wear"
+            ))
+            .help("fewer and fuller hours might cost less in all; try a high `minimum_load`")
+        })
+    })
+}
+
 impl Operated {
     /// Of the scenario as it is written, with what outages of its own and of the grid would do.
     pub(super) fn of(case: &Case, strategy: Strategy, schedule: &Schedule) -> Result<Self> {
@@ -90,6 +110,7 @@ impl Operated {
                 .cloned()
                 .chain(shortfall)
                 .chain(drawn_down(site, schedule))
+                .chain(idling(site, schedule))
                 .collect(),
         }
     }
@@ -136,7 +157,7 @@ impl Operated {
                 .finance
                 .npv,
         });
-        let years = terms.map_or(Vec::new(), |terms| life::listed(&years, terms.life_years));
+        let years = terms.map_or(Vec::new(), |terms| life::listed(&years, terms));
         let short = || {
             years.iter().filter(|year| year.unserved_kg > self.summary.hydrogen.unserved_kg + 1e-3)
         };

@@ -62,6 +62,14 @@ impl Subject {
         }
     }
 
+    /// Its warnings before it is dispatched, as its summary would have them.
+    pub fn cautions(&self) -> Result<Vec<String>> {
+        Ok(match self {
+            Self::Hourly(scenario) => scenario.check()?.iter().map(Diagnostic::one_line).collect(),
+            Self::Yearly(study) => study.run()?.summary().warnings.clone(),
+        })
+    }
+
     /// All of its keys, with their defaults. It reads the files that it names, and solves nothing.
     pub fn keys(&self) -> Result<Value> {
         match self {

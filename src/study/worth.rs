@@ -53,25 +53,13 @@ impl Year {
         let total = schedule.total(site);
         let (grid_kw, generation_kw) =
             (schedule.grid_kw(site), schedule.column(|f| f.generation_kw));
-        let idle = |(step, flows): (usize, &Flows)| {
-            let kw = grid_kw[step] - flows.electrolyser_kw(site) - flows.compressor_kw(site);
-            let least = if site.may_export() {
-                f64::MIN
-            } else {
-                -site.rate.sold_apart_kw(flows.generation_kw)
-            };
-            kw.max(least)
-        };
-        let idle_kw: Vec<f64> = schedule.flows.iter().enumerate().map(idle).collect();
+        let idle_kw = schedule.idle_kw(site);
         let idle_bill = site.rate.bill(&idle_kw, &generation_kw).total;
         let draws = [&grid_kw, &idle_kw, baseline_kw];
         let [grid_kwh, idle_kwh, baseline_kwh] = draws.map(|kw| site.timeline.total(kw));
         let bought = |grid_kwh, gas_mj| Purchases { grid_kwh, gas_mj, delivered_kg: 0.0 };
         let reformed_mj = total.reformer_kg_per_h * site.station.reformer.gas_mj_per_kg();
-        // What the tank lacks at the end is made as the rest was.
-        let refilled = Some(1.0 - total.stored_kg_per_h() / total.made_kg_per_h())
-            .filter(|times| times.is_finite())
-            .map_or(1.0, |times| times.max(1.0));
+        let refilled = total.with_refill();
         let boiler_mj = total.heat_used_kw * MJ_PER_KWH / site.boiler_efficiency;
         let emitted = |(_, factors): &(String, Vec<f64>)| {
             let [grid, idle, baseline] = draws.map(|kw| site.timeline.weighted(kw, factors));
@@ -176,7 +164,10 @@ pub(super) fn appraise(case: &Case, years: &[&Year]) -> Appraisal {
         else {
             continue;
         };
-        let due = Renewal::At(life::replacements(years.iter().map(|year| year.wear[index])));
+        let due = Renewal::At(life::replacements(
+            years.iter().map(|year| year.wear[index]),
+            &budget.terms,
+        ));
         let device = project.asset(name, side);
         device.replacement = Some(Replacement {
             due,

@@ -54,6 +54,7 @@ pub(crate) enum Metering {
     NetBilling,
     NetBillingHourly,
     BuyAllSellAll,
+    NoExports,
 }
 
 impl TariffKeys {
@@ -65,6 +66,9 @@ impl TariffKeys {
                 "the tariff has a `file`, and also `energy_per_kwh` or `demand_per_kw`",
                 "keep one; `energy_scale` and `demand_scale` change a file's prices",
             ),
+            _ if self.metering == Some(Metering::NoExports) && self.export_per_kwh.is_some() => {
+                fault("the tariff has `no-exports`, and an `export_per_kwh`", "keep one of the two")
+            }
             (None, false) => fault(
                 "the tariff has no prices",
                 "give `energy_per_kwh` and `demand_per_kw`, or a `file`",

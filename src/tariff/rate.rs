@@ -146,7 +146,10 @@ impl Rate {
         let period: Vec<usize> =
             when.iter().enumerate().map(period_of).collect::<Result<_, _>>()?;
         let sells = export.is_some() || periods.iter().any(|period| !period.sell.is_free());
-        let metering = tariff.metering.or(sells.then_some(Metering::NetBilling));
+        let metering = tariff
+            .metering
+            .or(sells.then_some(Metering::NetBilling))
+            .filter(|&metering| metering != Metering::NoExports);
         let mut rate = Self {
             name: tariff.name.clone(),
             step_hours: timeline.step_hours(),

@@ -136,3 +136,27 @@ fn a_closed_pipe_is_not_an_error() {
     }
     assert!(sandbox.path("output/site/summary.json").exists());
 }
+
+#[test]
+fn likely_slips_are_named() {
+    let sandbox = Sandbox::with_day();
+    sandbox.refuses("run load.csv", &["is not a scenario", "--load"]);
+    sandbox.write("shape.csv", crate::support::year_of(1.0 / 8760.0, &[]));
+    sandbox.write("rate.toml", "metering = 'net-metering'\n[[energy]]\nper_kwh = 0.1");
+    let exports =
+        "tariff.file=rate.toml --set fuel_cell.capacity_kw=200 --set reformer.capacity_kg_per_h=9";
+    for (set, phrase) in [
+        ("gas.price_per_mj=6.5", "gas costs $6,500 for a GJ"),
+        ("building.electricity=shape.csv", "uses only 1 kWh"),
+        ("forecast.known_price_hours=24", "no price is a series"),
+        (exports, "the station may export"),
+    ] {
+        crate::support::assert_warns(
+            &sandbox.json(&format!("check site.toml --set {set}")),
+            phrase,
+        );
+    }
+    let barred =
+        sandbox.json(&format!("run site.toml --set {exports} --set tariff.metering=no-exports"));
+    assert_eq!(barred["bill"]["months"][0]["export_kwh"], 0.0);
+}

@@ -133,3 +133,32 @@ fn the_hydro_depot_and_operated_examples_serve_their_fleets_without_a_warning() 
         assert_eq!(summary["warnings"].to_string(), "[]");
     }
 }
+
+#[test]
+fn a_capacity_that_stands_for_no_limit_costs_what_an_ample_one_does() {
+    let sandbox = Sandbox::with_day();
+    let cost = |sets: &[&str]| {
+        let run = sandbox.run(&[&["dispatch.solver=lp"], sets].concat());
+        assert_eq!(run.summary().proven_optimal, Some(true), "{sets:?}");
+        run.summary().operating_cost
+    };
+    for set in [
+        "reformer.capacity_kg_per_h=1e9",
+        "storage.capacity_kg=1e9",
+        "electrolyser={capacity_kg_per_h=1e9,kwh_per_kg=55}",
+        "delivery={capacity_kg_per_h=1e9,price_per_kg=2}",
+    ] {
+        assert_near(cost(&[set]), 1100.0 + 48.2 + 2.0, 1e-3);
+    }
+    // 24 kg give 480 kWh, which leave 1,970 kWh to draw evenly.
+    assert_near(cost(&["fuel_cell.capacity_kw=1e9"]), 1970.0 * (10.0 / 24.0 + 0.02) + 24.0, 1e-3);
+    let battery = "battery={capacity_kwh=30,power_kw=1e9,round_trip_efficiency=0.81}";
+    assert_near(cost(&["fuel_cell=", battery]), 1230.0 + 0.02 * (2423.0 + 30.0 / 0.9), 1e-3);
+    // Exports that pay do take it all: 50,000 kg/h earn $1 each, and give the building's power too.
+    let exports = [
+        "tariff={energy_per_kwh=0.1,export_per_kwh=0.1}",
+        "reformer.capacity_kg_per_h=5e4",
+        "fuel_cell.capacity_kw=1e6",
+    ];
+    assert_near(cost(&exports), 245.0 - 24.0 * 5e4, 0.05);
+}

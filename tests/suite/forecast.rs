@@ -49,3 +49,15 @@ fn compare_gives_the_share_of_the_fuel_cells_value_that_each_strategy_keeps() {
     let unused = sandbox.json("run site.toml --set forecast.error=0 --strategy optimal");
     assert_warns(&unused, "`optimal` does not use `forecast`");
 }
+
+#[test]
+fn maintenance_beyond_the_horizon_is_stocked_up_for() {
+    // The reformer has 0.5 kg/h to spare, and 8 hours without it take 4 kg.
+    let run = Sandbox::with_peaks(&[]).run(&[
+        "vehicles.kg_per_day=12",
+        "storage.initial_kg=0",
+        "outages.service={device='reformer',start='2018-03-05 16:00',hours=8}",
+        "forecast={error=0,interval_hours=2,horizon_hours=2}",
+    ]);
+    assert_eq!(run.summary().hydrogen.unserved_kg, 0.0);
+}

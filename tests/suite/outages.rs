@@ -140,3 +140,17 @@ fn hydrogen_is_bought_for_what_the_reformer_cannot_make() {
     // A kg saves $200.40 at the peak.
     assert_near(with(201.0).hydrogen.delivered_kg, 24.0, 1e-3);
 }
+
+#[test]
+fn a_battery_carries_a_critical_load_for_part_of_a_step() {
+    // It is left full: 45 kWh at the meter, against 10 kW.
+    let sandbox = Sandbox::with_peaks(&[]);
+    sandbox.write_day("own.csv", "battery_kw", |_| 0.0);
+    let run = sandbox.run(&[
+        "fuel_cell=",
+        "battery={capacity_kwh=50,power_kw=20,round_trip_efficiency=0.81}",
+        "grid_outage={critical_share=0.1,with=['battery']}",
+        "dispatch.schedule=own.csv",
+    ]);
+    assert_near(run.column("backup_hours").unwrap()[0], 4.5, 1e-9);
+}

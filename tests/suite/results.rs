@@ -118,3 +118,13 @@ fn a_users_text_stays_text() {
     }
     assert!(!sandbox.read("output/site/dispatch.csv").contains(['=', '<']));
 }
+
+#[test]
+fn an_override_means_the_same_in_the_saved_scenario() {
+    let sandbox = Sandbox::with_day();
+    sandbox.succeeds("run site.toml --out out");
+    let cost = |file: &str| {
+        sandbox.json(&format!("run {file} --set gas.price_per_therm=1"))["operating_cost"].clone()
+    };
+    assert_eq!(cost("site.toml"), cost("out/scenario.toml"));
+}

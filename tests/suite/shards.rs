@@ -56,9 +56,11 @@ fn merging_names_what_is_missing_damaged_or_of_another_study() {
     sandbox
         .refuses("merge parts", &["shard-4-of-4.jsonl` is a shard of another study", "commands"]);
     let load = sandbox.read("load.csv");
+    let first = sandbox.read("parts/shard-4-of-4.jsonl");
     sandbox.write("load.csv", load.replace("150", "151"));
     run("--shard 4/4");
     sandbox.refuses("merge parts", &["another study", "a file that they read differs"]);
+    assert_eq!(sandbox.read("parts/replaced-1-shard-4-of-4.jsonl"), first);
     sandbox.write("load.csv", load);
     run("--shard 4/4");
     let whole = sandbox.read("parts/shard-2-of-4.jsonl");

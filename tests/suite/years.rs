@@ -100,3 +100,44 @@ fn a_carbon_price_moves_electrolysis_to_the_clean_hours() {
         assert_is(&summary["finance"]["npv"], 6.0 * 8760.0 * (5.0 - per_kg) - 10_000.0);
     }
 }
+
+#[test]
+fn sizing_serves_the_fleet_of_the_last_year_and_gives_only_its_own_designs_warnings() {
+    let found = station().json(
+        "size site.toml --set vehicles.growth=[1,2,3] --set vehicles.price_per_kg=1 \
+        --set electrolyser.cost.per_unit=1000 --set fuel_cell={capacity_kw=1,efficiency=0.5,cost.fixed=0} \
+        --vary electrolyser.capacity_kg_per_h=0:5",
+    );
+    assert_near(found["sizes"]["electrolyser.capacity_kg_per_h"].as_f64().unwrap(), 3.0, 0.01);
+    assert!(!found["warnings"].to_string().contains("nothing makes hydrogen"));
+}
+
+#[test]
+fn a_stack_that_wears_at_a_low_load_is_warned_of() {
+    let summary = station().json(
+        "run site.toml --set electrolyser.capacity_kg_per_h=4 \
+        --set electrolyser.stack={life_hours=20000,replacement_cost=1}",
+    );
+    assert_warns(&summary, "8,760 hours at a mean load of 25.0 %");
+}
+
+#[test]
+fn the_price_on_emissions_covers_the_tanks_refill() {
+    // Each of the 8,760 kg takes 50 kWh at 0.4 kg, whether it is made now or to refill the tank.
+    let summary = station().json(
+        "run site.toml --strategy demand-limit --set electrolyser.capacity_kg_per_h=0.9 \
+        --set storage.capacity_kg=1000 \
+        --set emissions.co2={grid_kg_per_kwh=0.4,price_per_tonne=100,steers_dispatch=true}",
+    );
+    assert_is(&summary["costs"]["emissions"], 8760.0 * 2.0);
+}
+
+#[test]
+fn a_stack_does_not_wear_before_the_station_starts_up() {
+    let run = station().run(&[
+        "electrolyser.stack={life_hours=21900,replacement_share=0.4}",
+        "finance.startup={years=2,output=0}",
+    ]);
+    assert_eq!(run.summary().years[4].replaced, ["electrolyser"]);
+    assert_near(run.summary().finance.npv.unwrap(), 4.0 * MARGIN - 14_000.0, 0.01);
+}

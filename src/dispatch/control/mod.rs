@@ -64,6 +64,7 @@ impl Moment<'_> {
             |value: f64, planned: f64| (value - planned).abs() <= 1e-6 * (1.0 + planned.abs());
         let units = choice.flows.units().into_iter().zip(aim.flows.units());
         (is_near(choice.grid_kw, aim.grid_kw)
+            && self.grams(aim.lack_kg(&after)) == 0
             && units.into_iter().all(|(own, planned)| is_near(own, planned))
             && after.level_kg >= aim.level_kg - 1e-6 * (1.0 + station.storage.capacity_kg)
             && after.level_kwh >= aim.level_kwh - 1e-6 * (1.0 + station.battery.capacity_kwh))

@@ -36,6 +36,8 @@ struct Planner<'a> {
     generation_kw: Option<Vec<f64>>,
     is_fleet_unknown: bool,
     planned_down: Vec<u8>,
+    /// Before each step, what a fleet that is known will need of the tank, with the maintenance to come.
+    reserve_kg: Vec<f64>,
     solver: Solver,
     is_slow: bool,
 }
@@ -109,12 +111,22 @@ impl<'a> Planner<'a> {
                 forecaster.blurred(truth, error, [keys.seed.unwrap_or(0).into(), stream])
             })
         };
+        let is_fleet_unknown = forecasting.is_fleet_unknown && keys.error.is_none();
+        let planned_down = site.outages_where(|outage| outage.is_planned, 0);
         Self {
             site,
+            reserve_kg: match is_fleet_unknown {
+                true => vec![0.0; site.steps() + 1],
+                false => fleet::reserve_kg(
+                    &site.with_down(planned_down.clone()),
+                    &site.vehicles_kg_per_h,
+                    0.0,
+                ),
+            },
             building_kw: forecasting.building_kw.clone().or(blurred(&site.building_kw, 0)),
             generation_kw: forecasting.generation_kw.clone().or(blurred(&site.generation_kw, 1)),
-            is_fleet_unknown: forecasting.is_fleet_unknown && keys.error.is_none(),
-            planned_down: site.outages_where(|outage| outage.is_planned, 0),
+            is_fleet_unknown,
+            planned_down,
             is_slow: solver == Solver::Lp || !optimal::suits_fast_method(&site.station),
             keys,
             forecaster,
@@ -225,6 +237,9 @@ impl<'a> Planner<'a> {
         vehicles_kg_per_h[..day]
             .iter_mut()
             .for_each(|demand| *demand += (safety_kg - state.level_kg).max(0.0) / 24.0);
+        // The plan must end with what the fleet needs beyond it.
+        vehicles_kg_per_h[steps.len() - 1] +=
+            self.reserve_kg[steps.end] / site.timeline.step_hours();
         let mut station = site.station.clone();
         station.storage.capacity_kg -= safety_kg;
         station.storage.initial_kg =
@@ -299,6 +314,7 @@ impl<'a> Planner<'a> {
                 aim.top_up_per_kg = 1.001 * cheapest + 1e-6;
             }
             aim.level_kg += safety_kg.min(state.level_kg);
+            aim.reserve_kg = aim.reserve_kg.max(self.reserve_kg[now + index + 1]);
         }
         Ok((Expected { building_kw: ahead.building_kw, spot }, intent, due))
     }

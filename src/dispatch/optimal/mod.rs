@@ -8,6 +8,7 @@ mod battery;
 mod beam;
 mod bill;
 mod fast;
+mod oversize;
 mod part_load;
 mod program;
 mod sizing;
@@ -25,6 +26,7 @@ use super::schedule::{Flows, Optimum, Schedule};
 use crate::error::{Diagnostic, Error, Result};
 use crate::site::Site;
 use crate::station::Station;
+use crate::tariff::Metering;
 use bill::{Point, Tangent};
 use program::Program;
 pub(crate) use sizing::{Capacity, best_sizes};
@@ -56,6 +58,10 @@ pub(super) fn suits_fast_method(station: &Station) -> bool {
 }
 
 pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
+    oversize::dispatch(site, |site| solve(site, solver))
+}
+
+fn solve(site: &Site, solver: Solver) -> Result<Schedule> {
     let service = Service::of(site);
     if site.station.has_part_load {
         return switched::dispatch(site, &service);
@@ -102,11 +108,17 @@ pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
         best.finish(site, &service)
     };
     schedule.optimum = Some(Optimum { solver: "lp", lower_bound, is_proven: false });
-    let cause = if site.station.battery.is_present() && tried.iter().all(|tangent| tangent.is_exact)
-    {
-        "it would pay to waste power by charging and discharging at once"
-    } else {
-        "the tariff is not convex"
+    let cause = match tried.iter().all(|tangent| tangent.is_exact) {
+        true if site.station.battery.is_present() => {
+            "it would pay to waste power by charging and discharging at once"
+        }
+        true if !site.may_export() => {
+            "the solver is not precise enough for sizes that are so far apart"
+        }
+        _ if site.rate.metering == Some(Metering::Net) => {
+            "the tariff, with its net metering, is not convex"
+        }
+        _ => "the tariff is not convex",
     };
     schedule.warnings.push(
         Diagnostic::new(format!("the optimum is not proven, because {cause}"))
@@ -172,7 +184,8 @@ impl Candidate {
             + account.boiler_gas_avoided;
         let (cost, noise) = (account.operating_cost(), SAME_COST * (1.0 + at_stake));
         // An exact model is the true cost or a relaxation of it, so its optimum is a lower bound.
-        let proven = is_exact && (!is_relaxed || cost <= bound + 25.0 * noise);
+        let planned = if site.midway.is_some() && !is_relaxed { bound } else { cost };
+        let proven = is_exact && planned <= bound + noise * if is_relaxed { 25.0 } else { 500.0 };
         Ok(Self {
             program,
             variables,

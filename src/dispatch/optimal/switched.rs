@@ -95,12 +95,16 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
     schedule.optimum =
         Some(Optimum { solver: "on-off", lower_bound, is_proven: is_proven((trips, short, cost)) });
     if !is_proven((trips, short, cost)) {
-        let gap = lower_bound.map_or("no bound is known".to_owned(), |bound| {
-            format!(
-                "it is within {} of the linear program's bound",
-                text::money(cost - bound, if cost - bound < 10.0 { 2 } else { 0 })
-            )
-        });
+        let gap = lower_bound.map_or(
+            if short > 0 { "another schedule may serve more" } else { "no bound is known" }
+                .to_owned(),
+            |bound| {
+                format!(
+                    "it is within {} of the linear program's bound",
+                    text::money(cost - bound, if cost - bound < 10.0 { 2 } else { 0 })
+                )
+            },
+        );
         schedule.warnings.push(
             Diagnostic::new(format!("the optimum with part load is not proven: {gap}"))
                 .help("the schedule is the best that was found, and its bill is exact"),

@@ -86,8 +86,13 @@ impl Grid<'_> {
                 format!("{} = {}", cases.keys[key].key, cases.cell(self.anchor, key).shown())
             })
             .collect();
-        let by =
-            shown.get(1).map(|&key| format!(", by {}", cases.keys[key].key)).unwrap_or_default();
+        let by = match shown {
+            [across, up, ..] if name != "sweep" => {
+                format!(", by {} and {}", cases.keys[*across].key, cases.keys[*up].key)
+            }
+            [_, each, ..] => format!(", by {}", cases.keys[*each].key),
+            _ => String::new(),
+        };
         let title = format!("{}{by}", self.findings.metric(self.findings.metrics[0]).label());
         Figure { caption: held.join(", "), ..Figure::new(name, Topic::Money, &title, x, panels) }
     }

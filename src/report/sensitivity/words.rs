@@ -29,7 +29,8 @@ impl Findings {
                 let among = if short { " of those that serve the most" } else { "" };
                 let best = best_case.map(|case| {
                     format!(
-                        " The best{among} is {}, with {}.",
+                        " The {}{among} is {}, with {}.",
+                        if metric.sense > 0.0 { "highest" } else { "lowest" },
                         shown(values[case]),
                         self.cases.described(case)
                     )

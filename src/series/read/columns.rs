@@ -248,7 +248,11 @@ fn likeliest(
     let with_unit: Vec<usize> = likely.iter().copied().filter(|&c| unit(c).is_some()).collect();
     let loads: Vec<usize> =
         likely.iter().copied().filter(|&c| layout.heading_has(c, &LOADS)).collect();
-    let names = |joint| text::names(likely.iter().map(|&c| layout.name(c)), joint);
+    let is_twin =
+        |c: usize| likely.iter().any(|&other| other != c && layout.name(other) == layout.name(c));
+    let told_apart =
+        |&c: &usize| if is_twin(c) { (c + 1).to_string() } else { layout.name(c).to_string() };
+    let names = |joint| text::names(likely.iter().map(told_apart), joint);
     match (&likely[..], &with_unit[..]) {
         ([], _) => Err(Diagnostic::new(format!("`{file}` has dates but no column of values"))
             .help("export the file again")),

@@ -1,0 +1,233 @@
+//! The station, and the loads and the generation on its timeline.
+
+use super::build::Builder;
+use super::format::{ScenarioFile, usual_boiler_efficiency};
+use crate::document;
+use crate::series::{self, Calendar, Quantity, Series, Timeline};
+use crate::site::Site;
+use crate::station::{Generator, Station, Vehicles};
+use crate::text;
+
+impl Builder<'_> {
+    pub fn station(&mut self, file: &ScenarioFile, damaged: &[String]) -> Station {
+        let mut station = Station {
+            delivery: file.delivery.clone().unwrap_or_default(),
+            units: Default::default(),
+            has_part_load: false,
+            reformer: file.reformer.clone().unwrap_or_default(),
+            electrolyser: file.electrolyser.clone().unwrap_or_default(),
+            compressor: file
+                .compressor
+                .as_ref()
+                .and_then(|keys| self.keep("compressor", keys.build()))
+                .unwrap_or_default(),
+            storage: file.storage.clone().unwrap_or_default(),
+            fuel_cell: file.fuel_cell.clone().unwrap_or_default(),
+            battery: file.battery.clone().unwrap_or_default(),
+            dispenser: file.dispenser.clone().unwrap_or_default(),
+        };
+        let has_producer = station.production_kg_per_h() > 0.0;
+        self.keep("storage", station.storage.check(has_producer || !damaged.is_empty()));
+        station.storage = station.storage.above_reserve();
+        let units = [
+            ("reformer", station.reformer.unit()),
+            ("electrolyser", station.electrolyser.unit()),
+            ("fuel_cell", station.fuel_cell.unit()),
+        ];
+        station.units = units.map(|(table, unit)| self.keep(table, unit).unwrap_or_default());
+        station.has_part_load = station.units.iter().any(|unit| !unit.is_plain());
+        let costs =
+            [("electrolyser", &station.electrolyser.cost), ("fuel_cell", &station.fuel_cell.cost)];
+        for (stack, (table, cost)) in station.stacks().into_iter().zip(costs) {
+            self.keep(
+                &format!("{table}.stack"),
+                stack.map_or(Ok(()), |stack| stack.check(table, cost.as_ref())),
+            );
+        }
+        if station.fuel_cell.capacity_kw > 0.0 && !has_producer {
+            self.warn(
+                "the fuel cell never runs, because nothing makes hydrogen",
+                "add a reformer or an electrolyser",
+            );
+        }
+        station
+    }
+
+    pub fn site(
+        &mut self,
+        file: &ScenarioFile,
+        station: Station,
+        damaged: &[String],
+    ) -> Option<Site> {
+        let gas_per_mj = file.gas.as_ref().and_then(|gas| self.keep("gas", gas.price_per_mj_lhv()));
+        let calendar = file.calendar.clone().unwrap_or_default();
+        let dates = self.keep("calendar.start", calendar.first_minute());
+        let sound = self.keep("calendar.timezone", calendar.zone()).and(dates).is_some();
+        self.calendar = if sound { calendar } else { Calendar::default() };
+        let building = file.building.as_ref();
+        let electricity = building.map_or(&Series::Constant(0.0), |building| &building.electricity);
+        let load_key = document::split("building.electricity");
+        let load = self.reading(&load_key, electricity, Quantity::Electricity);
+        let mut sound = sound
+            && !damaged.iter().any(|table| table == "calendar" || table == "building")
+            && load.is_some() == electricity.file().is_some();
+        let timeline = series::timeline_for(
+            &self.calendar,
+            load.as_ref().map(|load| &*load.reading).filter(|_| sound),
+            &mut self.warnings,
+        );
+        let timeline = self.keep("building.electricity", timeline);
+        sound &= timeline.is_some();
+        // With no true timeline the other files are still read, for their own faults.
+        let on = timeline.as_ref().filter(|_| sound);
+        let building_kw = self.values(&load_key, electricity, load, on);
+        let heat = building.and_then(|building| building.heat.as_ref());
+        let heat_kw = self.amounts(
+            "building.heat",
+            heat.unwrap_or(&Series::Constant(0.0)),
+            Quantity::Heat,
+            on,
+        );
+        let vehicles_kg_per_h = self.vehicles(file.vehicles.as_ref(), on);
+        let outputs: Vec<_> = file
+            .generation
+            .iter()
+            .map(|(name, generator)| self.generator(name, generator, on))
+            .collect();
+        let rate = self.rate(file.tariff.as_ref()?, on);
+        let timeline = timeline?;
+        let outputs: Vec<Vec<f64>> = outputs.into_iter().collect::<Option<_>>()?;
+        let generated = |only_existing: bool| {
+            let counted = outputs
+                .iter()
+                .zip(file.generation.values())
+                .filter(|(_, keys)| !only_existing || keys.existing == Some(true));
+            counted.fold(vec![0.0; timeline.steps], |sum: Vec<f64>, (output, _)| {
+                sum.iter().zip(output).map(|(sum, kw)| sum + kw).collect()
+            })
+        };
+        let mut site = Site {
+            rate: rate?,
+            building_kw: building_kw?,
+            heat_kw: heat_kw?,
+            generation_kw: generated(false),
+            existing_kw: generated(true),
+            wanted_kg_per_h: vehicles_kg_per_h?,
+            vehicles_kg_per_h: Vec::new(),
+            gas_per_mj: gas_per_mj.unwrap_or(0.0),
+            boiler_efficiency: building
+                .map_or(usual_boiler_efficiency(), |building| building.boiler_efficiency),
+            timeline,
+            station,
+            outages: Vec::new(),
+            down: Vec::new(),
+            keeps_full: false,
+            steering: Default::default(),
+            midway: None,
+        };
+        if heat.is_some() && file.gas.is_none() {
+            self.warn(
+                "recovered heat is worth nothing, because the boiler's gas has no price",
+                "add [gas]",
+            );
+        }
+        site.set_demand_share(1.0);
+        self.check_sign_of_load(&site);
+        self.doubt(file, &site);
+        Some(site)
+    }
+
+    /// Warns of what is allowed, and is more likely a slip.
+    fn doubt(&mut self, file: &ScenarioFile, site: &Site) {
+        if site.gas_per_mj > 0.15 {
+            self.warn(
+                format!("gas costs ${} for a GJ", text::figure(site.gas_per_mj * 1e3)),
+                "check that the price is under the key for its unit, and in dollars",
+            );
+        }
+        let kwh = site.timeline.total(&site.building_kw);
+        if site.timeline.is_whole_year() && kwh > 0.0 && kwh < 200.0 {
+            self.warn(
+                format!("the building uses only {} kWh in the year", text::figure(kwh)),
+                "if its load is a shape, set `annual_total`",
+            );
+        }
+        let is_chosen = file
+            .tariff
+            .as_ref()
+            .is_some_and(|keys| keys.metering.is_some() || keys.export_per_kwh.is_some());
+        let most_kw = site.station.fuel_cell.capacity_kw + site.station.able(0).battery_kw;
+        if site.may_export()
+            && !is_chosen
+            && file.generation.is_empty()
+            && most_kw > 0.0
+            && site.building_kw.iter().any(|&kw| kw < most_kw)
+        {
+            self.warn("the tariff's file credits exports, so the station may export", "if the utility does not allow that, set `tariff.metering` to `no-exports`, which may also be much faster");
+        }
+    }
+
+    fn check_sign_of_load(&mut self, site: &Site) {
+        let Some(first) = site.building_kw.iter().position(|&kw| kw < 0.0) else { return };
+        let problem =
+            format!("`building.electricity` is negative, first at {}", site.timeline.show(first));
+        if site.building_kw.iter().all(|&kw| kw <= 0.0) {
+            self.fault(
+                "building.electricity",
+                problem,
+                "a load is 0 or more; if the file writes it below zero, set `scale` to -1",
+            );
+        } else if site.may_export() {
+            self.warn(problem, "those steps are billed as exports");
+        } else {
+            self.fault("building.electricity", problem, "if it is net of generation, set `tariff.export_per_kwh`, to 0 if exports earn nothing");
+        }
+    }
+
+    fn vehicles(&mut self, vehicles: Option<&Vehicles>, on: Option<&Timeline>) -> Option<Vec<f64>> {
+        let Some(vehicles) = vehicles else { return Some(vec![0.0; on?.steps]) };
+        let pattern = self.keep("vehicles", vehicles.weights())?;
+        match &vehicles.demand {
+            Some(demand) => self.amounts("vehicles.demand", demand, Quantity::Hydrogen, on),
+            None => {
+                let (on, amounts) =
+                    (on?, [vehicles.count, vehicles.kg_per_year_each, vehicles.kg_per_day]);
+                Some(self.scenario.shelf.made(
+                    || format!("fleet {amounts:?} {pattern:?} {on:?}"),
+                    || vehicles.kg_per_h(&pattern, on),
+                ))
+            }
+        }
+    }
+
+    fn generator(
+        &mut self,
+        name: &str,
+        generator: &Generator,
+        on: Option<&Timeline>,
+    ) -> Option<Vec<f64>> {
+        self.keep(&format!("generation.{name}"), generator.check())?;
+        let key = |last: &str| ["generation", name, last].map(str::to_owned);
+        let Some(profile) = &generator.profile else {
+            return self.series(
+                &key("output"),
+                generator.output.as_ref()?,
+                Quantity::Electricity,
+                on,
+            );
+        };
+        let shares = self.series(&key("profile"), profile, Quantity::Profile, on)?;
+        if let Some(share) = shares.iter().find(|share| share.abs() > 1.5) {
+            let problem = format!(
+                "the profile of `{name}` reaches {} kW for each kW of capacity",
+                text::figure(*share)
+            );
+            self.fault(
+                &key("profile").join("."),
+                problem,
+                "divide it by its own capacity with `scale`, or give it as `output`",
+            );
+        }
+        generator.capacity_kw.map(|capacity| shares.iter().map(|share| share * capacity).collect())
+    }
+}
