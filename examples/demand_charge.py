@@ -11,8 +11,8 @@ import pandas as pd
 import hph
 
 time = pd.date_range("2023-01-01", "2024-01-01", freq="15min", inclusive="left")
-afternoon = np.exp(-(((time.hour + time.minute / 60 - 14) / 3.5) ** 2)) * (time.weekday < 5)
-summer = np.exp(-(((time.dayofyear - 200) / 60) ** 2))
+afternoon = np.exp(-(((time.hour + time.minute / 60 - 14) / 3.5) ** 2)) * (time.day_of_week < 5)
+summer = np.exp(-(((time.day_of_year - 200) / 60) ** 2))
 weather = np.random.default_rng(0).uniform(0.7, 1.1, 365).repeat(96)
 load = pd.Series(500 + afternoon * (500 + 400 * summer) * weather, time, name="load_kw")
 
