@@ -143,7 +143,15 @@ def test_bad_values_are_refused_with_their_cause(overrides, phrase):
 LONG_SWEEP = {"fuel_cell.capacity_kw": "1:1000:1", "storage.capacity_kg": "1:1000:1"}
 
 
-def test_other_threads_run_during_a_sweep_and_ctrl_c_stops_it():
+@pytest.fixture
+def ctrl_c():
+    """A shell starts a background job with Ctrl-C ignored, and the job's children inherit that."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_other_threads_run_during_a_sweep_and_ctrl_c_stops_it(ctrl_c):
     # The sweep would take many minutes, and the timer's thread needs the GIL to interrupt it.
     threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
@@ -151,7 +159,7 @@ def test_other_threads_run_during_a_sweep_and_ctrl_c_stops_it():
     assert hph.run().summary["steps"] == 8760
 
 
-def test_ctrl_c_stops_the_command():
+def test_ctrl_c_stops_the_command(ctrl_c):
     flags = [f"--vary={key}={values}" for key, values in LONG_SWEEP.items()]
     with subprocess.Popen([sys.executable, "-m", "hph", "sweep", *flags, "--out=out"]) as child:
         while not Path("out/.hph").exists():
