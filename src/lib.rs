@@ -20,34 +20,34 @@
 pub mod bridge;
 #[doc(hidden)]
 pub mod cli;
-mod costing;
+mod cost_model;
 mod dispatch;
 mod document;
 mod equipment;
 mod error;
 mod examples;
 mod finance;
+mod plant;
 mod random;
 mod report;
 mod root;
+mod run;
 mod scenario;
-mod sensitivity;
 mod series;
 mod site;
 mod source;
-mod station;
 mod study;
 mod tariff;
 mod text;
 mod validation;
 
-pub use costing::{CostRun, CostStudy, CostSummary};
+pub use cost_model::{CostRun, CostStudy, CostSummary};
 pub use error::{Diagnostic, Error};
 pub use finance::{CostPart, Emitted, Equipment, Finance};
-pub use scenario::Scenario;
-pub use sensitivity::{Analysis, Findings, Study};
-pub use study::{
+pub use run::{
     Backup, Compared, Comparison, Duty, Electricity, Hydrogen, Month, OperatingCosts, Outages,
     PaperAccounting, PeakFailure, ProjectYear, Risk, Run, Summary,
 };
+pub use scenario::Scenario;
+pub use study::{Analysis, Findings, Study};
 pub use tariff::{Bill, BillItem, MonthBill};

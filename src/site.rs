@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::plant::{Able, MJ_PER_KWH, Motion, Outage, Station};
 use crate::series::Timeline;
-use crate::station::{Able, MJ_PER_KWH, Motion, Outage, Station};
 use crate::tariff::Rate;
 
 #[derive(Clone, Debug)]

@@ -8,15 +8,15 @@ use serde::Deserialize;
 
 use self::product::Made;
 pub use self::product::Product;
-use crate::costing::CostStudy;
+use crate::cost_model::CostStudy;
 use crate::document;
 use crate::error::{self, Diagnostic, Error, Result};
 use crate::examples::Kind;
-pub use crate::report::sensitivity::table::Cells;
+pub use crate::report::study::table::Cells;
+use crate::run::Billed;
 use crate::scenario::{Scenario, ScenarioFile};
-use crate::sensitivity::{self, Analysis, Definition, Findings, Study, Vary};
 use crate::source::{Override, Shelf, Source, locked};
-use crate::study::Billed;
+use crate::study::{self, Analysis, Definition, Findings, Study, Vary};
 
 /// As much as a program's first thread has.
 const STACK_BYTES: usize = 8 << 20;
@@ -140,7 +140,7 @@ impl Job {
 
     /// The same sweep, for workers to run.
     pub fn gathering(&self) -> Result<Gathering> {
-        let started = sensitivity::Gathering::start(&self.study()?.definition, self.shelf.clone())?;
+        let started = study::Gathering::start(&self.study()?.definition, self.shelf.clone())?;
         Ok(Gathering {
             cases: started.cases.count,
             is_slow: started.is_slow,
@@ -155,7 +155,7 @@ pub struct Gathering {
     pub cases: usize,
     /// Whether one takes seconds rather than milliseconds.
     pub is_slow: bool,
-    inner: Mutex<sensitivity::Gathering>,
+    inner: Mutex<study::Gathering>,
 }
 
 impl Gathering {
@@ -176,12 +176,12 @@ impl Gathering {
 }
 
 /// Runs some cases of a [`Gathering`].
-pub struct Worker(sensitivity::Worker);
+pub struct Worker(study::Worker);
 
 impl Worker {
     /// From the parcel.
     pub fn new(parcel: &str) -> Result<Self> {
-        sensitivity::Worker::unpack(parcel).map(Self)
+        study::Worker::unpack(parcel).map(Self)
     }
 
     /// Of the cases whose turns are from `start` to before `end`.

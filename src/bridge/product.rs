@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::Cells;
-use crate::costing::CostRun;
+use crate::cost_model::CostRun;
 use crate::error::{Diagnostic, Error, Result};
 use crate::report::charts::{self, Figure};
 use crate::report::{self, Folder, terminal};
-use crate::sensitivity::Findings;
-use crate::study::{Billed, Run};
+use crate::run::{Billed, Run};
+use crate::study::Findings;
 use crate::text;
 
 /// The result of any job.
@@ -53,7 +53,7 @@ impl Product {
                 columns.map(|(name, values)| (name, Cells::Numbers(values))).collect()
             }
             Made::Study(findings) => {
-                let columns = report::sensitivity::table::columns(findings);
+                let columns = report::study::table::columns(findings);
                 columns.map(|(name, cells)| (name.to_owned(), cells)).collect()
             }
             Made::Bill(_) | Made::Cost(_) => Vec::new(),

@@ -6,8 +6,8 @@ use super::console;
 use super::options::{Output, Overrides, SeriesFlags};
 use crate::error::Result;
 use crate::report::terminal;
+use crate::run::Billed;
 use crate::scenario::Scenario;
-use crate::study::Billed;
 
 /// Itemise the bill of a load alone, or of a scenario's building with its generation
 #[derive(Args)]

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::console;
 use super::options::{Output, Overrides};
-use crate::costing::CostStudy;
+use crate::cost_model::CostStudy;
 use crate::error::Result;
 
 /// Size, price and value a yearly cost study; write the results to output/NAME

@@ -5,7 +5,7 @@ use clap::Args;
 use super::console;
 use super::options::Output;
 use crate::error::Result;
-use crate::sensitivity;
+use crate::study;
 
 /// Join the shards of a sweep or of Monte Carlo into its table, charts and report
 #[derive(Args)]
@@ -19,7 +19,7 @@ pub(super) struct Merge {
 
 impl Merge {
     pub fn execute(self) -> Result<()> {
-        let findings = sensitivity::merge(&self.shards)?;
+        let findings = study::merge(&self.shards)?;
         let usual = self.output.folder(&findings.definition.folder_name());
         let path = match &self.shards[..] {
             [only] if only.is_dir() && self.output.out.is_none() => usual.and(Some(only.clone())),

@@ -10,9 +10,9 @@ use super::console;
 use crate::document;
 use crate::error::{Diagnostic, Result};
 use crate::report::{self, Folder};
+use crate::run::Subject;
 use crate::scenario::Scenario;
 use crate::source::Override;
-use crate::study::Subject;
 
 #[derive(Args)]
 pub(super) struct ScenarioArguments {

@@ -5,7 +5,7 @@ use clap::Args;
 use super::console;
 use crate::error::Result;
 use crate::report::{self, Folder};
-use crate::study::Summary;
+use crate::run::Summary;
 
 /// Chart any span of a finished run
 #[derive(Args)]

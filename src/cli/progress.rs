@@ -9,8 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::console;
 use crate::error::Result;
 use crate::report::{self, Folder};
-use crate::sensitivity::Watcher;
 use crate::source::locked;
+use crate::study::Watcher;
 use crate::text;
 
 const TICK: Duration = Duration::from_millis(200);
@@ -57,7 +57,7 @@ impl<'a> Progress<'a> {
 
 impl Watcher for Progress<'_> {
     fn ready(&self) -> Result<()> {
-        *locked(&self.folder) = self.path.map(report::sensitivity::folder).transpose()?;
+        *locked(&self.folder) = self.path.map(report::study::folder).transpose()?;
         Ok(())
     }
 

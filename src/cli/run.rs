@@ -3,7 +3,7 @@ use clap::Args;
 use super::console;
 use super::options::{Output, ScenarioArguments, StrategyFlag};
 use crate::error::Result;
-use crate::{report, study};
+use crate::{report, run};
 
 /// Dispatch a year, bill it and value it; write the results to output/NAME
 #[derive(Args)]
@@ -22,7 +22,7 @@ impl Run {
         let case = scenario.runnable()?;
         let path = self.output.folder(scenario.stem());
         let folder = path.as_deref().map(report::results_folder).transpose()?;
-        let run = super::progress::waiting(|| study::Run::of(&case, case.strategy))?;
+        let run = super::progress::waiting(|| run::Run::of(&case, case.strategy))?;
         console::warnings(run.warnings());
         folder.map(|folder| run.write_to(folder)).transpose()?;
         self.output.conclude(run.summary(), &report::terminal::summary(run.summary()), path)

@@ -9,8 +9,8 @@ use super::console;
 use super::options::{Output, Overrides, StrategyFlag, parse_override};
 use super::progress::Progress;
 use crate::error::{Error, Result};
-use crate::sensitivity::{Analysis, Shard, Study, Vary};
 use crate::source::Shelf;
+use crate::study::{Analysis, Shard, Study, Vary};
 use crate::{report, text};
 
 #[derive(Args)]

@@ -4,8 +4,8 @@ use std::cell::LazyCell;
 
 use super::audit::{battery_allowance_kwh, tank_allowance_kg};
 use super::schedule::{Flows, Schedule};
+use crate::plant::MJ_PER_KWH;
 use crate::site::Site;
-use crate::station::MJ_PER_KWH;
 use crate::tariff::{Bill, Usage};
 
 /// Dollars over the whole timeline.

@@ -2,8 +2,8 @@
 
 use super::schedule::Schedule;
 use crate::error::Diagnostic;
+use crate::plant::Part;
 use crate::site::Site;
-use crate::station::Part;
 use crate::text;
 
 /// The level at which a rule starts.

@@ -4,7 +4,7 @@
 use serde_json::Value;
 
 use super::schema::{forms, kind_name, kinds, properties, schema_of, words};
-use crate::costing::StudyFile;
+use crate::cost_model::StudyFile;
 use crate::equipment::Cost;
 use crate::scenario::ScenarioFile;
 use crate::series::SeriesFile;
@@ -116,7 +116,7 @@ fn the_docs_list_every_key() {
     money["properties"].as_object_mut().unwrap().retain(|name, _| MONEY.contains(&name.as_str()));
     for (page, generated) in [
         ("scenario", top("Top level", schema_of::<ScenarioFile>())),
-        ("studies", top("Top level", schema_of::<crate::sensitivity::StudyKeys>())),
+        ("studies", top("Top level", schema_of::<crate::study::StudyKeys>())),
         ("cost-studies", top("Top level", schema_of::<StudyFile>())),
         ("finance", top("Shared tables", money) + &top("cost", schema_of::<Cost>())),
         ("series", top("A series' table", schema_of::<SeriesFile>())),

@@ -8,7 +8,7 @@ use super::charts::{self, Figure};
 use super::finance::{self, Measure, Rows, per_kg, per_kwh};
 use super::terminal::table;
 use super::{File, Folder, REPORT, SUMMARY, html, statements, text_file};
-use crate::costing::CostRun;
+use crate::cost_model::CostRun;
 use crate::error::Result;
 use crate::text::{self, figure, money};
 

@@ -7,8 +7,8 @@ use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
 
 use crate::document;
 use crate::error::{Diagnostic, Error, Result};
+use crate::run::Table;
 use crate::series::MOST_FILE_MB;
-use crate::study::Table;
 
 const TIME_FORMAT: &str = "%Y-%m-%d %H:%M";
 

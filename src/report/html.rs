@@ -9,7 +9,7 @@ use super::operation;
 use super::terminal::month_rows;
 use crate::error::{Error, Result};
 use crate::finance::Finance;
-use crate::study::{Summary, is_dispatched};
+use crate::run::{Summary, is_dispatched};
 use crate::text::{figure, money, number};
 
 /// The names' extension turns on the escaping of every value.

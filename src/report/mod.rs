@@ -7,8 +7,8 @@ mod finance;
 mod folder;
 mod html;
 mod operation;
-pub(crate) mod sensitivity;
 mod statements;
+pub(crate) mod study;
 pub(crate) mod terminal;
 pub(crate) mod validation;
 
@@ -23,7 +23,7 @@ pub(crate) use dispatch_csv::read as read_dispatch;
 pub(crate) use folder::{File, Folder};
 
 use crate::error::{Error, Result};
-use crate::study::Run;
+use crate::run::Run;
 
 pub(crate) const SUMMARY: &str = "summary.json";
 pub(crate) const DISPATCH: &str = "dispatch.csv";

@@ -1,7 +1,7 @@
 //! What reports say of starts, outages, backup power and later years.
 
 use super::finance::Rows;
-use crate::study::Summary;
+use crate::run::Summary;
 use crate::text::{self, figure, money, number};
 
 /// Lines for the terminal, each with its heading.

@@ -3,8 +3,8 @@
 use chrono::NaiveDate;
 
 use super::finance::measures;
+use crate::run::{Comparison, Summary};
 use crate::series::Inspection;
-use crate::study::{Comparison, Summary};
 use crate::tariff::Bill;
 use crate::text::{self, money, number};
 

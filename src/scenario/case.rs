@@ -5,9 +5,9 @@ use crate::dispatch::{self, Plan, Schedule, Strategy};
 use crate::equipment::Budget;
 use crate::error::{Diagnostic, Error, Result};
 use crate::finance::Escalation;
+use crate::plant::GridOutage;
 use crate::site::Site;
 use crate::source::Shelf;
-use crate::station::GridOutage;
 
 /// A checked scenario.
 #[derive(Clone, Debug)]

@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use crate::dispatch::{DispatchKeys, ForecastKeys};
 use crate::equipment::{Cost, Expense};
 use crate::finance::{Pollutant, Terms};
-use crate::series::{Calendar, Series};
-use crate::station::{
+use crate::plant::{
     Battery, CompressorKeys, Delivery, Dispenser, Electrolyser, FuelCell, Gas, Generator,
     GridOutage, Inverter, OutageKeys, Reformer, Storage, Vehicles,
 };
+use crate::series::{Calendar, Series};
 use crate::tariff::TariffKeys;
 
 /// A building, its tariff and a hydrogen station. A missing table is a missing device.

@@ -6,9 +6,9 @@ use crate::dispatch::Forecasting;
 use crate::document;
 use crate::error::Diagnostic;
 use crate::finance::GridFactor;
+use crate::plant::{Helper, Outage, Part};
 use crate::series::{Quantity, Series, Timeline};
 use crate::site::{Carbon, Site};
-use crate::station::{Helper, Outage, Part};
 use crate::text;
 
 impl Builder<'_> {

@@ -3,9 +3,9 @@
 use super::build::Builder;
 use super::format::{ScenarioFile, usual_boiler_efficiency};
 use crate::document;
+use crate::plant::{Generator, Station, Vehicles};
 use crate::series::{self, Calendar, Quantity, Series, Timeline};
 use crate::site::Site;
-use crate::station::{Generator, Station, Vehicles};
 use crate::text;
 
 impl Builder<'_> {

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::document::{self, Document};
 use crate::error::Diagnostic;
-use crate::station::{CompressorKeys, Gas};
+use crate::plant::{CompressorKeys, Gas};
 
 /// Within a table, groups of keys that say the same thing in different ways. An override in one
 /// group removes what the file has in the others.

@@ -1,27 +1,97 @@
-//! Running a scenario: once, or once for each strategy.
+//! Studies that run a scenario or a cost study many times: sweeps, tornadoes, Monte Carlo,
+//! break-even values and sizing.
 
-mod backup;
-mod billed;
-mod compare;
-mod life;
-mod operated;
-mod outages;
-mod run;
-mod subject;
-mod summary;
-mod table;
-mod totals;
-mod worth;
+mod bench;
+mod breakeven;
+mod brief;
+mod cases;
+mod cluster;
+mod definition;
+mod distribution;
+mod findings;
+mod journal;
+mod metrics;
+mod montecarlo;
+mod probe;
+mod shard;
+mod size;
+mod sweep;
+mod tornado;
+mod values;
 
-pub use backup::Backup;
-pub(crate) use billed::Billed;
-pub use compare::{Compared, Comparison};
-pub(crate) use life::Conditions;
-pub use life::ProjectYear;
-pub(crate) use operated::Operated;
-pub use outages::{Outages, PeakFailure, Risk};
-pub use run::Run;
-pub(crate) use subject::{Outcome, Subject};
-pub use summary::{Duty, Electricity, Hydrogen, Month, OperatingCosts, PaperAccounting, Summary};
-pub(crate) use table::Table;
-pub(crate) use worth::is_dispatched;
+use std::path::Path;
+
+pub(crate) use bench::Watcher;
+pub(crate) use cluster::{Gathering, Worker};
+pub use definition::Analysis;
+#[cfg(test)]
+pub(crate) use definition::StudyKeys;
+pub(crate) use definition::{Definition, Vary};
+pub(crate) use findings::Answer;
+pub use findings::Findings;
+pub(crate) use shard::{Shard, merge};
+
+pub(crate) use montecarlo::Spread;
+pub(crate) use tornado::Swing;
+pub(crate) use values::Cell;
+
+use self::bench::Bench;
+use crate::error::Result;
+use crate::source::{Override, Shelf};
+
+/// A question about a scenario or a cost study, which takes many runs to answer.
+///
+/// ```
+/// use hph::{Analysis, Study};
+///
+/// let mut study = Study::load("h2a-central", Analysis::Sweep)?;
+/// let findings = study.vary("tariff.energy_per_kwh", "0.03:0.08:0.01").run()?;
+/// let costs = findings.column("lcoh_per_kg").unwrap();
+/// assert!(costs.len() == 6 && (costs[5] - 4.78).abs() < 0.01);
+/// # Ok::<(), hph::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Study {
+    pub(crate) definition: Definition,
+}
+
+impl Study {
+    /// Reads a study's own file, a scenario or a cost study; or the built-in example of that name.
+    pub fn load(path: impl AsRef<Path>, analysis: Analysis) -> Result<Self> {
+        Ok(Self { definition: Definition::load(path.as_ref(), analysis, &Shelf::default())? })
+    }
+
+    /// Overrides a key in every case, as `--set key=value` does.
+    pub fn set(&mut self, key: &str, value: &str) -> &mut Self {
+        self.definition.sets.push(Override::typed(key, value));
+        self
+    }
+
+    /// Varies a key, as `--vary key=values` does.
+    pub fn vary(&mut self, key: &str, values: &str) -> &mut Self {
+        self.definition.vary(Vary::typed(key, values));
+        self
+    }
+
+    /// Runs every case, on rayon's threads.
+    pub fn run(&self) -> Result<Findings> {
+        self.run_with(Shelf::keeping(), None, &())
+    }
+
+    /// With a folder, each finished case is kept there until [`Findings::settle`].
+    pub(crate) fn run_with(
+        &self,
+        shelf: Shelf,
+        folder: Option<&Path>,
+        watcher: &dyn Watcher,
+    ) -> Result<Findings> {
+        let bench = Bench::new(&self.definition, shelf, folder, watcher)?;
+        match self.definition.analysis {
+            Analysis::Sweep => sweep::run(bench),
+            Analysis::Tornado => tornado::run(bench),
+            Analysis::Montecarlo => montecarlo::run(bench),
+            Analysis::Breakeven => breakeven::run(bench),
+            Analysis::Size => size::run(bench),
+        }
+    }
+}

@@ -96,7 +96,7 @@ impl Rate {
                 demands: month.demands.iter().filter_map(demand).collect(),
                 fixed: Vec::new(),
                 minimum: None,
-                heirs: vec![0],
+                rollover_period: vec![0],
                 span: BillingMonth { runs, ..month.span },
             });
         }

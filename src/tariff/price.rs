@@ -59,7 +59,7 @@ impl Rate {
         let mut bank = vec![0.0; self.period_names.len()];
         if self.metering == Some(Metering::Net) {
             for ((rate, used), billed) in self.months.iter().zip(usage).zip(&mut billed) {
-                for (period, &heir) in rate.heirs.iter().enumerate() {
+                for (period, &heir) in rate.rollover_period.iter().enumerate() {
                     let moved = std::mem::take(&mut bank[period]);
                     bank[heir] += moved;
                 }

@@ -45,7 +45,7 @@ pub(crate) struct MonthRate {
     pub fixed: Vec<(String, f64)>,
     pub minimum: Option<f64>,
     /// For each energy period, the one that takes over its banked kWh in this month.
-    pub heirs: Vec<usize>,
+    pub rollover_period: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -252,7 +252,7 @@ impl Rate {
         };
         MonthRate {
             periods: (0..count).filter(|&period| present[period]).map(period_rate).collect(),
-            heirs: (0..count).map(heir).collect(),
+            rollover_period: (0..count).map(heir).collect(),
             period_runs: span.runs.iter().flat_map(|run| self.period_runs(run)).collect(),
             gauges: Vec::new(),
             demands: Vec::new(),

@@ -15,8 +15,8 @@ use self::format::{Check, Publication, Sets, Table};
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Error, Result};
 use crate::examples::Kind;
+use crate::run::Subject;
 use crate::source::{Override, Shelf, Source};
-use crate::study::Subject;
 use crate::{root, text};
 
 const PUBLICATIONS: [(&str, &str); 5] = [

@@ -11,8 +11,8 @@ pub(super) use intent::{Aim, Intent};
 pub(super) use options::{Choice, Moment};
 
 use super::schedule::Schedule;
+use crate::plant::Motion;
 use crate::site::Site;
-use crate::station::Motion;
 
 /// Where the station stands between two steps.
 #[derive(Clone, Copy, Debug)]

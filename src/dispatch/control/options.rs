@@ -7,8 +7,8 @@ use super::State;
 use super::intent::Aim;
 use crate::dispatch::account::running_per_hour;
 use crate::dispatch::schedule::Flows;
+use crate::plant::{Able, Motion};
 use crate::site::Site;
-use crate::station::{Able, Motion};
 
 /// A step of the site, as the station meets it.
 pub(crate) struct Moment<'a> {

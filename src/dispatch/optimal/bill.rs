@@ -171,7 +171,7 @@ impl Model<'_> {
         bank: &mut [Sum],
         billed_at_point: &[f64],
     ) {
-        for (period, &heir) in month.heirs.iter().enumerate() {
+        for (period, &heir) in month.rollover_period.iter().enumerate() {
             let moved = std::mem::take(&mut bank[period]);
             bank[heir] += moved;
         }

@@ -5,8 +5,8 @@ use super::program::{Program, Sum};
 use super::{station, steady};
 use crate::dispatch::fleet::Service;
 use crate::error::{Error, Result};
+use crate::plant::Unit;
 use crate::site::Site;
-use crate::station::Unit;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Capacity {

@@ -3,8 +3,8 @@
 use super::solve::Solution;
 use super::station::{Step, Variables};
 use crate::dispatch::schedule::{Flows, Schedule};
+use crate::plant::Able;
 use crate::site::Site;
-use crate::station::Able;
 
 /// A flow within this share of off or of flat out is taken to be so.
 const NEGLIGIBLE: f64 = 1e-6;

@@ -7,7 +7,7 @@ use super::figure::{
     BUILDING, ELECTROLYSER, FUEL_CELL, Figure, GENERATION, GRID, INK, LIMIT, Layer, Mark, Panel,
     TANK, Topic, tint,
 };
-use crate::costing::CostRun;
+use crate::cost_model::CostRun;
 use crate::finance::{CostPart, Finance};
 use crate::report::finance::by_name;
 use crate::text;
@@ -92,7 +92,7 @@ fn waterfall(
 
 /// For a study whose rows are years.
 pub(super) fn demand(run: &CostRun) -> Option<Figure> {
-    let year = |row: &crate::costing::Row| {
+    let year = |row: &crate::cost_model::Row| {
         Some((
             row.name.parse::<f64>().ok()?,
             row.figures.iter().find(|figure| figure.key == "kg")?.value,

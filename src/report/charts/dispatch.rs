@@ -9,8 +9,8 @@ use super::figure::{
     BUILDING, ELECTROLYSER, FUEL_CELL, Figure, GENERATION, GRID, INK, LIMIT, Layer, Mark, Panel,
     TANK, Topic, tint,
 };
+use crate::run::Table;
 use crate::series::runs;
-use crate::study::Table;
 use crate::text;
 
 /// Beyond this many steps, only the highs and lows that a reader could see are drawn.

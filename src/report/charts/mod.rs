@@ -18,9 +18,9 @@ pub(crate) use study::of_study;
 use std::ops::Range;
 
 use super::terminal::month_name;
-use crate::costing::CostRun;
+use crate::cost_model::CostRun;
 use crate::error::Result;
-use crate::study::{Run, Summary, Table};
+use crate::run::{Run, Summary, Table};
 use crate::text;
 
 pub(crate) fn all(run: &Run) -> Vec<Figure> {

@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::figure::{BUILDING, Figure, GRID, INK, Layer, Mark, Panel, Topic, tint};
 use crate::finance::Finance;
 use crate::report::terminal::month_name;
-use crate::study::Summary;
+use crate::run::Summary;
 use crate::text;
 
 pub(super) fn month_axis(summary: &Summary) -> Axis {

@@ -7,7 +7,7 @@ use super::figure::{
     BUILDING, ELECTROLYSER, FUEL_CELL, Figure, GRID, INK, LIMIT, Layer, Mark, Panel, TANK, Topic,
 };
 use super::money::month_axis;
-use crate::study::{PeakFailure, ProjectYear, Summary, Table};
+use crate::run::{PeakFailure, ProjectYear, Summary, Table};
 use crate::text;
 
 pub(super) fn all(summary: &Summary, table: &Table) -> impl Iterator<Item = Figure> {

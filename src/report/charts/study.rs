@@ -5,7 +5,7 @@ use super::figure::{
     BUILDING, Figure, GENERATION, GRID, INK, LIMIT, Layer, Mark, Panel, TANK, Topic,
 };
 use super::sweep::{self, line};
-use crate::sensitivity::{Answer, Findings, Spread, Swing};
+use crate::study::{Answer, Findings, Spread, Swing};
 use crate::text;
 
 pub(crate) fn of_study(findings: &Findings) -> Vec<Figure> {

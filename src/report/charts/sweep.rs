@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::figure::{Figure, GRID, INK, Layer, Mark, Panel, SERIES, Topic};
-use crate::sensitivity::{Cell, Findings};
+use crate::study::{Cell, Findings};
 use crate::text;
 
 const MOST_LINES: usize = SERIES.len();

@@ -5,7 +5,7 @@ use chrono::{Datelike, Timelike};
 use super::axis::Axis;
 use super::dispatch::trace;
 use super::figure::{BUILDING, ELECTROLYSER, FUEL_CELL, Figure, GRID, Layer, Mark, Panel, Topic};
-use crate::study::Table;
+use crate::run::Table;
 
 pub(super) fn duration(table: &Table) -> Figure {
     let hours = table.step_minutes as f64 / 60.0;

@@ -172,7 +172,7 @@ impl Builder<'_> {
                 tangent(month, periods, -1.0, exports, sold)?
             };
             self.problem.constant += cost - credit;
-            for (period, &heir) in month.heirs.iter().enumerate().filter(|_| may_bank) {
+            for (period, &heir) in month.rollover_period.iter().enumerate().filter(|_| may_bank) {
                 let moved = std::mem::replace(&mut banked[period], f64::INFINITY);
                 banked[heir] = banked[heir].min(moved);
             }

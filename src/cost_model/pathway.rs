@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::outcome::{Outcome, figures};
 use crate::error::Diagnostic;
 use crate::finance::{Appraisal, CostPart};
-use crate::station::{LHV_MJ_PER_KG, MJ_PER_KWH};
+use crate::plant::{LHV_MJ_PER_KG, MJ_PER_KWH};
 
 /// Hydrogen made at a power station and carried to vehicles, with no discounting.
 /// `tariff.energy_per_kwh` is the price of generation.

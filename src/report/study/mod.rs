@@ -13,7 +13,7 @@ use super::terminal::aligned;
 use super::{File, Folder, REPORT, SUMMARY, html, text_file};
 use crate::document;
 use crate::error::{Error, Result};
-use crate::sensitivity::Findings;
+use crate::study::Findings;
 use crate::text;
 
 const CASES: &str = "cases.csv";

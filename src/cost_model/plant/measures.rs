@@ -1,7 +1,7 @@
 //! What a plant's study reports beside its finance.
 
 use super::Design;
-use crate::costing::outcome::{Figure, figures};
+use crate::cost_model::outcome::{Figure, figures};
 use crate::error::Diagnostic;
 use crate::finance::{Finance, Operation, Side};
 

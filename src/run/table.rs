@@ -6,9 +6,9 @@ use chrono::{NaiveDateTime, TimeDelta};
 
 use crate::dispatch::{Flows, Schedule};
 use crate::error::Diagnostic;
+use crate::plant::Part;
 use crate::scenario::Case;
 use crate::series::parse_moment;
-use crate::station::Part;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table {

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::life::Conditions;
 use super::operated::Operated;
 use super::summary::Summary;
-use crate::costing::{CostStudy, CostSummary};
+use crate::cost_model::{CostStudy, CostSummary};
 use crate::error::{Diagnostic, Result};
 use crate::examples::Kind;
 use crate::scenario::Scenario;

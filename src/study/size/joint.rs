@@ -11,10 +11,10 @@ use rayon::prelude::*;
 use super::{Design, cells};
 use crate::dispatch::{self, Capacity, Strategy};
 use crate::error::{Error, Result};
+use crate::run::{Conditions, Operated, Subject};
 use crate::scenario::Case;
-use crate::sensitivity::bench::Bench;
-use crate::sensitivity::values::rounded;
-use crate::study::{Conditions, Operated, Subject};
+use crate::study::bench::Bench;
+use crate::study::values::rounded;
 
 struct Joint<'a> {
     bench: &'a Bench<'a>,

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::error::Diagnostic;
-use crate::study::Outcome;
+use crate::run::Outcome;
 use crate::text;
 
 /// A column of results.

@@ -4,9 +4,9 @@ use super::summary::{Duty, Electricity, Hydrogen, Month, OperatingCosts, Summary
 use crate::dispatch::{Account, Flows, Schedule, Strategy};
 use crate::document::FORMAT;
 use crate::finance::Finance;
+use crate::plant::Part;
 use crate::scenario::Case;
 use crate::site::Site;
-use crate::station::Part;
 use crate::tariff::Bill;
 
 /// All but the finance and the warnings.

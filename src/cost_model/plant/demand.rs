@@ -4,10 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::DAYS;
-use crate::costing::format::StudyFile;
+use crate::cost_model::format::StudyFile;
 use crate::document::{self, Document};
 use crate::error::Diagnostic;
-use crate::station::{LHV_MJ_PER_KG, MJ_PER_KWH};
+use crate::plant::{LHV_MJ_PER_KG, MJ_PER_KWH};
 use crate::text;
 
 /// One plant. Give two of its capacity, its capacity factor and the vehicles' demand.
@@ -176,7 +176,7 @@ impl StudyFile {
     }
 
     /// Removes the one of the three that an override displaced.
-    pub(in crate::costing) fn without_derived(&mut self, document: &Document) {
+    pub(in crate::cost_model) fn without_derived(&mut self, document: &Document) {
         match (self.derived(document), &mut self.plant, &mut self.vehicles) {
             (Some(Derived::Capacity), Some(plant), _) => plant.capacity_kg_per_day = None,
             (Some(Derived::Factor), Some(plant), _) => plant.capacity_factor = None,

@@ -18,8 +18,8 @@ use crate::document::{self, Document};
 use crate::equipment::{Cost, Expense};
 use crate::error::{Diagnostic, Error, Result};
 use crate::finance::{Pollutant, Terms};
+use crate::plant::Gas;
 use crate::source::{STUDY_TABLES, Source};
-use crate::station::Gas;
 use crate::text;
 
 /// A study has one of `[plant]`, `[network]`, `[pathway]` and `[distributed_generation]`.

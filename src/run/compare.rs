@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::run::Run;
+use super::single::Run;
 use crate::dispatch::{self, Account, Strategy};
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Result};

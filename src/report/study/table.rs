@@ -4,7 +4,7 @@ use polars::prelude::{Column, CsvWriter, DataFrame, ParquetCompression, ParquetW
 
 use crate::error::{Error, Result};
 use crate::report::File;
-use crate::sensitivity::{Cell, Findings};
+use crate::study::{Cell, Findings};
 
 /// A spreadsheet would take such text for a formula.
 fn defused(text: &str) -> String {

@@ -15,8 +15,8 @@ use super::metrics::{self, Metric, STANDARD};
 use super::values::Cell;
 use crate::error::{self, Diagnostic, Error, Result};
 use crate::examples::Kind;
+use crate::run::{Outcome, Subject};
 use crate::source::{Override, Shelf, Source, locked};
-use crate::study::{Outcome, Subject};
 use crate::{document, text};
 
 /// The key whose values are scenarios or cost studies.

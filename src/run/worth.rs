@@ -5,9 +5,9 @@ use crate::dispatch::{Account, Flows, Schedule};
 use crate::finance::{
     Appraisal, Driver, Group, Operation, Purchases, Renewal, Replacement, Side, Stream, Terms,
 };
+use crate::plant::MJ_PER_KWH;
 use crate::scenario::Case;
 use crate::site::Site;
-use crate::station::MJ_PER_KWH;
 
 /// The running costs that a dispatch gives, in the order of `Year::dollars`.
 const LINES: [(&str, Side, Group, Driver); 9] = [

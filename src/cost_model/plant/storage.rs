@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cascade::Cascade;
 use super::{Design, units};
-use crate::costing::outcome::{Figure, figures};
+use crate::cost_model::outcome::{Figure, figures};
 use crate::document::Document;
 use crate::equipment::{Cost, Device};
 use crate::error::Diagnostic;

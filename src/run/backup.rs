@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::dispatch::Schedule;
+use crate::plant::{GridOutage, Helper};
 use crate::site::Site;
-use crate::station::{GridOutage, Helper};
 
 /// The hours for which the critical load is carried, over outages that start in each step.
 #[derive(Clone, Debug, Deserialize, Serialize)]

@@ -1,6 +1,6 @@
 //! The direct search of Nelder and Mead, within bounds.
 
-use crate::sensitivity::values::rounded;
+use crate::study::values::rounded;
 
 /// A design no worse than `start`, whose zeros stay zero. `rank` is called about `trials` times at most.
 ///

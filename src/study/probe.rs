@@ -8,7 +8,7 @@ use super::bench::{Bench, SCENARIO};
 use super::cases::Cases;
 use super::values::Cell;
 use crate::error::Result;
-use crate::study::Subject;
+use crate::run::Subject;
 
 const PROBES: usize = 40;
 

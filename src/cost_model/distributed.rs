@@ -7,7 +7,7 @@ use super::outcome::{Outcome, Row, figures};
 use super::plant::DAYS;
 use crate::error::Diagnostic;
 use crate::finance::{Appraisal, ByYear};
-use crate::station::LHV_KWH_PER_KG;
+use crate::plant::LHV_KWH_PER_KG;
 
 /// A forecast of fuel cell generation, turned into hydrogen. Each year's new fuel cells make what
 /// the older ones do not, and keep their efficiency for life.

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::dispatch::{Account, Schedule, Standing, Strategy};
 use crate::error::Result;
+use crate::plant::{Outage, Part, Timing};
 use crate::scenario::Case;
 use crate::site::Site;
-use crate::station::{Outage, Part, Timing};
 
 /// Years of random failures to draw.
 const DRAWS: u64 = 100;

@@ -1,7 +1,7 @@
 //! A study's answer, in a sentence and a table.
 
 use crate::report::finance::{Measure, Rows};
-use crate::sensitivity::{Answer, Findings};
+use crate::study::{Answer, Findings};
 use crate::text::{self, figure, number};
 
 impl Findings {

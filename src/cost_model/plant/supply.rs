@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::demand::{Demand, Plant};
 use super::units;
-use crate::costing::format::StudyFile;
+use crate::cost_model::format::StudyFile;
 use crate::document::Document;
 use crate::equipment::{Cost, Device};
 use crate::error::Diagnostic;

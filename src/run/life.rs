@@ -10,9 +10,9 @@ use super::operated::Operated;
 use crate::dispatch::Strategy;
 use crate::error::Result;
 use crate::finance::Terms;
+use crate::plant::Outage;
 use crate::scenario::Case;
 use crate::site::Site;
-use crate::station::Outage;
 
 /// One year of the project, at the first year's prices.
 #[derive(Clone, Debug, Deserialize, Serialize)]
