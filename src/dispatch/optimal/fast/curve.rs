@@ -1,39 +1,60 @@
-//! One step's least cost, as a function of the hydrogen that it puts into the tank: convex, and
-//! made of straight pieces. Nearly every step fits a [`Shape`] that an earlier one has traced.
+//! One step's least cost, as a function of the hydrogen that it puts into the tank.
+//!
+//! The curve is convex and piecewise linear. Tracing one is slow, but nearly every step fits a
+//! [`Shape`] that was traced for an earlier step, so the shapes are kept and tried first.
+
+use std::ops::Range;
 
 use super::moves::{FLOWS, Moves};
 use super::shape::{Leg, Shape};
-use super::step::{Capacities, Power, Setting};
+use super::step::{Capacities, CappedStep, Kind, PowerSource, ROUNDING};
 
+/// Stands where no shape is known yet. An `Option` would double the size of the tables of guesses.
+pub(super) const NO_SHAPE: usize = usize::MAX;
+
+/// How many shapes are tried by following the links between them, before all are searched.
+const MOST_GUESSES: usize = 6;
+
+/// The search looks at this many of the newest shapes. Beyond that, tracing afresh is quicker.
+const MOST_SEARCHED: usize = 512;
+
+/// A straight piece of a curve.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece {
     pub per_kg: f64,
-    /// In kg/h.
-    pub length: f64,
+    pub kg_per_h: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Curve {
-    /// The kg/h and the $/h at its start.
-    pub least_net: f64,
-    pub cost: f64,
+    /// What goes into the tank at the curve's start. It is negative if the fuel cell draws on it.
+    pub least_stored_kg_per_h: f64,
+    pub start_cost_per_h: f64,
     pub shape: usize,
-    /// Its places among the pieces.
-    pieces: [u32; 2],
+    /// Where its pieces lie in [`Curves::pieces`].
+    first_piece: u32,
+    end_piece: u32,
 }
 
-struct Known {
+/// What the station does at one point of a curve.
+pub(super) struct OperatingPoint {
+    pub flows: [f64; FLOWS],
+    pub curtailed_kw: f64,
+}
+
+struct KnownShape {
     shape: Shape,
-    kind: usize,
-    /// For each of its conditions, the shape that last served where that failed.
-    neighbours: Vec<usize>,
+    kind: Kind,
+    /// For each of its conditions, the shape that last fitted a step which failed that condition.
+    next_guess: Vec<usize>,
 }
 
+/// The curves of many steps, and the shapes that they share.
 pub(super) struct Curves {
     moves: Moves,
-    capacities: Vec<Capacities>,
-    known: Vec<Known>,
-    /// The pieces of many curves, from the cheapest of each.
+    capacity_sets: Vec<Capacities>,
+    shapes: Vec<KnownShape>,
+    /// The pieces of all the curves, one curve after another, each from its cheapest piece.
     pub pieces: Vec<Piece>,
     /// How far below zero rounding may put an amount.
     rounding: f64,
@@ -41,151 +62,170 @@ pub(super) struct Curves {
 
 impl Leg {
     #[inline]
-    fn per_kg(&self, setting: &Setting) -> f64 {
-        self.cost + self.kw * setting.prices[self.power as usize]
+    fn per_kg(&self, step: &CappedStep) -> f64 {
+        self.cost_per_kg + self.kwh_per_kg * step.price(self.source)
+    }
+}
+
+impl Curve {
+    #[inline]
+    fn piece_range(&self) -> Range<usize> {
+        self.first_piece as usize..self.end_piece as usize
     }
 }
 
 impl Curves {
-    /// `largest` is the size of the amounts to come.
-    pub fn new(moves: Moves, capacities: Vec<Capacities>, largest: f64) -> Self {
-        Self { moves, capacities, known: Vec::new(), pieces: Vec::new(), rounding: 1e-13 * largest }
+    /// `largest_amount` is the size of the steps' amounts, which sets the allowance for rounding.
+    pub fn new(moves: Moves, capacity_sets: Vec<Capacities>, largest_amount: f64) -> Self {
+        let rounding = ROUNDING * largest_amount;
+        Self { moves, capacity_sets, shapes: Vec::new(), pieces: Vec::new(), rounding }
     }
 
-    /// Adds the shape's pieces; or gives the first of its conditions that fails.
-    #[inline(always)]
-    fn fit(&mut self, shape: usize, setting: &Setting, tolerance: f64) -> Result<Curve, usize> {
-        let (Known { shape: formulas, kind, .. }, amounts) = (&self.known[shape], &setting.amounts);
-        let Shape { legs, slacks, margins, .. } = formulas;
-        if *kind != setting.kind {
-            return Err(0);
-        } else if let Some(failed) = slacks.iter().position(|slack| slack.at(amounts) < -tolerance)
-        {
-            return Err(1 + failed);
-        } else if let Some(failed) = margins
-            .iter()
-            .position(|margin| margin.at(&setting.prices) < 0.0 && tolerance.is_finite())
-        {
-            return Err(1 + slacks.len() + failed);
-        }
-        let first = self.pieces.len();
-        for (index, leg) in legs.iter().enumerate() {
-            let length = leg.length.at(amounts);
-            if length > self.rounding {
-                self.pieces.push(Piece { per_kg: leg.per_kg(setting), length });
-            } else if length < -tolerance {
-                self.pieces.truncate(first);
-                return Err(1 + slacks.len() + margins.len() + index);
-            }
-        }
-        let power: f64 = formulas
-            .supplied_kw
-            .iter()
-            .map(|(power, kw)| setting.prices[*power as usize] * kw.at(amounts))
-            .sum();
-        Ok(Curve {
-            least_net: formulas.least_net.at(amounts),
-            cost: formulas.cost.at(amounts) + power,
-            shape,
-            pieces: [first as u32, self.pieces.len() as u32],
-        })
-    }
-
-    /// `guess` is the shape to try first.
+    /// Works out a step's curve and stores its pieces. `guess` is the shape to try first.
     #[inline]
-    pub fn add(&mut self, setting: &Setting, guess: usize) -> Curve {
-        let (mut shape, mut last_failure) = (guess, None);
-        for _ in 0..6 {
-            if shape >= self.known.len() {
+    pub fn add(&mut self, step: &CappedStep, guess: usize) -> Curve {
+        let mut shape = guess;
+        let mut last_failure = None;
+        for _ in 0..MOST_GUESSES {
+            if shape >= self.shapes.len() {
                 break;
             }
-            match self.fit(shape, setting, self.rounding) {
+            match self.fit(shape, step, self.rounding) {
                 Ok(curve) => return curve,
-                Err(failed) => {
-                    (last_failure, shape) =
-                        (Some((shape, failed)), self.known[shape].neighbours[failed])
+                Err(condition) => {
+                    last_failure = Some((shape, condition));
+                    shape = self.shapes[shape].next_guess[condition];
                 }
             }
         }
-        let curve = self.find(setting);
-        if let Some((shape, failed)) = last_failure {
-            self.known[shape].neighbours[failed] = curve.shape;
+
+        let curve = self.search_or_trace(step);
+        if let Some((shape, condition)) = last_failure {
+            self.shapes[shape].next_guess[condition] = curve.shape;
         }
         curve
     }
 
-    #[cold]
-    fn find(&mut self, setting: &Setting) -> Curve {
-        if let Some(curve) = (0..self.known.len())
-            .rev()
-            .take(512)
-            .find_map(|shape| self.fit(shape, setting, self.rounding).ok())
-        {
-            return curve;
+    /// Stores the step's pieces if the shape fits it. An infinite tolerance forces a fit.
+    ///
+    /// The error is the number of the first condition that fails. They are numbered in this order:
+    /// the kind of step, the conditions on amounts, those on prices, and the lengths of the legs.
+    #[inline(always)]
+    fn fit(&mut self, index: usize, step: &CappedStep, tolerance: f64) -> Result<Curve, usize> {
+        let KnownShape { shape, kind, .. } = &self.shapes[index];
+        let Shape { legs, amount_conditions, price_conditions, .. } = shape;
+        let CappedStep { amounts, prices, .. } = step;
+
+        if *kind != step.kind {
+            return Err(0);
         }
-        let shape = Shape::of(&self.moves, &self.capacities[setting.kind / 4], setting);
-        let neighbours =
-            vec![usize::MAX; 1 + shape.slacks.len() + shape.margins.len() + shape.legs.len()];
-        self.known.push(Known { shape, kind: setting.kind, neighbours });
-        self.fit(self.known.len() - 1, setting, f64::INFINITY).unwrap_or_default()
+        if let Some(failed) = amount_conditions.iter().position(|it| it.at(amounts) < -tolerance) {
+            return Err(1 + failed);
+        }
+        if let Some(failed) =
+            price_conditions.iter().position(|it| it.at(prices) < 0.0 && tolerance.is_finite())
+        {
+            return Err(1 + amount_conditions.len() + failed);
+        }
+
+        let first_piece = self.pieces.len();
+        for (number, leg) in legs.iter().enumerate() {
+            let kg_per_h = leg.kg_per_h.at(amounts);
+            if kg_per_h > self.rounding {
+                self.pieces.push(Piece { per_kg: leg.per_kg(step), kg_per_h });
+            } else if kg_per_h < -tolerance {
+                self.pieces.truncate(first_piece);
+                return Err(1 + amount_conditions.len() + price_conditions.len() + number);
+            }
+        }
+
+        let supplies = shape.start_supplies.iter();
+        let power_per_h: f64 =
+            supplies.map(|supply| step.price(supply.source) * supply.kw.at(amounts)).sum();
+        Ok(Curve {
+            least_stored_kg_per_h: shape.least_stored_kg_per_h.at(amounts),
+            start_cost_per_h: shape.start_cost_per_h.at(amounts) + power_per_h,
+            shape: index,
+            first_piece: first_piece as u32,
+            end_piece: self.pieces.len() as u32,
+        })
+    }
+
+    #[cold]
+    fn search_or_trace(&mut self, step: &CappedStep) -> Curve {
+        for shape in (0..self.shapes.len()).rev().take(MOST_SEARCHED) {
+            if let Ok(curve) = self.fit(shape, step, self.rounding) {
+                return curve;
+            }
+        }
+
+        let shape = Shape::trace(&self.moves, &self.capacity_sets[step.kind.capacity_set()], step);
+        let conditions =
+            1 + shape.amount_conditions.len() + shape.price_conditions.len() + shape.legs.len();
+        let next_guess = vec![NO_SHAPE; conditions];
+        self.shapes.push(KnownShape { shape, kind: step.kind, next_guess });
+        self.fit(self.shapes.len() - 1, step, f64::INFINITY).unwrap_or_default()
     }
 
     #[inline]
     pub fn pieces(&self, curve: &Curve) -> &[Piece] {
-        &self.pieces[curve.pieces[0] as usize..curve.pieces[1] as usize]
+        &self.pieces[curve.piece_range()]
     }
 
-    /// What a kWh more of the cap would save, with hydrogen at this price.
+    /// What one more kWh under the cap would save, with hydrogen at this price.
     #[inline]
-    pub fn cap_price(&self, curve: &Curve, setting: &Setting, per_kg: f64) -> f64 {
-        let shape = &self.known[curve.shape].shape;
-        let corner = &shape.corners
-            [shape.legs.iter().take_while(|leg| leg.per_kg(setting) < per_kg).count()];
-        let ([last, next], buy) = (
-            corner.power.map(|power| setting.prices[power as usize]),
-            setting.prices[Power::Import as usize],
-        );
-        let power = if last < next && buy < next {
-            self.moves.worth_of_power(corner.freedom, per_kg).clamp(last, next)
+    pub fn cap_shadow_price(&self, curve: &Curve, step: &CappedStep, per_kg: f64) -> f64 {
+        let shape = &self.shapes[curve.shape].shape;
+        let legs_taken = shape.legs.iter().take_while(|leg| leg.per_kg(step) < per_kg).count();
+        let corner = &shape.corners[legs_taken];
+
+        // Where the price of power steps up, a kWh is worth what the station could make of it.
+        let last = step.price(corner.last_source);
+        let next = step.price(corner.next_source);
+        let buy = step.price(PowerSource::Import);
+        let value = if last < next && buy < next {
+            self.moves.value_of_power(corner.freedom, per_kg).clamp(last, next)
         } else {
             next
         };
-        if power > buy { power - buy } else { 0.0 }
+        if value > buy { value - buy } else { 0.0 }
     }
 
-    /// The flows and the kW curtailed at a distance along the curve. Within `near` of a corner is at it.
+    /// The operating point at `distance` kg/h along the curve. A point within `snap` of a corner is
+    /// moved onto it.
     #[inline]
-    pub fn at(
+    pub fn point_at(
         &self,
         curve: &Curve,
-        setting: &Setting,
+        step: &CappedStep,
         mut distance: f64,
-        near: f64,
-    ) -> ([f64; FLOWS], f64) {
-        let (shape, amounts) = (&self.known[curve.shape].shape, &setting.amounts);
-        let state = |corner: usize| {
-            (
-                std::array::from_fn::<_, FLOWS, _>(|flow| {
-                    shape.corners[corner].flows[flow].at(amounts)
-                }),
-                shape.corners[corner].curtailed_kw.at(amounts),
-            )
+        snap: f64,
+    ) -> OperatingPoint {
+        let shape = &self.shapes[curve.shape].shape;
+        let amounts = &step.amounts;
+        let corner = |index: usize| OperatingPoint {
+            flows: std::array::from_fn(|flow| shape.corners[index].flows[flow].at(amounts)),
+            curtailed_kw: shape.corners[index].curtailed_kw.at(amounts),
         };
+
         for (index, leg) in shape.legs.iter().enumerate() {
-            let length = leg.length.at(amounts);
-            if distance <= near {
-                return state(index);
-            } else if distance < length - near {
-                let (from, to, share) = (state(index), state(index + 1), distance / length);
+            let length = leg.kg_per_h.at(amounts);
+            if distance <= snap {
+                return corner(index);
+            }
+            if distance < length - snap {
+                let from = corner(index);
+                let to = corner(index + 1);
+                let share = distance / length;
                 let between = |from: f64, to: f64| from + share * (to - from);
-                return (
-                    std::array::from_fn(|flow| between(from.0[flow], to.0[flow])),
-                    between(from.1, to.1),
-                );
+                return OperatingPoint {
+                    flows: std::array::from_fn(|flow| between(from.flows[flow], to.flows[flow])),
+                    curtailed_kw: between(from.curtailed_kw, to.curtailed_kw),
+                };
             }
             distance -= length;
         }
-        state(shape.legs.len())
+        corner(shape.legs.len())
     }
 }
 
@@ -197,19 +237,19 @@ mod tests {
 
     const STEP: Step = Step {
         load_kw: 100.0,
-        spare_kw: 0.0,
-        heating: 0.0,
-        buy: 0.03,
-        sell: FORBIDDEN,
-        fitness: 0,
+        curtailable_kw: 0.0,
+        heating_kg_per_h: 0.0,
+        buy_per_kwh: 0.03,
+        sell_per_kwh: FORBIDDEN,
+        capacity_set: 0,
     };
-    const LOOSE: Cap = Cap { kw: 1000.0, penalty: 5.0 };
+    const LOOSE: Cap = Cap { kw: 1000.0, penalty_per_kwh: 5.0 };
 
     /// Reforming costs $1/kg; electrolysis takes 50 kWh/kg and compression 2; 2 kg/h give 40 kW.
     fn station(reformer: f64, electrolyser: f64) -> Curves {
         let rates = Rates {
-            kw: [0.0, 50.0, -20.0, -20.0, 2.0, 0.0, 0.0],
-            cost: [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+            kwh_per_kg: [0.0, 50.0, -20.0, -20.0, 2.0, 0.0, 0.0],
+            cost_per_kg: [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
         };
         let capacities = vec![Capacities {
             reformer,
@@ -222,11 +262,11 @@ mod tests {
 
     /// The cost and the kg/h at the start, and then each price with its kg/h.
     fn points(curves: &mut Curves, step: Step, cap: Cap) -> Vec<[f64; 2]> {
-        let curve = curves.add(&Setting::new(&step, cap), 0);
+        let curve = curves.add(&CappedStep::new(&step, cap), 0);
         let pieces = curves.pieces(&curve).chunk_by(|a, b| a.per_kg == b.per_kg);
         let lengths =
-            pieces.map(|same| [same[0].per_kg, same.iter().map(|piece| piece.length).sum()]);
-        [[curve.cost, curve.least_net]]
+            pieces.map(|same| [same[0].per_kg, same.iter().map(|piece| piece.kg_per_h).sum()]);
+        [[curve.start_cost_per_h, curve.least_stored_kg_per_h]]
             .into_iter()
             .chain(lengths)
             .map(|pair| pair.map(|x| (x * 1e6).round() / 1e6))
@@ -241,7 +281,7 @@ mod tests {
             [[1.8, -2.0], [0.6, 2.0], [1.06, 1.0], [1.56, 1.0]]
         );
         assert_eq!(
-            points(&mut curves, Step { buy: 0.01, ..STEP }, LOOSE),
+            points(&mut curves, Step { buy_per_kwh: 0.01, ..STEP }, LOOSE),
             [[0.6, -2.0], [0.2, 2.0], [0.52, 1.0], [1.02, 1.0]]
         );
     }
@@ -249,19 +289,22 @@ mod tests {
     #[test]
     fn at_the_cap_the_fuel_cell_drives_the_compressor() {
         // The cap needs 0.5 kg/h. The reformer supplies that, and of each 1.1 kg more, 0.1 is burnt.
-        let (mut curves, cap) = (station(1.6, 0.0), Cap { kw: 90.0, ..LOOSE });
+        let mut curves = station(1.6, 0.0);
+        let cap = Cap { kw: 90.0, ..LOOSE };
         points(&mut curves, Step { load_kw: 103.0, ..STEP }, cap);
         assert_eq!(
             points(&mut curves, STEP, cap),
             [[1.8, -2.0], [0.6, 1.5], [1.0, 0.5], [1.1, 1.0], [110.66, 0.6]]
         );
-        assert_eq!(curves.known.len(), 1);
+        assert_eq!(curves.shapes.len(), 1);
         // At $3.30/kg, a kWh is worth the 1/22 kg that it frees.
-        let setting = Setting::new(&STEP, cap);
-        let curve = curves.add(&setting, 0);
+        let capped = CappedStep::new(&STEP, cap);
+        let curve = curves.add(&capped, 0);
         assert_eq!(
             [0.5, 3.3, 200.0]
-                .map(|per_kg| (curves.cap_price(&curve, &setting, per_kg) * 1e9).round() / 1e9),
+                .map(
+                    |per_kg| (curves.cap_shadow_price(&curve, &capped, per_kg) * 1e9).round() / 1e9
+                ),
             [0.0, 0.12, 5.0]
         );
     }
@@ -269,7 +312,7 @@ mod tests {
     #[test]
     fn at_a_negative_price_all_that_is_made_is_compressed_and_nothing_is_generated() {
         // Nothing may be exported, so the fuel cell's 40 kW first go to make and compress 40/52 kg/h.
-        let step = Step { load_kw: -10.0, spare_kw: 10.0, buy: -0.1, ..STEP };
+        let step = Step { load_kw: -10.0, curtailable_kw: 10.0, buy_per_kwh: -0.1, ..STEP };
         assert_eq!(
             points(&mut station(0.0, 1.0), step, LOOSE),
             [[0.0, -1.230769], [-5.2, 0.230769], [-2.0, 2.0]]

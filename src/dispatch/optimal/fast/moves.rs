@@ -1,23 +1,36 @@
 //! The ways in which a station can put more hydrogen into its tank.
 //!
-//! One step is a small linear program. Its cost rises from one optimum to the next along a simplest
-//! move: one route for hydrogen, with the grid taking up the power, or two whose powers cancel.
+//! One step is a small linear program, whose parameter is the hydrogen stored. As that rises, the
+//! optimum follows one of two kinds of move: a single route for hydrogen, with the grid taking up
+//! the change in power, or a pair of routes whose changes in power cancel.
 
 use super::step::Capacities;
 use crate::site::Site;
 
-/// The flows of a step, in kg/h. The fuel cell's are split by whether its heat is wanted, and again
-/// by whether the hydrogen comes from the tank or straight from a producer.
+// The flows of a step, in kg/h, as indices into an array of `FLOWS` values. What the fuel cell
+// burns is counted twice: by whether its heat is wanted, and by where the hydrogen comes from.
 pub(super) const REFORMED: usize = 0;
 pub(super) const ELECTROLYSED: usize = 1;
+/// Burnt with a use for the heat.
 pub(super) const HEATING: usize = 2;
+/// Burnt with no use for the heat.
 pub(super) const NOT_HEATING: usize = 3;
+/// Compressed into the tank.
 pub(super) const COMPRESSED: usize = 4;
+/// Sent from the tank to the fuel cell.
 pub(super) const FROM_TANK: usize = 5;
+/// Sent from a producer straight to the fuel cell.
 const DIRECT: usize = 6;
 pub(super) const FLOWS: usize = 7;
 
-/// A bit for each flow that can rise, and above those for each that can fall.
+/// A change of a flow that is smaller than this is left over from two routes that cancel.
+const NEGLIGIBLE_CHANGE: f64 = 1e-12;
+
+/// A pair of routes must store more than this many kg for each kg rerouted, or it stores nothing
+/// but rounding.
+const LEAST_PAIR_GAIN: f64 = 1e-9;
+
+/// A set of bits: one for each flow that can rise, and one for each that can fall.
 pub(super) type Freedom = u16;
 
 pub(super) const fn may_rise(flow: usize) -> Freedom {
@@ -28,168 +41,194 @@ pub(super) const fn may_fall(flow: usize) -> Freedom {
     1 << (FLOWS + flow)
 }
 
-/// A change of flows, with the kg/h into the tank, the kW and the $/h that come with it.
+/// A change of every flow that keeps the hydrogen in balance.
+type Route = [f64; FLOWS];
+
+/// A change of the flows, with its effects.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Move {
-    /// Each flow that changes, and by how much.
-    pub changes: Vec<(usize, f64)>,
-    pub net: f64,
+    pub changes: Vec<FlowChange>,
+    pub stored_kg_per_h: f64,
     pub kw: f64,
-    pub cost: f64,
+    /// Apart from power.
+    pub cost_per_h: f64,
     needs: Freedom,
 }
 
-/// What a kg/h of each flow draws and costs.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct FlowChange {
+    pub flow: usize,
+    pub by: f64,
+}
+
+impl Move {
+    #[inline]
+    fn is_possible(&self, freedom: Freedom) -> bool {
+        self.needs & !freedom == 0
+    }
+}
+
+/// The power that a kg of each flow draws, and what else it costs.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rates {
-    pub kw: [f64; FLOWS],
-    pub cost: [f64; FLOWS],
+    pub kwh_per_kg: [f64; FLOWS],
+    pub cost_per_kg: [f64; FLOWS],
 }
 
 impl Rates {
     pub fn of(site: &Site) -> Self {
-        let (station, cell) = (&site.station, &site.station.fuel_cell);
-        let (power, upkeep) = (cell.kwh_per_kg(), cell.kwh_per_kg() * cell.maintenance_per_kwh);
-        let heat = cell.heat_kwh_per_kg() * site.heat_per_kwh();
-        Self {
-            kw: [
-                0.0,
-                station.electrolyser.kwh_per_kg,
-                -power,
-                -power,
-                station.compressor.kwh_per_kg,
-                0.0,
-                0.0,
-            ],
-            cost: [site.reforming_per_kg(), 0.0, upkeep - heat, upkeep, 0.0, 0.0, 0.0],
-        }
+        let station = &site.station;
+        let cell = &station.fuel_cell;
+
+        let mut kwh_per_kg = [0.0; FLOWS];
+        kwh_per_kg[ELECTROLYSED] = station.electrolyser.kwh_per_kg;
+        kwh_per_kg[HEATING] = -cell.kwh_per_kg();
+        kwh_per_kg[NOT_HEATING] = -cell.kwh_per_kg();
+        kwh_per_kg[COMPRESSED] = station.compressor.kwh_per_kg;
+
+        let maintenance_per_kg = cell.kwh_per_kg() * cell.maintenance_per_kwh;
+        let heat_value_per_kg = cell.heat_kwh_per_kg() * site.heat_per_kwh();
+        let mut cost_per_kg = [0.0; FLOWS];
+        cost_per_kg[REFORMED] = site.reforming_per_kg();
+        cost_per_kg[HEATING] = maintenance_per_kg - heat_value_per_kg;
+        cost_per_kg[NOT_HEATING] = maintenance_per_kg;
+
+        Self { kwh_per_kg, cost_per_kg }
     }
 
-    fn priced(&self, change: [f64; FLOWS]) -> Move {
+    fn move_along(&self, route: Route) -> Move {
         let total =
-            |rates: &[f64; FLOWS]| rates.iter().zip(change).map(|(rate, by)| rate * by).sum();
+            |rates: &[f64; FLOWS]| rates.iter().zip(route).map(|(rate, by)| rate * by).sum();
         let changes: Vec<_> = (0..FLOWS)
-            .filter(|&flow| change[flow].abs() > 1e-12)
-            .map(|flow| (flow, change[flow]))
+            .map(|flow| FlowChange { flow, by: route[flow] })
+            .filter(|change| change.by.abs() > NEGLIGIBLE_CHANGE)
             .collect();
-        let needs = changes.iter().fold(0, |needs, &(flow, by)| {
+        let needs = changes.iter().fold(0, |needs, &FlowChange { flow, by }| {
             needs | if by > 0.0 { may_rise(flow) } else { may_fall(flow) }
         });
         Move {
             changes,
-            net: change[COMPRESSED] - change[FROM_TANK],
-            kw: total(&self.kw),
-            cost: total(&self.cost),
+            stored_kg_per_h: route[COMPRESSED] - route[FROM_TANK],
+            kw: total(&self.kwh_per_kg),
+            cost_per_h: total(&self.cost_per_kg),
             needs,
         }
     }
 }
 
-/// The routes that keep `made = compressed + direct` and `burnt = from tank + direct`, each both
-/// ways. Of two that cost the same, the earlier runs less.
-fn routes() -> Vec<[f64; FLOWS]> {
+/// The routes that keep `made = compressed + direct` and `burnt = from tank + direct`, in both
+/// directions. A tie goes to the earlier route, so those that run the devices less come first.
+fn routes() -> Vec<Route> {
     let route = |up: &[usize], down: &[usize]| {
         std::array::from_fn(|flow| f64::from(up.contains(&flow)) - f64::from(down.contains(&flow)))
     };
-    let (producers, cells) = ([REFORMED, ELECTROLYSED], [NOT_HEATING, HEATING]);
-    let mut routes: Vec<[f64; FLOWS]> = Vec::new();
-    routes.extend(cells.map(|cell| route(&[], &[cell, FROM_TANK])));
-    routes.extend(cells.map(|cell| route(&[COMPRESSED], &[cell, DIRECT])));
+    let producers = [REFORMED, ELECTROLYSED];
+    let burns = [NOT_HEATING, HEATING];
+
+    let mut routes: Vec<Route> = Vec::new();
+    // Burn less, and keep the hydrogen in the tank or compress it.
+    routes.extend(burns.map(|burn| route(&[], &[burn, FROM_TANK])));
+    routes.extend(burns.map(|burn| route(&[COMPRESSED], &[burn, DIRECT])));
+    // Make more, to spare the tank or to fill it.
     routes.extend(producers.map(|producer| route(&[producer, DIRECT], &[FROM_TANK])));
     routes.extend(producers.map(|producer| route(&[producer, COMPRESSED], &[])));
-    routes.extend(
-        producers
-            .iter()
-            .flat_map(|&producer| cells.map(|cell| route(&[producer, cell, DIRECT], &[]))),
-    );
-    routes.extend([
-        route(&[REFORMED], &[ELECTROLYSED]),
-        route(&[HEATING], &[NOT_HEATING]),
-        route(&[COMPRESSED, FROM_TANK], &[DIRECT]),
-    ]);
-    let back: Vec<_> = routes.iter().map(|route| route.map(|by| -by)).collect();
-    [routes, back].concat()
+    // Make more, and burn it at once.
+    for producer in producers {
+        routes.extend(burns.map(|burn| route(&[producer, burn, DIRECT], &[])));
+    }
+    // Swap one way of doing a thing for the other.
+    routes.push(route(&[REFORMED], &[ELECTROLYSED]));
+    routes.push(route(&[HEATING], &[NOT_HEATING]));
+    routes.push(route(&[COMPRESSED, FROM_TANK], &[DIRECT]));
+
+    let reversed: Vec<_> = routes.iter().map(|route| route.map(|by| -by)).collect();
+    [routes, reversed].concat()
 }
 
+/// The moves that store 1 kg/h more by two routes whose changes in power cancel, cheapest first.
+fn pairs(rates: &Rates, routes: &[(Route, Move)]) -> Vec<Move> {
+    let mut pairs = Vec::new();
+    for (up_route, up) in routes.iter().filter(|(_, up)| up.kw > 0.0) {
+        for (down_route, down) in routes.iter().filter(|(_, down)| down.kw < 0.0) {
+            let stored = down.stored_kg_per_h * up.kw - up.stored_kg_per_h * down.kw;
+            if stored > LEAST_PAIR_GAIN * up.kw {
+                let both = std::array::from_fn(|flow| {
+                    (down_route[flow] * up.kw - up_route[flow] * down.kw) / stored
+                });
+                pairs.push(Move { kw: 0.0, ..rates.move_along(both) });
+            }
+        }
+    }
+    pairs.sort_by(|a, b| {
+        a.cost_per_h.total_cmp(&b.cost_per_h).then(a.changes.len().cmp(&b.changes.len()))
+    });
+    pairs
+}
+
+/// Every move that a station's devices allow.
 pub(super) struct Moves {
     pub rates: Rates,
-    /// For a kg/h more into the tank. None of them lowers the grid draw.
+    /// Single routes that store 1 kg/h more. None of them lowers the grid draw.
     singles: Vec<Move>,
-    /// The same at a steady grid draw, cheapest first.
+    /// Pairs of routes that store 1 kg/h more at the same grid draw, cheapest first.
     pairs: Vec<Move>,
-    /// For a kW more from the grid.
-    raisers: Vec<Move>,
-    /// Whether heat is worth anything.
+    /// Routes that draw 1 kW more.
+    uses_of_power: Vec<Move>,
+    /// Whether the fuel cell's heat is worth anything.
     pub has_heat: bool,
 }
 
 impl Moves {
-    pub fn new(rates: Rates, capacities: &[Capacities]) -> Self {
+    pub fn new(rates: Rates, capacity_sets: &[Capacities]) -> Self {
         let has =
-            |capacity: fn(&Capacities) -> f64| capacities.iter().any(|own| capacity(own) > 0.0);
-        let (burns, has_heat) =
-            (has(|own| own.fuel_cell), rates.cost[HEATING] < rates.cost[NOT_HEATING]);
-        let built = [
-            has(|own| own.reformer),
-            has(|own| own.electrolyser),
-            burns && has_heat,
-            burns,
-            has(|own| own.compressor),
-            burns,
-            burns,
-        ];
-        let is_built =
-            |route: &[f64; FLOWS]| route.iter().zip(built).all(|(&by, built)| by == 0.0 || built);
-        let routes: Vec<_> = routes()
+            |capacity: fn(&Capacities) -> f64| capacity_sets.iter().any(|set| capacity(set) > 0.0);
+        let has_heat = rates.cost_per_kg[HEATING] < rates.cost_per_kg[NOT_HEATING];
+        let can_flow = |flow: usize| match flow {
+            REFORMED => has(|set| set.reformer),
+            ELECTROLYSED => has(|set| set.electrolyser),
+            COMPRESSED => has(|set| set.compressor),
+            HEATING => has(|set| set.fuel_cell) && has_heat,
+            _ => has(|set| set.fuel_cell),
+        };
+        let routes: Vec<(Route, Move)> = routes()
             .into_iter()
-            .filter(is_built)
-            .map(|route| (route, rates.priced(route)))
+            .filter(|route| (0..FLOWS).all(|flow| route[flow] == 0.0 || can_flow(flow)))
+            .map(|route| (route, rates.move_along(route)))
             .collect();
-        let raising = || routes.iter().filter(|route| route.1.kw > 0.0);
-        let mut pairs = Vec::new();
-        for ((up, raiser), (down, lowerer)) in raising()
-            .flat_map(|up| routes.iter().filter(|down| down.1.kw < 0.0).map(move |down| (up, down)))
-        {
-            let net = lowerer.net * raiser.kw - raiser.net * lowerer.kw;
-            if net > 1e-9 * raiser.kw {
-                pairs.push(Move {
-                    kw: 0.0,
-                    ..rates.priced(std::array::from_fn(|flow| {
-                        (down[flow] * raiser.kw - up[flow] * lowerer.kw) / net
-                    }))
-                });
+
+        let mut singles = Vec::new();
+        let mut uses_of_power = Vec::new();
+        for (route, single) in &routes {
+            if single.stored_kg_per_h > 0.0 {
+                singles.push(single.clone());
+            }
+            if single.kw > 0.0 {
+                uses_of_power.push(rates.move_along(route.map(|by| by / single.kw)));
             }
         }
-        pairs.sort_by(|a, b| a.cost.total_cmp(&b.cost).then(a.changes.len().cmp(&b.changes.len())));
-        Self {
-            singles: routes
-                .iter()
-                .filter(|route| route.1.net > 0.0)
-                .map(|route| route.1.clone())
-                .collect(),
-            raisers: raising()
-                .map(|(route, priced)| rates.priced(route.map(|by| by / priced.kw)))
-                .collect(),
-            pairs,
-            has_heat,
-            rates,
+        Self { singles, pairs: pairs(&rates, &routes), uses_of_power, has_heat, rates }
+    }
+
+    /// The moves that could be the next to store more.
+    ///
+    /// A pair can beat the single routes only at a breakpoint, where the price of power steps up.
+    /// Its cost does not depend on that price, so only the cheapest pair is offered.
+    pub fn candidates(&self, freedom: Freedom, is_at_breakpoint: bool) -> Vec<&Move> {
+        let is_possible = |candidate: &&Move| candidate.is_possible(freedom);
+        let mut candidates: Vec<&Move> = self.singles.iter().filter(is_possible).collect();
+        if is_at_breakpoint {
+            candidates.extend(self.pairs.iter().find(is_possible));
         }
+        candidates
     }
 
-    /// The moves that can be made. Pairs count only where the price of power steps up, since
-    /// elsewhere they cannot be cheaper; and then only the cheapest.
-    pub fn open(&self, freedom: Freedom, is_at_step: bool) -> impl Iterator<Item = &Move> {
-        let is_open = move |candidate: &&Move| candidate.needs & !freedom == 0;
-        self.singles
-            .iter()
-            .filter(is_open)
-            .chain(self.pairs.iter().filter(is_open).take(is_at_step.into()))
-    }
-
-    /// The most that a kW more would be worth to the station, with hydrogen at this price.
+    /// The most that one more kWh would be worth to the station, with hydrogen at this price.
     #[inline]
-    pub fn worth_of_power(&self, freedom: Freedom, per_kg: f64) -> f64 {
-        let open = self.raisers.iter().filter(|raiser| raiser.needs & !freedom == 0);
-        open.map(|raiser| per_kg * raiser.net - raiser.cost).fold(f64::MIN, f64::max)
+    pub fn value_of_power(&self, freedom: Freedom, per_kg: f64) -> f64 {
+        self.uses_of_power
+            .iter()
+            .filter(|candidate| candidate.is_possible(freedom))
+            .map(|candidate| per_kg * candidate.stored_kg_per_h - candidate.cost_per_h)
+            .fold(f64::MIN, f64::max)
     }
 }

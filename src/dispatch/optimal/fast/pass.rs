@@ -1,146 +1,191 @@
-//! The cheapest way to take the tank from one level to another, for given curves.
+//! Dynamic programming over the tank's level: the cheapest way from one level to another.
 //!
-//! The cost of reaching each level is convex, so it is kept as the lowest level that can be reached
-//! and a list of prices with the kg that each adds. A step merges its curve into that list. What
-//! then lies below empty must be made, from the cheap end; what lies above full never is.
+//! The cost of reaching each level is convex and piecewise linear. It is kept as the lowest level
+//! that can be reached, and a sorted list of offers to raise it. Each step merges the pieces of its
+//! curve into that list. If the lowest level is then below empty, the cheapest offers are accepted.
+//! If the offers would overfill the tank, the dearest are discarded.
 
+use super::bounds::Bounds;
 use super::curve::{Curve, Piece};
+
+/// Up to this many offers, scanning the list is quicker than a binary search.
+const MOST_SCANNED: usize = 8;
+
+/// Hydrogen that some step so far could add to the tank.
+#[derive(Clone, Copy)]
+struct Offer {
+    per_kg: f64,
+    kg: f64,
+}
+
+/// The result of ending a pass at some level.
+pub(super) struct Closing {
+    pub cost: f64,
+    /// The cost of ending with one kg more.
+    pub per_kg: f64,
+}
 
 #[derive(Default)]
 pub(super) struct Pass {
-    /// $/kg and kg, from the dearest to the cheapest. Those before `first` have been dropped.
-    offers: Vec<(f64, f64)>,
+    /// From the dearest to the cheapest. Those before `first` have been discarded.
+    offers: Vec<Offer>,
     first: usize,
-    lowest_kg: f64,
+    /// The sum of the offers.
     offered_kg: f64,
+    /// The lowest level that can be reached, and the cost of reaching it.
+    lowest_kg: f64,
     cost: f64,
-    /// For each step, the prices at which its empty and its full tank cut the list.
-    cuts: Vec<[f64; 2]>,
+    /// The range of each step's price of hydrogen. It is at least that of the offers which had to be
+    /// accepted, and at most that of the offers which had to be discarded.
+    price_bounds: Vec<Bounds>,
 }
 
 impl Pass {
     pub fn restart(&mut self, opening_kg: f64) {
         self.offers.clear();
         self.first = 0;
-        self.cuts.clear();
-        (self.lowest_kg, self.offered_kg, self.cost) = (opening_kg, 0.0, 0.0);
+        self.offered_kg = 0.0;
+        self.lowest_kg = opening_kg;
+        self.cost = 0.0;
+        self.price_bounds.clear();
     }
 
-    /// Takes the cheapest kg, and gives the price of the last.
+    /// Advances by one step.
     #[inline]
-    fn take(&mut self, mut kg: f64) -> f64 {
-        let mut price = f64::MIN;
-        (self.lowest_kg, self.offered_kg) = (self.lowest_kg + kg, (self.offered_kg - kg).max(0.0));
-        while let Some((per_kg, offered)) = self.offers[self.first..].last_mut() {
-            price = *per_kg;
-            if *offered > kg {
-                (*offered, self.cost) = (*offered - kg, self.cost + price * kg);
-                break;
-            }
-            (kg, self.cost) = (kg - *offered, self.cost + price * *offered);
-            self.offers.pop();
-        }
-        price
-    }
+    pub fn step(
+        &mut self,
+        curve: &Curve,
+        pieces: &[Piece],
+        hours: f64,
+        vehicles_kg_per_h: f64,
+        tank_kg: f64,
+    ) {
+        self.lowest_kg += (curve.least_stored_kg_per_h - vehicles_kg_per_h) * hours;
+        self.cost += curve.start_cost_per_h * hours;
+        let mut price = Bounds { least: f64::MIN, most: f64::MAX };
 
-    /// Drops the dearest kg, and gives the price of the last.
-    #[inline]
-    fn drop(&mut self, mut kg: f64) -> f64 {
-        let mut price = f64::MAX;
-        self.offered_kg -= kg;
-        for (per_kg, offered) in &mut self.offers[self.first..] {
-            price = *per_kg;
-            if *offered > kg {
-                *offered -= kg;
-                break;
-            }
-            (kg, self.first) = (kg - *offered, self.first + 1);
-        }
-
-        price
-    }
-
-    /// One step of some hours, in which vehicles take some kg/h.
-    /// Pieces that would be cut at once never enter the list.
-    #[inline]
-    pub fn step(&mut self, curve: &Curve, pieces: &[Piece], hours: f64, taken: f64, tank_kg: f64) {
-        self.lowest_kg += (curve.least_net - taken) * hours;
-        self.cost += curve.cost * hours;
-        let (mut least, mut most) = (f64::MIN, f64::MAX);
-
-        for &Piece { per_kg, length } in pieces {
-            let mut kg = length * hours;
+        // For speed, a piece that would be accepted or discarded at once never enters the list.
+        for &Piece { per_kg, kg_per_h } in pieces {
+            let mut kg = kg_per_h * hours;
             if self.lowest_kg < 0.0
-                && self.offers[self.first..].last().is_none_or(|cheapest| per_kg <= cheapest.0)
+                && self.offers[self.first..].last().is_none_or(|cheapest| per_kg <= cheapest.per_kg)
             {
-                let needed = -self.lowest_kg;
-                if kg <= needed {
-                    (self.lowest_kg, self.cost, least) =
-                        (self.lowest_kg + kg, self.cost + per_kg * kg, per_kg);
+                let needed_kg = -self.lowest_kg;
+                price.least = per_kg;
+                if kg <= needed_kg {
+                    self.lowest_kg += kg;
+                    self.cost += per_kg * kg;
                     continue;
                 }
-                (self.lowest_kg, self.cost, least, kg) =
-                    (0.0, self.cost + per_kg * needed, per_kg, kg - needed);
+                self.lowest_kg = 0.0;
+                self.cost += per_kg * needed_kg;
+                kg -= needed_kg;
             }
             if self.lowest_kg + self.offered_kg >= tank_kg
-                && self.offers.get(self.first).is_none_or(|dearest| per_kg >= dearest.0)
+                && self.offers.get(self.first).is_none_or(|dearest| per_kg >= dearest.per_kg)
             {
-                most = per_kg;
+                price.most = per_kg;
                 break;
             }
-            self.offer(per_kg, kg);
+            self.insert(Offer { per_kg, kg });
         }
+
         if self.lowest_kg < 0.0 {
-            least = least.max(self.take(-self.lowest_kg));
+            price.least = price.least.max(self.accept_cheapest(-self.lowest_kg));
         }
         let excess_kg = self.lowest_kg + self.offered_kg - tank_kg;
         if excess_kg > 0.0 {
-            most = most.min(self.drop(excess_kg));
+            price.most = price.most.min(self.discard_dearest(excess_kg));
         }
-        self.cuts.push([least, most]);
+        self.price_bounds.push(price);
     }
 
+    /// Accepts this many kg, and returns the price of the last.
     #[inline]
-    fn offer(&mut self, per_kg: f64, kg: f64) {
-        self.offered_kg += kg;
-        let (first, held) = (self.first, &self.offers[self.first..]);
-        let is_dearer = |offer: &&(f64, f64)| offer.0 > per_kg;
-        let dearer = if held.len() > 8 {
-            held.partition_point(|offer| is_dearer(&offer))
+    fn accept_cheapest(&mut self, mut kg: f64) -> f64 {
+        let mut per_kg = f64::MIN;
+        self.lowest_kg += kg;
+        self.offered_kg = (self.offered_kg - kg).max(0.0);
+        while let Some(offer) = self.offers[self.first..].last_mut() {
+            per_kg = offer.per_kg;
+            if offer.kg > kg {
+                offer.kg -= kg;
+                self.cost += per_kg * kg;
+                break;
+            }
+            kg -= offer.kg;
+            self.cost += per_kg * offer.kg;
+            self.offers.pop();
+        }
+        per_kg
+    }
+
+    /// Discards this many kg, and returns the price of the last.
+    #[inline]
+    fn discard_dearest(&mut self, mut kg: f64) -> f64 {
+        let mut per_kg = f64::MAX;
+        self.offered_kg -= kg;
+        for offer in &mut self.offers[self.first..] {
+            per_kg = offer.per_kg;
+            if offer.kg > kg {
+                offer.kg -= kg;
+                break;
+            }
+            kg -= offer.kg;
+            self.first += 1;
+        }
+        per_kg
+    }
+
+    /// Puts an offer in its place in the list, or adds it to one at the same price.
+    #[inline]
+    fn insert(&mut self, new: Offer) {
+        self.offered_kg += new.kg;
+        let first = self.first;
+        let open = &self.offers[first..];
+        let dearer = if open.len() > MOST_SCANNED {
+            open.partition_point(|offer| offer.per_kg > new.per_kg)
         } else {
-            held.iter().take_while(is_dearer).count()
+            open.iter().take_while(|offer| offer.per_kg > new.per_kg).count()
         };
-        let is_nearer_the_top = first > 0 && 2 * dearer < held.len();
+
+        // Discarded offers leave room at the front, so the shorter side can be the one that shifts.
+        let shifts_front = first > 0 && 2 * dearer < open.len();
         match self.offers.get_mut(first + dearer) {
-            Some(offer) if offer.0 == per_kg => offer.1 += kg,
-            None => self.offers.push((per_kg, kg)),
-            _ if is_nearer_the_top => {
+            Some(offer) if offer.per_kg == new.per_kg => offer.kg += new.kg,
+            None => self.offers.push(new),
+            Some(_) if shifts_front => {
                 if dearer > 0 {
                     self.offers.copy_within(first..first + dearer, first - 1);
                 }
-                (self.offers[first + dearer - 1], self.first) = ((per_kg, kg), first - 1);
+                self.offers[first + dearer - 1] = new;
+                self.first = first - 1;
             }
-            _ => self.offers.insert(first + dearer, (per_kg, kg)),
+            Some(_) => self.offers.insert(first + dearer, new),
         }
     }
 
-    /// The cost of ending at this level, and the price of a kg more there.
-    pub fn close(&self, closing_kg: f64) -> (f64, f64) {
-        // With nothing to offer, any price will do that the cuts allow.
-        let (mut kg, mut cost, mut price) = (closing_kg - self.lowest_kg, self.cost, 0.0);
-        for &(per_kg, offered) in self.offers[self.first..].iter().rev() {
-            (cost, price, kg) = (cost + per_kg * kg.clamp(0.0, offered), per_kg, kg - offered);
-            if kg < 0.0 {
+    /// The result of ending at this level.
+    pub fn close(&self, closing_kg: f64) -> Closing {
+        // With no offers, any price will do, because each step's bounds then correct it.
+        let mut closing = Closing { cost: self.cost, per_kg: 0.0 };
+        let mut needed_kg = closing_kg - self.lowest_kg;
+        for offer in self.offers[self.first..].iter().rev() {
+            closing.cost += offer.per_kg * needed_kg.clamp(0.0, offer.kg);
+            closing.per_kg = offer.per_kg;
+            needed_kg -= offer.kg;
+            if needed_kg < 0.0 {
                 break;
             }
         }
-        (cost, price)
+        closing
     }
 
-    /// Each step's price of hydrogen, from the last to the first, given that of the closing level.
+    /// Each step's shadow price of hydrogen, from the last step to the first.
     #[inline]
-    pub fn prices(&self, closing: f64) -> impl Iterator<Item = f64> {
-        self.cuts.iter().rev().scan(closing, |price, &[least, most]| {
+    pub fn prices_backwards(&self, closing_per_kg: f64) -> impl Iterator<Item = f64> {
+        // Rounding can cross the bounds, at which `clamp` would panic.
+        self.price_bounds.iter().rev().scan(closing_per_kg, |price, &Bounds { least, most }| {
             if *price > most {
                 *price = most
             }
@@ -157,8 +202,10 @@ fn a_small_tank_carries_cheap_hydrogen_only_so_far() {
     // Up to 5 kg/h at $1, then $3, then $2. Vehicles take 2 kg/h, and the tank holds 1 kg.
     let mut pass = Pass::default();
     for per_kg in [1.0, 3.0, 2.0] {
-        pass.step(&Curve::default(), &[Piece { per_kg, length: 5.0 }], 1.0, 2.0, 1.0);
+        pass.step(&Curve::default(), &[Piece { per_kg, kg_per_h: 5.0 }], 1.0, 2.0, 1.0);
     }
-    assert_eq!(pass.close(0.5), (3.0 * 1.0 + 1.0 * 3.0 + 2.5 * 2.0, 2.0));
-    assert_eq!(pass.prices(2.0).collect::<Vec<_>>(), [2.0, 3.0, 1.0]);
+    let closing = pass.close(0.5);
+    assert_eq!(closing.cost, 3.0 * 1.0 + 1.0 * 3.0 + 2.5 * 2.0);
+    assert_eq!(closing.per_kg, 2.0);
+    assert_eq!(pass.prices_backwards(2.0).collect::<Vec<_>>(), [2.0, 3.0, 1.0]);
 }

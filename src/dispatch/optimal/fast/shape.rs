@@ -1,293 +1,387 @@
-//! A step's curve as formulas, which hold for every step in which the same moves come in the same order.
+//! A step's curve as formulas, which hold for every step that makes the same moves in the same order.
 //!
-//! The curve starts with the fuel cell flat out and nothing made, and takes the cheapest move again
-//! and again. Each length is then linear in the load, the cap, the heat and the generation. What the
-//! choices rested on is kept, so that another step can be checked against it.
+//! This is parametric linear programming. The curve starts with the fuel cell flat out and nothing
+//! made, and takes the cheapest move again and again. The length of each move is linear in the load,
+//! the cap, the heat and the generation. The conditions on which each choice rested are kept, so
+//! that another step can be checked against them.
 
 use super::moves::{
-    COMPRESSED, FLOWS, FROM_TANK, Freedom, HEATING, Move, Moves, NOT_HEATING, may_fall, may_rise,
+    COMPRESSED, ELECTROLYSED, FLOWS, FROM_TANK, FlowChange, Freedom, HEATING, Move, Moves,
+    NOT_HEATING, REFORMED, may_fall, may_rise,
 };
-use super::step::{Capacities, FORBIDDEN, Form, Power, Setting};
+use super::step::{Amount, Capacities, CappedStep, FORBIDDEN, Formula, PowerSource, ROUNDING};
+
+/// The index of the site's net demand, where it is listed after the flows.
+const DEMAND: usize = FLOWS;
 
 /// A state at which the cheapest move changes.
 #[derive(Clone, Debug)]
 pub(super) struct Corner {
-    pub flows: [Form; FLOWS],
-    pub curtailed_kw: Form,
+    pub flows: [Formula; FLOWS],
+    pub curtailed_kw: Formula,
     pub freedom: Freedom,
-    /// Where the last kW came from, and where the next would.
-    pub power: [Power; 2],
+    /// Where the last kW came from, and where the next would. They differ at a breakpoint.
+    pub last_source: PowerSource,
+    pub next_source: PowerSource,
 }
 
-/// A straight piece, whose $/kg is `cost` and `kw` at the price of `power`.
+/// The straight piece between two corners.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Leg {
-    pub length: Form,
-    pub cost: f64,
-    pub kw: f64,
-    pub power: Power,
+    pub kg_per_h: Formula,
+    /// Apart from power.
+    pub cost_per_kg: f64,
+    pub kwh_per_kg: f64,
+    pub source: PowerSource,
+}
+
+/// The power that one source supplies.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Supply {
+    pub source: PowerSource,
+    pub kw: Formula,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Shape {
     pub legs: Vec<Leg>,
-    /// One more than the legs.
+    /// There is one more corner than there are legs.
     pub corners: Vec<Corner>,
-    /// At the start: the kg/h into the tank, the $/h apart from power, and the kW from each source.
-    pub least_net: Form,
-    pub cost: Form,
-    pub supplied_kw: Vec<(Power, Form)>,
-    /// It holds where these and the legs' lengths are not negative: of amounts, and of prices.
-    pub slacks: Vec<Form>,
-    pub margins: Vec<Form>,
+    /// What goes into the tank at the first corner.
+    pub least_stored_kg_per_h: Formula,
+    /// The cost at the first corner apart from power, and the power that is paid for there.
+    pub start_cost_per_h: Formula,
+    pub start_supplies: Vec<Supply>,
+    /// The shape fits a step if none of these formulas, and no leg's length, is negative there.
+    pub amount_conditions: Vec<Formula>,
+    pub price_conditions: Vec<Formula>,
 }
 
+/// A range of the site's net demand that one source supplies.
+#[derive(Clone, Copy)]
+struct Band {
+    source: PowerSource,
+    /// The breakpoint at which the next band starts. The last band has none.
+    end_kw: Option<Formula>,
+}
+
+/// How far a flow, or the demand, could still go in the direction in which it last moved.
+#[derive(Clone, Copy)]
+struct Headroom {
+    is_upward: bool,
+    amount: Formula,
+}
+
+/// A bound that a move is heading for.
+struct Limit {
+    /// A flow, or [`DEMAND`].
+    quantity: usize,
+    /// How fast the move changes that quantity.
+    rate: f64,
+    room: Formula,
+}
+
+/// The state of the station while a shape is traced.
 struct Tracer<'a> {
     moves: &'a Moves,
-    setting: &'a Setting,
+    step: &'a CappedStep,
     shape: Shape,
-    /// The stretches of the site's net demand, from the cheapest, each with its end.
-    supply: Vec<(Power, Option<Form>)>,
-    /// The one that a kW more falls in, and whether the demand is at its start.
-    stretch: usize,
-    is_at_step: bool,
-    kw: Form,
-    flows: [Form; FLOWS],
-    most: [Option<Form>; FLOWS],
-    /// For each flow and then for the demand, the room left in the direction that it last moved.
-    rooms: [Option<(bool, Form)>; FLOWS + 1],
-    /// A tie is settled as it would be a little way off in this direction.
-    nudge: [f64; 4],
+    /// The supply curve of power, from its cheapest band.
+    bands: Vec<Band>,
+    /// The band that one more kW falls in, and whether the demand is exactly at its start.
+    band: usize,
+    is_at_breakpoint: bool,
+    demand_kw: Formula,
+    flows: [Formula; FLOWS],
+    upper_bounds: [Option<Formula>; FLOWS],
+    /// For each flow, and then for the demand.
+    headrooms: [Option<Headroom>; FLOWS + 1],
+    /// A tie is settled as it would be if the step's amounts moved a little in this direction.
+    perturbation: [f64; 4],
 }
 
 impl Shape {
-    pub fn of(moves: &Moves, capacities: &Capacities, setting: &Setting) -> Self {
+    /// Traces the curve of this step.
+    pub fn trace(moves: &Moves, capacities: &Capacities, step: &CappedStep) -> Self {
         let Capacities { reformer, electrolyser, fuel_cell, compressor } = *capacities;
-        let heating =
-            if moves.has_heat && fuel_cell > 0.0 { Form::HEATING } else { Form::default() };
-        let most = [
-            reformer.into(),
-            electrolyser.into(),
-            heating,
-            Form::from(fuel_cell) - heating,
-            compressor.into(),
-        ];
-        let mut flows = [Form::default(); FLOWS];
-        (flows[HEATING], flows[NOT_HEATING], flows[FROM_TANK]) =
-            (most[HEATING], most[NOT_HEATING], fuel_cell.into());
+        let has_heat = moves.has_heat && fuel_cell > 0.0;
+        let heating = if has_heat { Formula::HEATING } else { Formula::ZERO };
+        let not_heating = Formula::from(fuel_cell) - heating;
+
+        let mut upper_bounds = [None; FLOWS];
+        upper_bounds[REFORMED] = Some(reformer.into());
+        upper_bounds[ELECTROLYSED] = Some(electrolyser.into());
+        upper_bounds[HEATING] = Some(heating);
+        upper_bounds[NOT_HEATING] = Some(not_heating);
+        upper_bounds[COMPRESSED] = Some(compressor.into());
+
+        let mut flows = [Formula::ZERO; FLOWS];
+        flows[HEATING] = heating;
+        flows[NOT_HEATING] = not_heating;
+        flows[FROM_TANK] = fuel_cell.into();
+
+        let mut shape = Self::default();
         let mut tracer = Tracer {
-            kw: Form::LOAD + (fuel_cell * moves.rates.kw[HEATING]).into(),
-            most: std::array::from_fn(|flow| most.get(flow).copied()),
-            nudge: [
-                1.0,
-                std::f64::consts::E,
-                if setting.amounts[2] > 0.5 * fuel_cell { -0.0317 } else { 0.0317 },
-                0.2113,
-            ],
-            shape: Self::default(),
-            supply: Vec::new(),
-            stretch: 0,
-            is_at_step: false,
-            rooms: [None; FLOWS + 1],
             moves,
-            setting,
+            step,
+            bands: supply_bands(step, &mut shape.price_conditions),
+            shape,
+            band: 0,
+            is_at_breakpoint: false,
+            demand_kw: Formula::LOAD + (fuel_cell * moves.rates.kwh_per_kg[HEATING]).into(),
             flows,
+            upper_bounds,
+            headrooms: [None; FLOWS + 1],
+            perturbation: perturbation(step, fuel_cell),
         };
-        tracer.stack();
-        while tracer.stretch + 1 < tracer.supply.len() && tracer.is_past(tracer.stretch) {
-            tracer.stretch += 1;
+        tracer.find_starting_band();
+        tracer.take_cheapest_moves();
+        tracer.finish()
+    }
+}
+
+/// A direction in which to move a step's amounts to break ties. The numbers are arbitrary, and
+/// unrelated so that no formula is level along it. The heating moves towards the middle of its range.
+fn perturbation(step: &CappedStep, fuel_cell_kg_per_h: f64) -> [f64; 4] {
+    let is_mostly_heating = step.amounts[Amount::Heating as usize] > 0.5 * fuel_cell_kg_per_h;
+    let mut direction = [0.0; 4];
+    direction[Amount::Load as usize] = 1.0;
+    direction[Amount::Cap as usize] = std::f64::consts::E;
+    direction[Amount::Heating as usize] = if is_mostly_heating { -0.0317 } else { 0.0317 };
+    direction[Amount::Curtailable as usize] = 0.2113;
+    direction
+}
+
+/// The sources of power in merit order. The signs of prices that decide it are added to `conditions`.
+///
+/// Generation that may be curtailed is a source that costs nothing, so it comes after any import
+/// whose price is negative.
+fn supply_bands(step: &CappedStep, conditions: &mut Vec<Formula>) -> Vec<Band> {
+    use PowerSource::{BeyondCap, Export, Generation, Import};
+
+    let mut costs_money = |source: PowerSource| {
+        let costs_money = step.price(source) >= 0.0;
+        conditions.push(Formula::price(source) * if costs_money { 1.0 } else { -1.0 });
+        costs_money
+    };
+    let band = |source, end_kw| Band { source, end_kw: Some(end_kw) };
+    let curtailed = Formula::CURTAILABLE * -1.0;
+
+    let mut bands = if !step.kind.may_curtail() {
+        vec![band(Export, Formula::ZERO), band(Import, Formula::CAP)]
+    } else if costs_money(Import) {
+        vec![band(Export, curtailed), band(Generation, Formula::ZERO), band(Import, Formula::CAP)]
+    } else if costs_money(BeyondCap) {
+        vec![
+            band(Export, curtailed),
+            band(Import, Formula::CAP + curtailed),
+            band(Generation, Formula::CAP),
+        ]
+    } else {
+        vec![band(Export, curtailed), band(Import, Formula::CAP + curtailed)]
+    };
+    bands.push(Band { source: BeyondCap, end_kw: None });
+    bands
+}
+
+/// Removes the conditions that are repeated, or that are the same for every step.
+fn simplify(conditions: &mut Vec<Formula>) {
+    for condition in std::mem::take(conditions) {
+        if !condition.is_constant() && !conditions.contains(&condition) {
+            conditions.push(condition);
         }
-        tracer.trace()
     }
 }
 
 impl Tracer<'_> {
-    fn is_positive(&self, form: Form) -> bool {
-        let (amounts, value) = (&self.setting.amounts, form.at(&self.setting.amounts));
-        if value.abs() > 1e-13 * form.size_at(amounts) {
+    /// Whether a formula is above zero in this step. The perturbation decides if it is at zero.
+    fn is_positive(&self, formula: Formula) -> bool {
+        let amounts = &self.step.amounts;
+        let value = formula.at(amounts);
+        if value.abs() > ROUNDING * formula.magnitude_at(amounts) {
             value > 0.0
         } else {
-            Form { constant: 0.0, ..form }.at(&self.nudge) > 0.0
+            Formula { constant: 0.0, ..formula }.at(&self.perturbation) > 0.0
         }
     }
 
-    /// Curtailing is the same as a demand that is higher, which generation then meets for nothing.
-    fn stack(&mut self) {
-        use Power::{BeyondCap, Export, Generation, Import};
-        let mut is_paid = |power: Power| {
-            let is_paid = self.setting.prices[power as usize] >= 0.0;
-            self.shape.margins.push(Form::of(power as usize) * if is_paid { 1.0 } else { -1.0 });
-            is_paid
-        };
-        let (zero, curtailed) = (Some(Form::default()), Form::SPARE * -1.0);
-        self.supply = match self.setting.may_curtail() {
-            false => vec![(Export, zero), (Import, Some(Form::CAP)), (BeyondCap, None)],
-            true if is_paid(Import) => vec![
-                (Export, Some(curtailed)),
-                (Generation, zero),
-                (Import, Some(Form::CAP)),
-                (BeyondCap, None),
-            ],
-            true if is_paid(BeyondCap) => vec![
-                (Export, Some(curtailed)),
-                (Import, Some(Form::CAP + curtailed)),
-                (Generation, Some(Form::CAP)),
-                (BeyondCap, None),
-            ],
-            true => vec![
-                (Export, Some(curtailed)),
-                (Import, Some(Form::CAP + curtailed)),
-                (BeyondCap, None),
-            ],
-        };
+    fn band_end_kw(&self, band: usize) -> Formula {
+        self.bands[band].end_kw.unwrap_or_default()
     }
 
-    /// Whether the starting demand is past the stretch's end.
-    fn is_past(&mut self, stretch: usize) -> bool {
-        let beyond = self.kw - self.supply[stretch].1.unwrap_or_default();
-        let is_past = self.is_positive(beyond);
-        if is_past {
-            self.shape.slacks = vec![beyond]
-        } else {
-            self.rooms[FLOWS] = Some((true, beyond * -1.0))
-        }
-        is_past
-    }
-
-    /// The kW from each stretch, counted from the end of the first.
-    fn supplied(&self) -> Vec<(Power, Form)> {
-        let end = |stretch: usize| {
-            if stretch == self.stretch {
-                self.kw
-            } else {
-                self.supply[stretch].1.unwrap_or_default()
+    fn find_starting_band(&mut self) {
+        while let Some(end_kw) = self.bands[self.band].end_kw {
+            let beyond_kw = self.demand_kw - end_kw;
+            if !self.is_positive(beyond_kw) {
+                self.headrooms[DEMAND] =
+                    Some(Headroom { is_upward: true, amount: beyond_kw * -1.0 });
+                return;
             }
+            // To be past this band is to be past the earlier ones, so their conditions are dropped.
+            self.shape.amount_conditions = vec![beyond_kw];
+            self.band += 1;
+        }
+    }
+
+    /// The power from each band. It is counted from the end of the first, so an export is negative.
+    fn supplies(&self) -> Vec<Supply> {
+        let supply = |band: usize| {
+            let start_kw = self.band_end_kw(band.saturating_sub(1));
+            let end_kw = if band == self.band { self.demand_kw } else { self.band_end_kw(band) };
+            Supply { source: self.bands[band].source, kw: end_kw - start_kw }
         };
-        let start = |stretch: usize| self.supply[stretch.saturating_sub(1)].1.unwrap_or_default();
-        (0..=self.stretch)
-            .map(|stretch| (self.supply[stretch].0, end(stretch) - start(stretch)))
-            .filter(|part| part.1 != Form::default())
-            .collect()
+        (0..=self.band).map(supply).filter(|supply| supply.kw != Formula::ZERO).collect()
+    }
+
+    fn freedom(&self) -> Freedom {
+        let mut freedom = 0;
+        for (flow, &value) in self.flows.iter().enumerate() {
+            if self.upper_bounds[flow].is_none_or(|bound| bound - value != Formula::ZERO) {
+                freedom |= may_rise(flow);
+            }
+            if value != Formula::ZERO {
+                freedom |= may_fall(flow);
+            }
+        }
+        freedom
+    }
+
+    fn curtailed_kw(&self) -> Formula {
+        if !self.step.kind.may_curtail() {
+            return Formula::ZERO;
+        }
+        let supplies = self.supplies();
+        let generation = supplies.iter().find(|supply| supply.source == PowerSource::Generation);
+        Formula::CURTAILABLE - generation.map_or(Formula::ZERO, |supply| supply.kw)
     }
 
     fn corner(&self) -> Corner {
-        let is_inside = |flow: usize, bound: Option<Form>, bit: Freedom| {
-            if bound.is_none_or(|bound| bound - self.flows[flow] != Form::default()) {
-                bit
-            } else {
-                0
-            }
-        };
-        let bits = (0..FLOWS).map(|flow| {
-            is_inside(flow, self.most[flow], may_rise(flow))
-                | is_inside(flow, Some(Form::default()), may_fall(flow))
-        });
-        let generated = self
-            .supplied()
-            .into_iter()
-            .find(|part| part.0 == Power::Generation)
-            .unwrap_or((Power::Generation, Form::default()))
-            .1;
         Corner {
             flows: self.flows,
-            curtailed_kw: if self.setting.may_curtail() {
-                Form::SPARE - generated
-            } else {
-                Form::default()
-            },
-            freedom: bits.sum(),
-            power: [self.stretch - usize::from(self.is_at_step), self.stretch]
-                .map(|stretch| self.supply[stretch].0),
+            curtailed_kw: self.curtailed_kw(),
+            freedom: self.freedom(),
+            last_source: self.bands[self.band - usize::from(self.is_at_breakpoint)].source,
+            next_source: self.bands[self.band].source,
         }
     }
 
-    fn trace(mut self) -> Shape {
+    /// Makes the present state the start of the curve.
+    fn record_start(&mut self, is_forbidden: bool) {
+        let costs = self.flows.iter().zip(self.moves.rates.cost_per_kg);
+        self.shape.start_cost_per_h =
+            costs.fold(Formula::ZERO, |sum, (&flow, per_kg)| sum + flow * per_kg);
+        self.shape.least_stored_kg_per_h = self.flows[COMPRESSED] - self.flows[FROM_TANK];
+        self.shape.start_supplies = if is_forbidden { Vec::new() } else { self.supplies() };
+    }
+
+    /// Takes the cheapest move until none is left. Moves that end a forbidden export are not part of
+    /// the curve, which starts after them.
+    fn take_cheapest_moves(&mut self) {
         let moves = self.moves;
         loop {
-            let (corner, power) = (self.corner(), self.supply[self.stretch].0);
-            let is_forbidden = self.setting.prices[power as usize] == FORBIDDEN;
+            let corner = self.corner();
+            let source = corner.next_source;
+            let is_forbidden = self.step.price(source) == FORBIDDEN;
             if self.shape.corners.is_empty() {
-                self.shape.least_net = self.flows[COMPRESSED] - self.flows[FROM_TANK];
-                self.shape.cost = (0..FLOWS).fold(Form::default(), |cost, flow| {
-                    cost + self.flows[flow] * moves.rates.cost[flow]
-                });
-                self.shape.supplied_kw = if is_forbidden { Vec::new() } else { self.supplied() };
+                self.record_start(is_forbidden);
             }
-            let slope =
-                |candidate: &Move| Form::of(power as usize) * candidate.kw + candidate.cost.into();
-            let open: Vec<&Move> = moves.open(corner.freedom, self.is_at_step).collect();
+
+            let per_kg =
+                |option: &Move| Formula::price(source) * option.kw + option.cost_per_h.into();
             let is_cheaper =
-                |a: &Move, b: &Move| (slope(a) - slope(b)).at(&self.setting.prices) < 0.0;
-            let best = open
+                |a: &Move, b: &Move| (per_kg(a) - per_kg(b)).at(&self.step.prices) < 0.0;
+            let candidates = moves.candidates(corner.freedom, self.is_at_breakpoint);
+            let cheapest = candidates
                 .iter()
                 .copied()
                 .reduce(|best, other| if is_cheaper(other, best) { other } else { best });
-            if !is_forbidden || best.is_none() {
+            let Some(cheapest) = cheapest else {
                 self.shape.corners.push(corner);
-            }
-            let Some(best) = best else { break };
-            let length = self.advance(best);
+                return;
+            };
+
+            let kg_per_h = self.advance(cheapest);
             if is_forbidden {
-                self.shape.slacks.push(length);
+                self.shape.amount_conditions.push(kg_per_h);
             } else {
-                self.shape.margins.extend(open.iter().map(|other| slope(other) - slope(best)));
-                self.shape.legs.push(Leg { length, cost: best.cost, kw: best.kw, power });
+                let margins = candidates.iter().map(|other| per_kg(other) - per_kg(cheapest));
+                self.shape.price_conditions.extend(margins);
+                self.shape.corners.push(corner);
+                self.shape.legs.push(Leg {
+                    kg_per_h,
+                    cost_per_kg: cheapest.cost_per_h,
+                    kwh_per_kg: cheapest.kw,
+                    source,
+                });
             }
         }
-        self.shape.slacks.extend(self.rooms.iter().flatten().map(|room| room.1));
-        for forms in [&mut self.shape.slacks, &mut self.shape.margins] {
-            let all = std::mem::take(forms);
-            forms.extend(
-                all.iter()
-                    .enumerate()
-                    .filter(|(at, form)| form.factors != [0.0; 4] && !all[..*at].contains(form))
-                    .map(|form| form.1),
-            );
-        }
-        self.shape
     }
 
-    /// Takes a move as far as it goes, and gives that length.
-    fn advance(&mut self, best: &Move) -> Form {
-        let room = |&(flow, by): &(usize, f64)| {
-            Some((
-                flow,
-                by,
-                if by > 0.0 { self.most[flow]? - self.flows[flow] } else { self.flows[flow] },
-            ))
+    /// The bounds of the flows that a move changes, and the end of the band if it draws more power.
+    fn limits(&self, chosen: &Move) -> Vec<Limit> {
+        let flow_limit = |&FlowChange { flow, by }: &FlowChange| {
+            let value = self.flows[flow];
+            let room = if by > 0.0 { self.upper_bounds[flow]? - value } else { value };
+            Some(Limit { quantity: flow, rate: by, room })
         };
-        let in_stretch = self.supply[self.stretch]
-            .1
-            .filter(|_| best.kw > 0.0)
-            .map(|end| (FLOWS, best.kw, end - self.kw));
-        let rooms: Vec<_> = best.changes.iter().filter_map(room).chain(in_stretch).collect();
-        let reaches = rooms.iter().map(|&(_, by, room)| room * by.abs().recip());
-        let length = reaches
+        let mut limits: Vec<Limit> = chosen.changes.iter().filter_map(flow_limit).collect();
+        if let Some(end_kw) = self.bands[self.band].end_kw
+            && chosen.kw > 0.0
+        {
+            limits.push(Limit { quantity: DEMAND, rate: chosen.kw, room: end_kw - self.demand_kw });
+        }
+        limits
+    }
+
+    /// Takes a move as far as its first limit, and returns that length in kg/h.
+    fn advance(&mut self, chosen: &Move) -> Formula {
+        let limits = self.limits(chosen);
+        let length = limits
+            .iter()
+            .map(|limit| limit.room * limit.rate.abs().recip())
             .reduce(|least, other| if self.is_positive(least - other) { other } else { least })
             .unwrap_or_default();
-        best.changes
-            .iter()
-            .for_each(|&(flow, by)| self.flows[flow] = self.flows[flow] + length * by);
-        self.kw = self.kw + length * best.kw;
-        self.is_at_step &= best.kw == 0.0;
-        for (place, by, room) in rooms {
-            let left = room - length * by.abs();
-            // Less room in the same direction says all that the earlier room did.
-            self.shape.slacks.extend(
-                self.rooms[place]
-                    .replace((by > 0.0, left))
-                    .filter(|earlier| earlier.0 != (by > 0.0))
-                    .map(|earlier| earlier.1),
-            );
-            match self.flows.get_mut(place) {
-                _ if left != Form::default() => {}
-                Some(flow) => *flow = self.most[place].filter(|_| by > 0.0).unwrap_or_default(),
-                None => {
-                    (self.kw, self.stretch, self.is_at_step) =
-                        (self.supply[self.stretch].1.unwrap_or_default(), self.stretch + 1, true)
-                }
+
+        for &FlowChange { flow, by } in &chosen.changes {
+            self.flows[flow] = self.flows[flow] + length * by;
+        }
+        self.demand_kw = self.demand_kw + length * chosen.kw;
+        self.is_at_breakpoint &= chosen.kw == 0.0;
+
+        for Limit { quantity, rate, room } in limits {
+            let headroom = Headroom { is_upward: rate > 0.0, amount: room - length * rate.abs() };
+            // Less headroom in the same direction implies the earlier condition, so that is kept only
+            // when the quantity turns round.
+            if let Some(earlier) = self.headrooms[quantity].replace(headroom)
+                && earlier.is_upward != headroom.is_upward
+            {
+                self.shape.amount_conditions.push(earlier.amount);
+            }
+            if headroom.amount == Formula::ZERO {
+                self.settle_on_limit(quantity, headroom.is_upward);
             }
         }
         length
+    }
+
+    /// Puts a quantity exactly on the limit that it has reached, so that no rounding is carried on.
+    fn settle_on_limit(&mut self, quantity: usize, is_upward: bool) {
+        if quantity == DEMAND {
+            self.demand_kw = self.band_end_kw(self.band);
+            self.band += 1;
+            self.is_at_breakpoint = true;
+        } else if is_upward {
+            self.flows[quantity] = self.upper_bounds[quantity].unwrap_or_default();
+        } else {
+            self.flows[quantity] = Formula::ZERO;
+        }
+    }
+
+    fn finish(mut self) -> Shape {
+        let headrooms = self.headrooms.iter().flatten().map(|headroom| headroom.amount);
+        self.shape.amount_conditions.extend(headrooms);
+        simplify(&mut self.shape.amount_conditions);
+        simplify(&mut self.shape.price_conditions);
+        self.shape
     }
 }

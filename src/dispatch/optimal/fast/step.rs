@@ -1,22 +1,26 @@
-//! What one step offers, and quantities that are linear in it.
+//! The data of one time step, and formulas that are linear in those data.
 
 use std::ops::{Add, Mul, Sub};
 
-/// The price of an export that is not allowed: dear enough that it is left before all else.
+/// The price of an export that is not allowed. It is so costly that ending such an export comes
+/// before every other move.
 pub(super) const FORBIDDEN: f64 = -1e9;
 
-/// Hydrogen is in kg/h, and power in kW.
+/// The relative error that a few floating-point operations may leave. Anything smaller is zero.
+pub(super) const ROUNDING: f64 = 1e-13;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
-    /// The building's load less all that could be generated, and how much of that may be curtailed.
+    /// The building's load, less all that could be generated.
     pub load_kw: f64,
-    pub spare_kw: f64,
+    /// How much of that generation may be curtailed.
+    pub curtailable_kw: f64,
     /// What the fuel cell can burn with a use for the heat.
-    pub heating: f64,
-    pub buy: f64,
-    pub sell: f64,
-    /// Which of the problem's sets of capacities it has.
-    pub fitness: usize,
+    pub heating_kg_per_h: f64,
+    pub buy_per_kwh: f64,
+    pub sell_per_kwh: f64,
+    /// Which of the problem's sets of capacities applies.
+    pub capacity_set: usize,
 }
 
 /// The most that each device can do, in kg/h.
@@ -32,97 +36,151 @@ pub(super) struct Capacities {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Cap {
     pub kw: f64,
-    pub penalty: f64,
+    pub penalty_per_kwh: f64,
 }
 
-/// Where a kW more comes from, which is also its place in [`Setting::prices`].
+/// Where one more kW comes from. It indexes [`CappedStep::prices`].
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Power {
+pub(super) enum PowerSource {
+    /// Exporting less.
     Export,
+    /// Curtailing less.
     Generation,
     Import,
     BeyondCap,
 }
 
-/// A step under a cap: the amounts that a [`Form`] is of, and the prices of power.
+/// A quantity of the step that a [`Formula`] may depend on. It indexes [`CappedStep::amounts`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Setting {
-    pub amounts: [f64; 4],
-    pub prices: [f64; 4],
-    /// Settings of one kind have curves that are made in the same way.
-    pub kind: usize,
+pub(super) enum Amount {
+    Load,
+    Cap,
+    Heating,
+    Curtailable,
 }
 
-impl Setting {
+/// A step under a cap: all that its cost curve depends on.
+///
+/// The amounts and the prices are arrays so that a [`Formula`] is one dot product.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct CappedStep {
+    pub amounts: [f64; 4],
+    pub prices: [f64; 4],
+    pub kind: Kind,
+}
+
+impl CappedStep {
     #[inline]
     pub fn new(step: &Step, cap: Cap) -> Self {
+        let beyond_cap_per_kwh = step.buy_per_kwh + cap.penalty_per_kwh;
         Self {
-            amounts: [step.load_kw, cap.kw, step.heating, step.spare_kw],
-            prices: [step.sell, 0.0, step.buy, step.buy + cap.penalty],
-            kind: 4 * step.fitness
-                + 2 * usize::from(step.sell == FORBIDDEN)
-                + usize::from(step.sell < 0.0 && step.spare_kw > 0.0),
+            amounts: [step.load_kw, cap.kw, step.heating_kg_per_h, step.curtailable_kw],
+            prices: [step.sell_per_kwh, 0.0, step.buy_per_kwh, beyond_cap_per_kwh],
+            kind: Kind::of(step),
         }
     }
 
-    pub fn may_curtail(&self) -> bool {
-        self.kind % 2 == 1
+    #[inline]
+    pub fn price(&self, source: PowerSource) -> f64 {
+        self.prices[source as usize]
     }
 }
 
-/// A constant plus multiples of four amounts, or of four prices.
+/// What steps must have in common to share the formulas of a curve: the set of capacities, whether
+/// exports are forbidden, and whether curtailing can pay.
+///
+/// The three are packed into one integer, because the innermost loop compares them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Kind(usize);
+
+impl Kind {
+    const MAY_CURTAIL: usize = 1;
+    const FORBIDS_EXPORT: usize = 2;
+    const PER_CAPACITY_SET: usize = 4;
+
+    #[inline]
+    fn of(step: &Step) -> Self {
+        let forbids_export = step.sell_per_kwh == FORBIDDEN;
+        let may_curtail = step.sell_per_kwh < 0.0 && step.curtailable_kw > 0.0;
+        Self(
+            Self::PER_CAPACITY_SET * step.capacity_set
+                + Self::FORBIDS_EXPORT * usize::from(forbids_export)
+                + Self::MAY_CURTAIL * usize::from(may_curtail),
+        )
+    }
+
+    pub fn capacity_set(self) -> usize {
+        self.0 / Self::PER_CAPACITY_SET
+    }
+
+    pub fn may_curtail(self) -> bool {
+        self.0 & Self::MAY_CURTAIL != 0
+    }
+}
+
+/// A constant plus multiples of a step's four amounts, or of its four prices.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Form {
+pub(super) struct Formula {
     pub factors: [f64; 4],
     pub constant: f64,
 }
 
-impl Form {
-    pub const LOAD: Self = Self::of(0);
-    pub const CAP: Self = Self::of(1);
-    pub const HEATING: Self = Self::of(2);
-    pub const SPARE: Self = Self::of(3);
+impl Formula {
+    pub const ZERO: Self = Self { factors: [0.0; 4], constant: 0.0 };
+    pub const LOAD: Self = Self::variable(Amount::Load as usize);
+    pub const CAP: Self = Self::variable(Amount::Cap as usize);
+    pub const HEATING: Self = Self::variable(Amount::Heating as usize);
+    pub const CURTAILABLE: Self = Self::variable(Amount::Curtailable as usize);
 
-    pub const fn of(place: usize) -> Self {
+    pub const fn price(source: PowerSource) -> Self {
+        Self::variable(source as usize)
+    }
+
+    const fn variable(index: usize) -> Self {
         let mut factors = [0.0; 4];
-        factors[place] = 1.0;
+        factors[index] = 1.0;
         Self { factors, constant: 0.0 }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.factors == [0.0; 4]
     }
 
     #[inline]
     pub fn at(&self, values: &[f64; 4]) -> f64 {
         let [a, b, c, d]: [f64; 4] =
-            std::array::from_fn(|place| self.factors[place] * values[place]);
+            std::array::from_fn(|index| self.factors[index] * values[index]);
+        // In this order the sum compiles to two-lane vector instructions.
         (a + c) + (b + d) + self.constant
     }
 
-    /// The sum of the sizes of its terms.
-    pub fn size_at(&self, values: &[f64; 4]) -> f64 {
+    /// The sum of the magnitudes of its terms, to which its rounding error is proportional.
+    pub fn magnitude_at(&self, values: &[f64; 4]) -> f64 {
         self.factors.iter().zip(values).map(|(factor, value)| (factor * value).abs()).sum::<f64>()
             + self.constant.abs()
     }
 }
 
-impl From<f64> for Form {
+impl From<f64> for Formula {
     fn from(constant: f64) -> Self {
-        Self { factors: [0.0; 4], constant }
+        Self { constant, ..Self::ZERO }
     }
 }
 
-/// Terms that cancel leave exactly nothing.
-impl Add for Form {
+/// Terms that cancel to within rounding give exactly zero, so that formulas can be compared.
+impl Add for Formula {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let sum = |a: f64, b: f64| if (a + b).abs() <= 1e-13 * a.abs() { 0.0 } else { a + b };
+        let sum = |a: f64, b: f64| if (a + b).abs() <= ROUNDING * a.abs() { 0.0 } else { a + b };
         Self {
-            factors: std::array::from_fn(|place| sum(self.factors[place], other.factors[place])),
+            factors: std::array::from_fn(|index| sum(self.factors[index], other.factors[index])),
             constant: sum(self.constant, other.constant),
         }
     }
 }
 
-impl Sub for Form {
+impl Sub for Formula {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -130,7 +188,7 @@ impl Sub for Form {
     }
 }
 
-impl Mul<f64> for Form {
+impl Mul<f64> for Formula {
     type Output = Self;
 
     fn mul(self, times: f64) -> Self {

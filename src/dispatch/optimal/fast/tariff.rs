@@ -1,291 +1,428 @@
-//! A site as a [`Problem`], if its tariff is one that the fast method covers.
+//! Builds the [`Problem`] of a site, if its tariff is one that the fast method covers.
 //!
-//! Energy tiers are taken at a tangent, and minimum charges are left out. Neither raises the cost
+//! Energy tiers are replaced by a tangent, and minimum charges are left out. Neither raises the cost
 //! of any schedule that the station could run, so the problem's optimum is a lower bound.
+//!
+//! Throughout, `None` means that the method does not cover the tariff.
 
 use std::ops::Range;
 
+use super::bounds::Bounds;
 use super::moves::Rates;
-use super::problem::{Block, Charge, Group, Problem};
+use super::problem::{Block, DemandCharge, Group, PeakShare, Problem, TierLine};
 use super::step::{Capacities, FORBIDDEN, Step};
 use crate::dispatch::fleet::Service;
 use crate::site::Site;
-use crate::tariff::{Ladder, Metering, MonthRate, Usage};
+use crate::tariff::{DemandRate, Ladder, Metering, MonthRate, Rate, Usage};
 
 /// Beyond this many gauges in a month, as with daily charges, the search is slower than the LP.
 const MOST_GAUGES: usize = 8;
 
-/// For each tier that a quantity in this range can end in, the line of its cost: a price and dollars.
-fn lines(ladder: &Ladder, days: f64, [least, most]: [f64; 2]) -> Option<Vec<(f64, f64)>> {
-    let (mut lines, mut below) = (Vec::new(), 0.0);
-    for rung in ladder.rungs(days, 0.0).into_iter().filter(|rung| rung.to.fixed > rung.from.fixed) {
-        if rung.to.fixed > least && rung.from.fixed <= most {
-            lines.push((rung.price, below - rung.price * rung.from.fixed));
-        }
-        below += rung.price * (rung.to.fixed - rung.from.fixed);
-    }
-    let lines = if lines.is_empty() { vec![(0.0, 0.0)] } else { lines };
-    (!ladder.depends_on_demand()).then_some(lines)
-}
+/// The penalty for passing a cap is this multiple of what it could truly cost. Being slightly more,
+/// it never ties with raising the cap.
+const PENALTY_FACTOR: f64 = 1.001;
 
-/// By period, the price of a tangent to the month's cost (`sign` 1) or credit (-1); and its dollars.
-fn tangent(
-    month: &MonthRate,
-    periods: usize,
-    sign: f64,
-    range: [f64; 2],
-    at: f64,
-) -> Option<(Vec<f64>, f64)> {
-    let (mut prices, mut shape) = (vec![0.0; periods], None);
-    for period in &month.periods {
-        let lines =
-            lines(if sign > 0.0 { &period.buy } else { &period.sell }, month.span.days, range)?;
-        let bends: Vec<[i64; 2]> = lines
-            .iter()
-            .map(|line| [(line.0 - lines[0].0) * 1e10, line.1 * 1e6].map(|x| x.round() as i64))
-            .collect();
-        let touching = lines
-            .iter()
-            .copied()
-            .max_by(|a, b| (sign * (a.1 + a.0 * at)).total_cmp(&(sign * (b.1 + b.0 * at))))?;
-        if !lines.is_sorted_by(|a, b| sign * a.0 <= sign * b.0)
-            || shape.get_or_insert((bends.clone(), touching.1)).0 != bends
-        {
-            return None;
-        }
-        prices[period.period] = touching.0;
-    }
-    Some((prices, shape.map_or(0.0, |shape| shape.1)))
-}
+/// To compare two periods' tiers, their prices and dollars are multiplied by these and rounded.
+const PRICE_PRECISION: f64 = 1e10;
+const DOLLAR_PRECISION: f64 = 1e6;
 
-struct Builder<'a> {
-    site: &'a Site,
-    problem: Problem,
-}
-
-/// `usage` is where tangents are taken.
+/// The problem, with its energy tiers taken at their tangent at `usage`.
 pub(super) fn problem(site: &Site, service: &Service, usage: &Usage) -> Option<Problem> {
-    let (station, rate, cell) = (&site.station, &site.rate, &site.station.fuel_cell);
-    let per_heat = cell.heat_kwh_per_kg().recip();
-    let mut kinds: Vec<u8> = site.down.iter().copied().chain([0]).collect();
-    kinds.sort_unstable();
-    kinds.dedup();
-    let capacities = kinds.iter().map(|&down| station.able(down)).map(|able| Capacities {
-        reformer: able.units[0],
-        electrolyser: able.units[1],
-        fuel_cell: able.units[2],
-        compressor: able.inflow,
-    });
-    let capacities: Vec<Capacities> = capacities.collect();
+    let (capacity_sets, steps) = unpriced_steps(site);
+    let fixed_charges = site.rate.months.iter().flat_map(|month| &month.fixed);
+    let mut problem = Problem {
+        step_hours: site.timeline.step_hours(),
+        rates: Rates::of(site),
+        capacity_sets,
+        tank_kg: site.station.storage.capacity_kg,
+        steps,
+        vehicles_kg_per_h: service.served_kg_per_h.clone(),
+        group_of_step: vec![0; site.steps()],
+        groups: vec![Group { gauges: Vec::new(), penalty_per_kwh: 0.0 }],
+        blocks: Vec::new(),
+        gauge_bounds_kw: Vec::new(),
+        demand_charges: Vec::new(),
+        tank_bounds_kg: Vec::new(),
+        closing_per_kg: site.midway.as_ref().map(|midway| midway.closing_per_kg),
+        unsold_steps: Vec::new(),
+        constant_cost: fixed_charges.map(|(_, amount)| amount).sum(),
+    };
+    add_energy_prices(&mut problem, site, usage)?;
+    add_demand_charges(&mut problem, &site.rate)?;
+    problem.tank_bounds_kg = tank_bounds_kg(&problem, site, service);
+    Some(problem)
+}
+
+/// The sets of capacities that occur, and the steps without their prices.
+fn unpriced_steps(site: &Site) -> (Vec<Capacities>, Vec<Step>) {
+    // Each combination of devices that are down has a set. Zero, for none, sorts first.
+    let mut outages: Vec<u8> = site.down.iter().copied().chain([0]).collect();
+    outages.sort_unstable();
+    outages.dedup();
+    let capacities = |&down: &u8| {
+        let able = site.station.able(down);
+        let [reformer, electrolyser, fuel_cell] = able.units;
+        Capacities { reformer, electrolyser, fuel_cell, compressor: able.inflow }
+    };
+    let capacity_sets: Vec<Capacities> = outages.iter().map(capacities).collect();
+
+    let kg_per_heat_kwh = site.station.fuel_cell.heat_kwh_per_kg().recip();
+    let values_heat = kg_per_heat_kwh.is_finite() && site.gas_per_mj > 0.0;
+    let may_curtail = !site.rate.sells_all_generation();
     let step = |index: usize| {
-        let fitness =
-            site.down.get(index).map_or(0, |down| kinds.partition_point(|kind| kind < down));
-        let heating = if per_heat.is_finite() && site.gas_per_mj > 0.0 {
-            (site.heat_kw[index] * per_heat).min(capacities[fitness].fuel_cell)
+        let capacity_set =
+            site.down.get(index).map_or(0, |down| outages.partition_point(|other| other < down));
+        let heating_kg_per_h = if values_heat {
+            (site.heat_kw[index] * kg_per_heat_kwh).min(capacity_sets[capacity_set].fuel_cell)
         } else {
             0.0
         };
         Step {
             load_kw: site.net_load_kw(index),
-            spare_kw: if rate.sells_all_generation() {
-                0.0
-            } else {
-                site.generation_kw[index].max(0.0)
-            },
-            buy: 0.0,
-            sell: FORBIDDEN,
-            heating,
-            fitness,
+            curtailable_kw: if may_curtail { site.generation_kw[index].max(0.0) } else { 0.0 },
+            heating_kg_per_h,
+            buy_per_kwh: 0.0,
+            sell_per_kwh: FORBIDDEN,
+            capacity_set,
         }
     };
-    let problem = Problem {
-        hours: site.timeline.step_hours(),
-        rates: Rates::of(site),
-        tank_kg: station.storage.capacity_kg,
-        steps: (0..site.steps()).map(step).collect(),
-        capacities,
-        taken: service.served_kg_per_h.clone(),
-        group: vec![0; site.steps()],
-        groups: vec![Group { gauges: Vec::new(), penalty: 0.0 }],
-        blocks: Vec::new(),
-        gauges: Vec::new(),
-        charges: Vec::new(),
-        levels: Vec::new(),
-        closing_per_kg: site.midway.as_ref().map(|midway| midway.closing_per_kg),
-        unsold: Vec::new(),
-        constant: rate.months.iter().flat_map(|month| &month.fixed).map(|fixed| fixed.1).sum(),
-    };
-    let mut builder = Builder { site, problem };
-    builder.energy(usage)?;
-    builder.demand()?;
-    let problem = &mut builder.problem;
-    let level =
-        |step: usize| [service.least_kg[step].min(service.most_kg[step]), service.most_kg[step]];
-    problem.levels = problem.blocks.iter().map(|block| level(block.steps.start)).collect();
-    problem.levels[0] = station.storage.initial_kg.map_or(problem.levels[0], |kg| [kg; 2]);
-    problem.levels.push(if problem.is_cyclic() { problem.levels[0] } else { level(site.steps()) });
-    Some(builder.problem)
+    let steps = (0..site.steps()).map(step).collect();
+    (capacity_sets, steps)
 }
 
-impl Builder<'_> {
-    /// The least and the most that the step can draw through the meter.
-    fn reach_kw(&self, step: usize) -> [f64; 2] {
-        let [least, most] = self.problem.reach_kw(step);
-        [if self.site.may_export() { least } else { least.max(0.0) }, most]
+/// The range of the tank's level at the start of each block, and at the end of the last.
+fn tank_bounds_kg(problem: &Problem, site: &Site, service: &Service) -> Vec<Bounds> {
+    let before = |step: usize| {
+        let most = service.most_kg[step];
+        Bounds { least: service.least_kg[step].min(most), most }
+    };
+    let mut bounds: Vec<_> = problem.blocks.iter().map(|block| before(block.steps.start)).collect();
+    if let Some(initial_kg) = site.station.storage.initial_kg {
+        bounds[0] = Bounds::exactly(initial_kg);
     }
+    bounds.push(if problem.is_cyclic() { bounds[0] } else { before(site.steps()) });
+    bounds
+}
 
-    fn energy(&mut self, usage: &Usage) -> Option<()> {
-        let (site, rate, hours) = (self.site, &self.site.rate, self.problem.hours);
-        let (periods, nets) = (rate.period_names.len(), rate.metering == Some(Metering::Net));
-        // Under net metering, the least that a kWh has cost in each period since one could be banked.
-        let mut banked = vec![f64::INFINITY; periods];
-        for (month, used) in rate.months.iter().zip(usage) {
-            let (mut imports, mut exports, mut least_net) =
-                ([0.0; 2], [0.0; 2], vec![0.0; periods]);
-            for step in month.span.steps() {
-                let ([least, most], apart) =
-                    (self.reach_kw(step), rate.sold_apart_kw(site.generation_kw[step]));
-                imports = [imports[0] + least.max(0.0) * hours, imports[1] + most.max(0.0) * hours];
-                exports = [
-                    exports[0] - most.min(0.0) * hours,
-                    exports[1] + (apart - least.min(0.0)) * hours,
-                ];
-                least_net[rate.period[step]] += least;
-            }
-            let may_bank = nets
-                && (least_net.iter().any(|&kw| kw < 0.0)
-                    || banked.iter().any(|price| price.is_finite()));
-            imports[0] = if may_bank {
-                0.0
-            } else if nets {
-                (imports[0] - exports[1]).max(0.0)
-            } else {
-                imports[0]
-            };
-            let [bought, sold] =
-                [&used.import_kwh, &used.export_kwh].map(|kwh| kwh.iter().sum::<f64>());
-            let (buy, cost) =
-                tangent(month, periods, 1.0, imports, if nets { bought - sold } else { bought })?;
-            let (sell, credit) = if nets || rate.metering.is_none() {
-                (buy.clone(), 0.0)
-            } else {
-                tangent(month, periods, -1.0, exports, sold)?
-            };
-            self.problem.constant += cost - credit;
-            for (period, &heir) in month.rollover_period.iter().enumerate().filter(|_| may_bank) {
-                let moved = std::mem::replace(&mut banked[period], f64::INFINITY);
-                banked[heir] = banked[heir].min(moved);
-            }
-            for period in month.periods.iter().map(|rate| rate.period).filter(|_| may_bank) {
-                // A banked kWh that is worth more later makes the bill concave.
-                if buy[period] > banked[period] {
-                    return None;
-                } else if least_net[period] < 0.0 {
-                    banked[period] = buy[period];
-                }
-            }
-            for index in month.span.steps() {
-                let (period, spot, can_export) = (
-                    rate.period[index],
-                    rate.spot_prices(&(index..index + 1)),
-                    self.reach_kw(index)[0] < 0.0,
-                );
-                let (step, sell) = (&mut self.problem.steps[index], sell[period] + spot.1);
-                step.buy = buy[period] + spot.0;
-                if can_export && (sell > step.buy || (rate.netting.steps > 1 && sell < step.buy)) {
-                    return None;
-                }
-                step.sell = if can_export { sell } else { FORBIDDEN };
-                match rate.sold_apart_kw(site.generation_kw[index]) {
-                    kw if kw > 0.0 && sell < 0.0 => self.problem.unsold.push(index),
-                    kw => self.problem.constant -= kw * hours * sell,
-                }
-            }
+/// The line of each tier in which a quantity within these bounds can end. There is at least one.
+fn tier_lines(ladder: &Ladder, days: f64, quantity: Bounds) -> Option<Vec<TierLine>> {
+    if ladder.depends_on_demand() {
+        return None;
+    }
+    let mut lines = Vec::new();
+    let mut cost_below = 0.0;
+    for rung in ladder.rungs(days, 0.0).into_iter().filter(|rung| rung.to.fixed > rung.from.fixed) {
+        if rung.to.fixed > quantity.least && rung.from.fixed <= quantity.most {
+            let intercept = cost_below - rung.price * rung.from.fixed;
+            lines.push(TierLine { price: rung.price, intercept });
         }
-        let is_hourly_spot =
-            rate.netting.steps > 1 && rate.spot.as_ref().or(rate.spot_export.as_ref()).is_some();
-        (banked.iter().all(|&price| rate.bank_per_kwh <= price) && !is_hourly_spot).then_some(())
+        cost_below += rung.price * (rung.to.fixed - rung.from.fixed);
     }
+    if lines.is_empty() {
+        lines.push(TierLine::default());
+    }
+    Some(lines)
+}
 
-    fn demand(&mut self) -> Option<()> {
-        let rate = &self.site.rate;
-        let charged = || {
-            rate.months
-                .iter()
-                .flat_map(|month| month.demands.iter().map(move |demand| (month, demand)))
-                .filter(|pair| !pair.1.ladder.is_free())
+#[derive(Clone, Copy)]
+enum Trade {
+    Buy,
+    Sell,
+}
+
+/// A tangent to a month's cost of imports, or to its credit for exports.
+struct Tangent {
+    /// By energy period.
+    per_kwh: Vec<f64>,
+    intercept: f64,
+}
+
+/// The tangent at `at_kwh`. The cost must be convex over `kwh`, and the credit concave. The tiers
+/// must also step alike in every period, or the cost would depend on the mix of periods.
+fn tangent(
+    rate: &Rate,
+    month: &MonthRate,
+    trade: Trade,
+    kwh: Bounds,
+    at_kwh: f64,
+) -> Option<Tangent> {
+    let mut tangent = Tangent { per_kwh: vec![0.0; rate.period_names.len()], intercept: 0.0 };
+    let mut first_pattern = None;
+    for period in &month.periods {
+        let (ladder, sign) = match trade {
+            Trade::Buy => (&period.buy, 1.0),
+            Trade::Sell => (&period.sell, -1.0),
         };
-        let mut used: Vec<(usize, usize)> =
-            charged().flat_map(|pair| &pair.1.terms).map(|term| (term.month, term.gauge)).collect();
-        used.sort_unstable();
-        used.dedup();
-        for gauge in used.iter().map(|&(month, gauge)| &rate.months[month].gauges[gauge]) {
-            let mut range = [0.0; 2];
-            for run in &gauge.runs {
-                for reach in run.clone().map(|step| self.problem.reach_kw(step)) {
-                    range = [0, 1]
-                        .map(|end| if reach[end] > range[end] { reach[end] } else { range[end] });
-                }
+        let lines = tier_lines(ladder, month.span.days, kwh)?;
+        if !lines.is_sorted_by(|a, b| sign * a.price <= sign * b.price) {
+            return None;
+        }
+        let touching =
+            lines.iter().max_by(|a, b| (sign * a.at(at_kwh)).total_cmp(&(sign * b.at(at_kwh))))?;
+        tangent.per_kwh[period.period] = touching.price;
+
+        let rounded = |line: &TierLine| {
+            let price_step = (line.price - lines[0].price) * PRICE_PRECISION;
+            (price_step.round() as i64, (line.intercept * DOLLAR_PRECISION).round() as i64)
+        };
+        let pattern: Vec<_> = lines.iter().map(rounded).collect();
+        match &first_pattern {
+            None => {
+                first_pattern = Some(pattern);
+                tangent.intercept = touching.intercept;
             }
-            self.problem.gauges.push(range);
-            (gauge.average.steps == 1).then_some(())?;
+            Some(first) if *first != pattern => return None,
+            Some(_) => {}
         }
-        let mut per_kw = vec![0.0; used.len()];
-        for (month, demand) in charged() {
-            let terms: Vec<(usize, f64)> = demand
-                .terms
-                .iter()
-                .filter_map(|term| {
-                    Some((used.binary_search(&(term.month, term.gauge)).ok()?, term.share))
-                })
-                .collect();
-            let range = [0, 1].map(|end| {
-                terms
-                    .iter()
-                    .map(|&(gauge, share)| share * self.problem.gauges[gauge][end])
-                    .fold(demand.minimum_kw, f64::max)
-            });
-            let lines = lines(&demand.ladder, month.span.days, range)
-                .filter(|lines| lines[0].0 >= 0.0 && lines.is_sorted_by_key(|line| line.0))?;
-            terms
-                .iter()
-                .for_each(|&(gauge, share)| per_kw[gauge] += share * lines[lines.len() - 1].0);
-            self.problem.charges.push(Charge { terms, least_kw: demand.minimum_kw, lines });
+    }
+    Some(tangent)
+}
+
+/// The range of a step's draw through the meter.
+fn metered_bounds_kw(problem: &Problem, site: &Site, step: usize) -> Bounds {
+    let Bounds { least, most } = problem.draw_bounds_kw(step);
+    Bounds { least: if site.may_export() { least } else { least.max(0.0) }, most }
+}
+
+/// What the meter could record in one month, over all schedules.
+struct MonthBounds {
+    import_kwh: Bounds,
+    export_kwh: Bounds,
+    /// By energy period, the sum of the steps' least draws. If negative, the period can net an export.
+    least_net_kw: Vec<f64>,
+}
+
+fn month_bounds(problem: &Problem, site: &Site, month: &MonthRate) -> MonthBounds {
+    let rate = &site.rate;
+    let hours = problem.step_hours;
+    let mut import_kwh = Bounds::default();
+    let mut export_kwh = Bounds::default();
+    let mut least_net_kw = vec![0.0; rate.period_names.len()];
+    for step in month.span.steps() {
+        let Bounds { least, most } = metered_bounds_kw(problem, site, step);
+        let sold_apart_kw = rate.sold_apart_kw(site.generation_kw[step]);
+        import_kwh.least += least.max(0.0) * hours;
+        import_kwh.most += most.max(0.0) * hours;
+        export_kwh.least -= most.min(0.0) * hours;
+        export_kwh.most += (sold_apart_kw - least.min(0.0)) * hours;
+        least_net_kw[rate.period[step]] += least;
+    }
+    MonthBounds { import_kwh, export_kwh, least_net_kw }
+}
+
+/// Follows the kWh that net metering could bank. One that is worth more when it is used than when
+/// it was banked makes the bill concave.
+struct Bank {
+    /// By energy period, the lowest price at which a kWh could have been banked. Infinite if none.
+    lowest_per_kwh: Vec<f64>,
+}
+
+impl Bank {
+    fn may_hold_credit(&self) -> bool {
+        self.lowest_per_kwh.iter().any(|price| price.is_finite())
+    }
+
+    fn add_month(&mut self, month: &MonthRate, buy: &Tangent, bounds: &MonthBounds) -> Option<()> {
+        let lowest = &mut self.lowest_per_kwh;
+        for (period, &successor) in month.rollover_period.iter().enumerate() {
+            let moved = std::mem::replace(&mut lowest[period], f64::INFINITY);
+            lowest[successor] = lowest[successor].min(moved);
         }
-        for (index, month) in rate.months.iter().enumerate() {
-            let gauges = used.partition_point(|gauge| gauge.0 < index)
-                ..used.partition_point(|gauge| gauge.0 <= index);
-            (gauges.len() <= MOST_GAUGES).then_some(())?;
-            for gauge in gauges.clone() {
-                self.cover(gauge, &month.gauges[used[gauge].1].runs, per_kw[gauge]);
+        for period in month.periods.iter().map(|rate| rate.period) {
+            if buy.per_kwh[period] > lowest[period] {
+                return None;
             }
-            self.problem.blocks.extend(
-                month
-                    .span
-                    .runs
-                    .iter()
-                    .map(|steps| Block { steps: steps.clone(), gauges: gauges.clone() }),
-            );
+            if bounds.least_net_kw[period] < 0.0 {
+                lowest[period] = buy.per_kwh[period];
+            }
         }
-        self.problem.blocks.sort_by_key(|block| block.steps.start);
         Some(())
     }
+}
 
-    /// Moves each of the steps to the group that has this gauge too.
-    fn cover(&mut self, gauge: usize, runs: &[Range<usize>], per_kw: f64) {
-        let Problem { group, groups, hours, .. } = &mut self.problem;
-        let mut heirs = vec![0; groups.len()];
-        for step in runs.iter().cloned().flatten() {
-            let old = group[step];
-            if heirs[old] == 0 {
-                heirs[old] = groups.len();
-                // Any more than the true cost would do; with more, no tie is settled by passing the cap.
-                groups.push(Group {
-                    gauges: [&groups[old].gauges[..], &[gauge]].concat(),
-                    penalty: groups[old].penalty + 1.001 * per_kw / *hours,
-                });
-            }
-            group[step] = heirs[old];
+fn add_energy_prices(problem: &mut Problem, site: &Site, usage: &Usage) -> Option<()> {
+    let rate = &site.rate;
+    let has_spot_prices = rate.spot.is_some() || rate.spot_export.is_some();
+    if rate.netting.steps > 1 && has_spot_prices {
+        return None;
+    }
+    let is_net_metered = rate.metering == Some(Metering::Net);
+    let mut bank = Bank { lowest_per_kwh: vec![f64::INFINITY; rate.period_names.len()] };
+
+    for (month, used) in rate.months.iter().zip(usage) {
+        let bounds = month_bounds(problem, site, month);
+        let may_bank = is_net_metered
+            && (bounds.least_net_kw.iter().any(|&kw| kw < 0.0) || bank.may_hold_credit());
+        let bought_kwh: f64 = used.import_kwh.iter().sum();
+        let sold_kwh: f64 = used.export_kwh.iter().sum();
+
+        // Under net metering, the tiers apply to what is left after exports and banked credit.
+        let mut billed_kwh = bounds.import_kwh;
+        if may_bank {
+            billed_kwh.least = 0.0;
+        } else if is_net_metered {
+            billed_kwh.least = (billed_kwh.least - bounds.export_kwh.most).max(0.0);
         }
+        let at_kwh = if is_net_metered { bought_kwh - sold_kwh } else { bought_kwh };
+        let buy = tangent(rate, month, Trade::Buy, billed_kwh, at_kwh)?;
+        let sell = if is_net_metered || rate.metering.is_none() {
+            Tangent { per_kwh: buy.per_kwh.clone(), intercept: 0.0 }
+        } else {
+            tangent(rate, month, Trade::Sell, bounds.export_kwh, sold_kwh)?
+        };
+        problem.constant_cost += buy.intercept - sell.intercept;
+
+        if may_bank {
+            bank.add_month(month, &buy, &bounds)?;
+        }
+        price_steps(problem, site, month, &buy, &sell)?;
+    }
+
+    // The same holds for the credit that is cashed out at the year's end.
+    bank.lowest_per_kwh.iter().all(|&price| rate.bank_per_kwh <= price).then_some(())
+}
+
+fn price_steps(
+    problem: &mut Problem,
+    site: &Site,
+    month: &MonthRate,
+    buy: &Tangent,
+    sell: &Tangent,
+) -> Option<()> {
+    let rate = &site.rate;
+    for step in month.span.steps() {
+        let period = rate.period[step];
+        let (spot_buy, spot_sell) = rate.spot_prices(&(step..step + 1));
+        let buy_per_kwh = buy.per_kwh[period] + spot_buy;
+        let sell_per_kwh = sell.per_kwh[period] + spot_sell;
+
+        // Selling above the buying price is not convex. Netting several steps ties them together,
+        // unless the two prices are equal.
+        let can_export = metered_bounds_kw(problem, site, step).least < 0.0;
+        let ties_steps = rate.netting.steps > 1 && sell_per_kwh < buy_per_kwh;
+        if can_export && (sell_per_kwh > buy_per_kwh || ties_steps) {
+            return None;
+        }
+        problem.steps[step].buy_per_kwh = buy_per_kwh;
+        problem.steps[step].sell_per_kwh = if can_export { sell_per_kwh } else { FORBIDDEN };
+
+        let sold_apart_kw = rate.sold_apart_kw(site.generation_kw[step]);
+        if sold_apart_kw > 0.0 && sell_per_kwh < 0.0 {
+            problem.unsold_steps.push(step);
+        } else {
+            problem.constant_cost -= sold_apart_kw * problem.step_hours * sell_per_kwh;
+        }
+    }
+    Some(())
+}
+
+/// Where the tariff keeps one of the problem's gauges.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct GaugeId {
+    month: usize,
+    gauge: usize,
+}
+
+/// Adds the gauges, the charges on them, the groups of steps that they cap, and the blocks.
+fn add_demand_charges(problem: &mut Problem, rate: &Rate) -> Option<()> {
+    let demands = rate
+        .months
+        .iter()
+        .flat_map(|month| month.demands.iter().map(move |demand| (month, demand)))
+        .filter(|(_, demand)| !demand.ladder.is_free());
+
+    // The problem has only the gauges that some charge depends on, in order of month.
+    let terms = demands.clone().flat_map(|(_, demand)| &demand.terms);
+    let mut ids: Vec<_> =
+        terms.map(|term| GaugeId { month: term.month, gauge: term.gauge }).collect();
+    ids.sort_unstable();
+    ids.dedup();
+    for id in &ids {
+        let gauge = &rate.months[id.month].gauges[id.gauge];
+        if gauge.average.steps != 1 {
+            return None;
+        }
+        problem.gauge_bounds_kw.push(peak_bounds_kw(problem, &gauge.runs));
+    }
+
+    // The most that a kW more on each gauge can cost, ratchets included.
+    let mut most_per_kw = vec![0.0; ids.len()];
+    for (month, demand) in demands {
+        let charge = demand_charge(problem, &ids, month, demand)?;
+        let top_price = charge.tiers[charge.tiers.len() - 1].price;
+        for peak in &charge.peaks {
+            most_per_kw[peak.gauge] += peak.share * top_price;
+        }
+        problem.demand_charges.push(charge);
+    }
+
+    for (index, month) in rate.months.iter().enumerate() {
+        let gauges =
+            ids.partition_point(|id| id.month < index)..ids.partition_point(|id| id.month <= index);
+        if gauges.len() > MOST_GAUGES {
+            return None;
+        }
+        for gauge in gauges.clone() {
+            add_to_groups(problem, gauge, &month.gauges[ids[gauge].gauge].runs, most_per_kw[gauge]);
+        }
+        for steps in &month.span.runs {
+            problem.blocks.push(Block { steps: steps.clone(), gauges: gauges.clone() });
+        }
+    }
+    problem.blocks.sort_by_key(|block| block.steps.start);
+    Some(())
+}
+
+/// The range of the highest import over some runs of steps.
+fn peak_bounds_kw(problem: &Problem, runs: &[Range<usize>]) -> Bounds {
+    let mut peak = Bounds::default();
+    for run in runs {
+        for draw in run.clone().map(|step| problem.draw_bounds_kw(step)) {
+            if draw.least > peak.least {
+                peak.least = draw.least;
+            }
+            if draw.most > peak.most {
+                peak.most = draw.most;
+            }
+        }
+    }
+    peak
+}
+
+/// The charge, if it is convex and never falls over the demands that the site can reach.
+fn demand_charge(
+    problem: &Problem,
+    ids: &[GaugeId],
+    month: &MonthRate,
+    demand: &DemandRate,
+) -> Option<DemandCharge> {
+    let mut peaks = Vec::new();
+    let mut billed_kw = Bounds::exactly(demand.minimum_kw);
+    for term in &demand.terms {
+        let gauge = ids.binary_search(&GaugeId { month: term.month, gauge: term.gauge }).ok()?;
+        let Bounds { least, most } = problem.gauge_bounds_kw[gauge];
+        billed_kw.least = billed_kw.least.max(term.share * least);
+        billed_kw.most = billed_kw.most.max(term.share * most);
+        peaks.push(PeakShare { gauge, share: term.share });
+    }
+
+    let tiers = tier_lines(&demand.ladder, month.span.days, billed_kw)?;
+    let is_convex = tiers[0].price >= 0.0 && tiers.is_sorted_by_key(|tier| tier.price);
+    is_convex.then_some(DemandCharge { peaks, minimum_kw: demand.minimum_kw, tiers })
+}
+
+/// Moves each step that a gauge covers to a group that has this gauge as well as its earlier ones.
+fn add_to_groups(problem: &mut Problem, gauge: usize, runs: &[Range<usize>], most_per_kw: f64) {
+    let Problem { group_of_step, groups, step_hours, .. } = problem;
+    let mut new_group_of = vec![None; groups.len()];
+    for step in runs.iter().cloned().flatten() {
+        let old = group_of_step[step];
+        group_of_step[step] = *new_group_of[old].get_or_insert_with(|| {
+            let mut group = groups[old].clone();
+            group.gauges.push(gauge);
+            group.penalty_per_kwh += PENALTY_FACTOR * most_per_kw / *step_hours;
+            groups.push(group);
+            groups.len() - 1
+        });
     }
 }

@@ -1,0 +1,183 @@
+//! The Benders master problem: a small linear program that proposes the next levels to try.
+//!
+//! Its variables are, in order: the gauges' levels, the tank's levels between blocks, each block's
+//! cost, and each demand charge. The cuts are rows that hold the blocks' costs up.
+
+use super::bounds::Bounds;
+use super::problem::{Levels, Problem};
+use super::simplex::{Simplex, Term, Variable};
+use super::subproblem::{Cut, Subproblems};
+
+/// Each level is given a tiny cost, about this share of the money at stake over its whole range. It
+/// settles ties in favour of low peaks and a full tank, and keeps the simplex method from cycling.
+const PERTURBATION: f64 = 1e-13;
+
+/// The fractional parts of this number's multiples are evenly spread, so no two of those costs tie.
+const GOLDEN_RATIO: f64 = 0.618;
+
+/// A range that is narrower than this share of its top is a point, and cannot serve as a scale.
+const NARROWEST_RANGE: f64 = 1e-9;
+
+pub(super) struct Master<'a> {
+    problem: &'a Problem,
+    pub simplex: Simplex,
+    first_cut_row: usize,
+    /// The most that the perturbation can add to the objective.
+    most_perturbation: f64,
+}
+
+/// The variable of the tank's level at the start of a block. A cyclic tank ends at its first level.
+fn tank_variable(problem: &Problem, block: usize) -> usize {
+    let level = if problem.is_cyclic() { block % problem.blocks.len() } else { block };
+    problem.gauge_bounds_kw.len() + level
+}
+
+fn block_cost_variable(problem: &Problem, block: usize) -> usize {
+    problem.gauge_bounds_kw.len() + problem.tank_bounds_kg.len() + block
+}
+
+fn demand_charge_variable(problem: &Problem, charge: usize) -> usize {
+    block_cost_variable(problem, problem.blocks.len()) + charge
+}
+
+/// The variables for the gauges' and the tank's levels.
+fn level_variables(problem: &Problem, stake: f64) -> Vec<Variable> {
+    let gauges = problem.gauge_bounds_kw.iter().map(|&bounds| (bounds, 1.0));
+    let tank = problem.tank_bounds_kg.iter().map(|&bounds| (bounds, -1.0));
+    let variable = |(index, (bounds, sign)): (usize, (Bounds, f64))| {
+        let is_range = bounds.width() > NARROWEST_RANGE * bounds.most;
+        let scale = if is_range { bounds.width() } else { bounds.most.max(1.0) };
+        let variation = 1.0 + (index as f64 * GOLDEN_RATIO).fract();
+        Variable { bounds, cost: sign * PERTURBATION * stake * variation / scale, scale }
+    };
+    gauges.chain(tank).enumerate().map(variable).collect()
+}
+
+/// The lowest value that a cut takes within the levels' bounds. Its block can cost no less.
+fn lowest_cost(problem: &Problem, cut: &Cut) -> f64 {
+    let gauges = &problem.gauge_bounds_kw[problem.blocks[cut.block].gauges.clone()];
+    let bounds = gauges.iter().chain(&problem.tank_bounds_kg[cut.block..=cut.block + 1]);
+    let changes =
+        bounds.zip(cut.levels.iter()).zip(cut.slopes.iter()).map(|((bounds, level), slope)| {
+            (slope * (bounds.least - level)).min(slope * (bounds.most - level))
+        });
+    cut.cost + changes.sum::<f64>()
+}
+
+impl<'a> Master<'a> {
+    /// `first_cuts` has one cut for each block, from a trial whose cost was `upper_bound`.
+    pub fn new(
+        subproblems: &Subproblems<'a>,
+        first_cuts: &[Cut],
+        upper_bound: f64,
+        stake: f64,
+    ) -> Self {
+        let problem = subproblems.problem;
+        let mut variables = level_variables(problem, stake);
+        let most_perturbation = variables
+            .iter()
+            .map(|level| (level.cost * level.bounds.least).max(level.cost * level.bounds.most))
+            .fold(0.0, |sum, most| sum + most);
+
+        // The simplex method needs finite bounds. At the optimum, no cost can be further above its
+        // own least than the first trial's total is above the least total.
+        let lowest_kw = problem.lowest_gauge_kw();
+        let block_costs = first_cuts.iter().map(|cut| lowest_cost(problem, cut));
+        let charges = problem.demand_charges.iter().map(|charge| charge.cost(&lowest_kw));
+        let excess = upper_bound - block_costs.clone().sum::<f64>() - charges.clone().sum::<f64>();
+        let room = excess.max(0.0) + stake;
+        variables.extend(block_costs.chain(charges).map(|least| Variable {
+            bounds: Bounds { least, most: least + room },
+            cost: 1.0,
+            scale: stake / first_cuts.len() as f64,
+        }));
+
+        let mut simplex = Simplex::new(variables);
+        add_demand_rows(&mut simplex, problem, &lowest_kw);
+        add_tank_rows(&mut simplex, subproblems);
+        let first_cut_row = simplex.row_count();
+        let mut master = Self { problem, simplex, first_cut_row, most_perturbation };
+        for cut in first_cuts {
+            master.add_cut(cut);
+        }
+        master
+    }
+
+    /// Adds the row `block's cost ≥ cut's cost + slopes · (levels − cut's levels)`.
+    pub fn add_cut(&mut self, cut: &Cut) {
+        let problem = self.problem;
+        let tank = [tank_variable(problem, cut.block), tank_variable(problem, cut.block + 1)];
+        let variables = problem.blocks[cut.block].gauges.clone().chain(tank);
+
+        let mut terms = vec![Term::new(block_cost_variable(problem, cut.block), 1.0)];
+        for (variable, slope) in variables.zip(cut.slopes.iter()).filter(|&(_, slope)| slope != 0.0)
+        {
+            match terms.last_mut() {
+                // A lone cyclic block opens and closes at the same variable.
+                Some(term) if term.variable == variable => term.factor -= slope,
+                _ => terms.push(Term::new(variable, -slope)),
+            }
+        }
+        let products = cut.levels.iter().zip(cut.slopes.iter()).map(|(level, slope)| level * slope);
+        self.simplex.add_row(terms, cut.cost - products.sum::<f64>());
+    }
+
+    /// The levels at the last solution.
+    pub fn levels(&self) -> Levels {
+        let problem = self.problem;
+        let gauges = 0..problem.gauge_bounds_kw.len();
+        let tank = (0..=problem.blocks.len()).map(|block| tank_variable(problem, block));
+        Levels {
+            gauge_kw: gauges.map(|variable| self.simplex.value(variable)).collect(),
+            tank_kg: tank.map(|variable| self.simplex.value(variable)).collect(),
+        }
+    }
+
+    /// A cost that no levels can beat, apart from the problem's constant.
+    pub fn lower_bound(&self) -> f64 {
+        self.simplex.dual_bound() - self.most_perturbation
+    }
+
+    /// The cuts that bind, numbered in the order in which they were added, with their dual values.
+    pub fn cut_weights(&self) -> impl Iterator<Item = (usize, f64)> {
+        let duals = self.simplex.duals();
+        duals.filter_map(|(row, dual)| Some((row.checked_sub(self.first_cut_row)?, dual)))
+    }
+}
+
+fn add_demand_rows(simplex: &mut Simplex, problem: &Problem, lowest_kw: &[f64]) {
+    // A charge is at least each tier's line at each peak. Rows that could never bind are left out.
+    for (index, charge) in problem.demand_charges.iter().enumerate() {
+        let variable = demand_charge_variable(problem, index);
+        let least_cost = charge.cost(lowest_kw);
+        for peak in &charge.peaks {
+            for tier in &charge.tiers {
+                let per_kw = tier.price * peak.share;
+                if tier.intercept + per_kw * problem.gauge_bounds_kw[peak.gauge].most > least_cost {
+                    let terms = vec![Term::new(variable, 1.0), Term::new(peak.gauge, -per_kw)];
+                    simplex.add_row(terms, tier.intercept);
+                }
+            }
+        }
+    }
+
+    // A gauge never records more than another that covers all of its steps.
+    for (inner, outer) in problem.nested_gauges() {
+        simplex.add_row(vec![Term::new(outer, 1.0), Term::new(inner, -1.0)], 0.0);
+    }
+}
+
+/// Limits the change in the tank's level over each block to what the devices can do. Every trial is
+/// then feasible, so no feasibility cuts are needed.
+fn add_tank_rows(simplex: &mut Simplex, subproblems: &Subproblems) {
+    let problem = subproblems.problem;
+    for (index, block) in problem.blocks.iter().enumerate() {
+        let opening = tank_variable(problem, index);
+        let closing = tank_variable(problem, index + 1);
+        if opening != closing {
+            let Bounds { least, most } = subproblems.tank_change_kg(block);
+            simplex.add_row(vec![Term::new(closing, 1.0), Term::new(opening, -1.0)], least);
+            simplex.add_row(vec![Term::new(closing, -1.0), Term::new(opening, 1.0)], -most);
+        }
+    }
+}

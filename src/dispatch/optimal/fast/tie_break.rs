@@ -1,0 +1,191 @@
+//! Chooses the steadiest of the schedules that cost the least.
+//!
+//! At the optimal price of hydrogen, each step has a range of production over which the cost is the
+//! same. Plot the optional hydrogen that has been made (`y`) against the most that could have been
+//! (`x`). The empty and the full tank are then gates on that plot, and a path's slope is the share
+//! of each range that is made. A string pulled taut through the gates changes that share only where
+//! the tank forces it to. A station that must be ready for an outage takes the highest path instead.
+
+use super::bounds::Bounds;
+use super::curve::Curve;
+use super::moves::{COMPRESSED, ELECTROLYSED, HEATING, NOT_HEATING, REFORMED};
+use super::path::{self, Gate, Point};
+use super::problem::{GroupCap, Levels};
+use super::subproblem::Subproblems;
+
+/// Prices that differ by less than this share are tied. The same price, reached by two routes,
+/// differs by rounding.
+const SAME_PRICE: f64 = 1e-11;
+
+/// A flow below this share of the station's capacity is rounding, and is reported as zero.
+const NEGLIGIBLE_FLOW: f64 = 1e-11;
+
+/// Over this many months, the tank's opening level changes the steadiness too little to look for.
+const MONTHS_IN_YEAR: usize = 12;
+
+/// The schedule that was chosen.
+pub(super) struct Plan {
+    pub opening_kg: f64,
+    pub steps: Vec<PlannedStep>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PlannedStep {
+    pub reformed_kg_per_h: f64,
+    pub electrolysed_kg_per_h: f64,
+    pub burnt_kg_per_h: f64,
+    pub compressed_kg_per_h: f64,
+    pub curtailed_kw: f64,
+}
+
+/// The part of a step's curve along which every point is optimal, in kg/h from the curve's start.
+struct TiedRange<'a> {
+    curve: &'a Curve,
+    start: f64,
+    width: f64,
+}
+
+/// Every schedule of least cost.
+struct Ties<'a> {
+    ranges: Vec<TiedRange<'a>>,
+    /// The first is the tank's opening level, at `x` = 0.
+    gates: Vec<Gate>,
+    /// The optional hydrogen that could be made in all, which is the last gate's `x`.
+    optional_kg: f64,
+    /// Where the tank would end if none of that were made.
+    lowest_closing_kg: f64,
+}
+
+/// A schedule of least cost at the given levels. With `keeps_full`, it is the one with the fullest tank.
+pub(super) fn plan(subproblems: &mut Subproblems, levels: &Levels, keeps_full: bool) -> Plan {
+    let problem = subproblems.problem;
+    let caps = problem.caps(&levels.gauge_kw);
+    let opening_kg = levels.tank_kg[0];
+    let closing_kg = levels.tank_kg[levels.tank_kg.len() - 1];
+
+    // One pass over the whole horizon gives hydrogen's price in each step, and after the last.
+    subproblems.run(0..problem.steps.len(), &caps, opening_kg);
+    let closing_per_kg = subproblems.pass.close(closing_kg).per_kg;
+    let mut prices = vec![closing_per_kg];
+    prices.extend(subproblems.pass.prices_backwards(closing_per_kg));
+    prices.reverse();
+
+    let Ties { ranges, mut gates, optional_kg, lowest_closing_kg } =
+        ties(subproblems, &prices, opening_kg);
+    let needed_kg = closing_kg - lowest_closing_kg;
+
+    // If the price is the same at both ends of a cycle, the opening level is a tie as well.
+    let is_opening_free = problem.is_cyclic() && gates.len() > 1 && prices[0] == closing_per_kg;
+    let offset_kg = if is_opening_free && keeps_full {
+        path::highest_offset(&gates, needed_kg)
+    } else if is_opening_free && problem.blocks.len() < MONTHS_IN_YEAR {
+        path::taut_string_offset(&gates, needed_kg)
+    } else {
+        0.0
+    };
+
+    gates.pop();
+    for gate in &mut gates {
+        gate.floor -= offset_kg;
+        gate.ceiling -= offset_kg;
+    }
+    gates.push(Gate::point(optional_kg, needed_kg));
+    let path = if keeps_full { path::highest(&gates[1..]) } else { path::taut_string(&gates[1..]) };
+
+    Plan { opening_kg: opening_kg + offset_kg, steps: follow(subproblems, &caps, &ranges, &path) }
+}
+
+/// The ties that the last pass leaves at these prices of hydrogen.
+fn ties<'a>(subproblems: &'a Subproblems, prices: &[f64], opening_kg: f64) -> Ties<'a> {
+    let problem = subproblems.problem;
+    let Bounds { least, most } = problem.tank_bounds_kg[0];
+    let mut gates = vec![Gate { x: 0.0, floor: least - opening_kg, ceiling: most - opening_kg }];
+    let mut ranges = Vec::with_capacity(problem.steps.len());
+    let mut optional_kg = 0.0;
+    let mut lowest_kg = opening_kg;
+
+    let mut capped = subproblems.capped_curves.iter().peekable();
+    for (step, prices) in prices.windows(2).enumerate() {
+        let curve = match capped.next_if(|capped| capped.step == step) {
+            Some(capped) => &capped.curve,
+            None => &subproblems.uncapped_curves[step],
+        };
+        let per_kg = prices[0];
+        let tolerance = SAME_PRICE * per_kg.abs();
+
+        // Pieces that are cheaper than the price must be made, and those at the price may be.
+        let mut start = 0.0;
+        let mut width = 0.0;
+        let pieces = subproblems.curves.pieces(curve).iter();
+        for piece in pieces.take_while(|piece| piece.per_kg <= per_kg + tolerance) {
+            if piece.per_kg < per_kg - tolerance {
+                start += piece.kg_per_h;
+            } else {
+                width += piece.kg_per_h;
+            }
+        }
+        ranges.push(TiedRange { curve, start, width });
+        let net_kg_per_h = curve.least_stored_kg_per_h + start - problem.vehicles_kg_per_h[step];
+        lowest_kg += net_kg_per_h * problem.step_hours;
+
+        // By complementary slackness, the price rises only at a full tank and falls at an empty one.
+        let tank_kg = match prices[1] - per_kg {
+            change if change > tolerance => Bounds::exactly(problem.tank_kg),
+            change if change < -tolerance => Bounds::exactly(0.0),
+            _ => Bounds { least: 0.0, most: problem.tank_kg },
+        };
+        let floor = tank_kg.least - lowest_kg;
+        let ceiling = tank_kg.most - lowest_kg;
+
+        // A step with no choice narrows the last gate instead of adding one.
+        let x = optional_kg + width * problem.step_hours;
+        if x > optional_kg {
+            optional_kg = x;
+            gates.push(Gate { x, floor, ceiling });
+        } else if let Some(gate) = gates.last_mut() {
+            *gate = Gate {
+                x: optional_kg,
+                floor: floor.clamp(gate.floor, gate.ceiling),
+                ceiling: ceiling.clamp(gate.floor, gate.ceiling),
+            };
+        }
+    }
+    Ties { ranges, gates, optional_kg, lowest_closing_kg: lowest_kg }
+}
+
+/// The flows of each step, if it makes the share of its range that the path's slope gives.
+fn follow(
+    subproblems: &Subproblems,
+    caps: &[GroupCap],
+    ranges: &[TiedRange],
+    path: &[Point],
+) -> Vec<PlannedStep> {
+    let problem = subproblems.problem;
+    let capacities = problem.full_capacities();
+    let negligible = NEGLIGIBLE_FLOW * (capacities.fuel_cell + capacities.compressor);
+    let mut corner = 0;
+    let mut x = 0.0;
+
+    let plan_step = |(step, range): (usize, &TiedRange)| {
+        while corner + 2 < path.len() && path[corner + 1].x <= x {
+            corner += 1;
+        }
+        x += range.width * problem.step_hours;
+        let from = path[corner];
+        let slope = path.get(corner + 1).map_or(0.0, |to| (to.y - from.y) / (to.x - from.x));
+
+        let distance = range.start + range.width * slope.clamp(0.0, 1.0);
+        let capped = subproblems.capped_step(step, caps);
+        let point = subproblems.curves.point_at(range.curve, &capped, distance, negligible);
+        let flow =
+            |flow: usize| if point.flows[flow] > negligible { point.flows[flow] } else { 0.0 };
+        PlannedStep {
+            reformed_kg_per_h: flow(REFORMED),
+            electrolysed_kg_per_h: flow(ELECTROLYSED),
+            burnt_kg_per_h: flow(HEATING) + flow(NOT_HEATING),
+            compressed_kg_per_h: flow(COMPRESSED),
+            curtailed_kw: point.curtailed_kw.clamp(0.0, problem.steps[step].curtailable_kw),
+        }
+    };
+    ranges.iter().enumerate().map(plan_step).collect()
+}
