@@ -1,12 +1,20 @@
-//! The search for one month's demand limit.
+//! The search for one month's demand limit: a scan, and then a golden-section search.
 
-/// The golden section: 2 less the golden ratio.
-const SECTION: f64 = 0.381_966_011_250_105_1;
-/// Scanned limits within the fuel cell's reach of the peak, and in each range beyond that.
+/// Where a golden-section search divides an interval: 2 less the golden ratio.
+const GOLDEN_SECTION: f64 = 0.381_966_011_250_105_1;
+
+/// This many golden sections narrow a bracket a millionfold.
+const SECTIONS: usize = 29;
+
+/// How many limits are scanned within the fuel cell's reach of the peak, and on each side of that.
 const NEAR_TRIALS: usize = 48;
 const FAR_TRIALS: usize = 16;
-/// Enough to narrow a bracket a millionfold.
-const SECTIONS: usize = 29;
+
+/// The step that tests whether the cost falls above the lowest limit, as a share of the range.
+const SLOPE_STEP: f64 = 1e-4;
+
+/// Costs that differ by less than this share differ only by rounding.
+const SAME_COST: f64 = 1e-12;
 
 /// Where a month's limit may lie, in kW.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +26,13 @@ pub(super) struct Range {
     pub highest: f64,
     /// Of limits that cost the same, the nearest to this is taken.
     pub preferred: f64,
+}
+
+/// A limit that has been tried.
+#[derive(Clone, Copy)]
+struct Trial {
+    limit: f64,
+    cost: f64,
 }
 
 /// The limit of least cost.
@@ -34,49 +49,58 @@ pub(super) fn best_limit(range: Range, mut cost: impl FnMut(f64) -> f64) -> f64 
         .chain([range.highest])
         .collect();
     limits.dedup();
-    let trials = limits.iter().map(|&limit| (limit, cost(limit))).enumerate();
-    let Some((index, best)) =
-        trials.reduce(|best, trial| if range.beats(trial.1, best.1) { trial } else { best })
-    else {
-        return range.peak;
-    };
-    range.narrow(
-        best,
-        [limits[index.saturating_sub(1)], limits[(index + 1).min(limits.len() - 1)]],
-        cost,
-    )
+
+    let trials = limits.iter().map(|&limit| Trial { limit, cost: cost(limit) }).enumerate();
+    let best = trials.reduce(|(best_index, best), (index, trial)| {
+        if range.is_better(trial, best) { (index, trial) } else { (best_index, best) }
+    });
+    let Some((index, best)) = best else { return range.peak };
+
+    let below = limits[index.saturating_sub(1)];
+    let above = limits[(index + 1).min(limits.len() - 1)];
+    range.golden_section_search(best, below, above, cost)
 }
 
-/// The same, where the cost is convex from `lowest` up.
+/// The limit of least cost, where the cost is convex from `lowest` up and so needs no scan.
 pub(super) fn best_above(lowest: f64, range: Range, mut cost: impl FnMut(f64) -> f64) -> f64 {
-    let nearby = lowest + 1e-4 * (range.highest - lowest);
-    let (above, at) = ((nearby, cost(nearby)), (lowest, cost(lowest)));
-    if range.beats(above, at) { range.narrow(above, [lowest, range.highest], cost) } else { lowest }
+    let nearby = lowest + SLOPE_STEP * (range.highest - lowest);
+    let just_above = Trial { limit: nearby, cost: cost(nearby) };
+    let at_lowest = Trial { limit: lowest, cost: cost(lowest) };
+    if range.is_better(just_above, at_lowest) {
+        range.golden_section_search(just_above, lowest, range.highest, cost)
+    } else {
+        lowest
+    }
 }
 
 impl Range {
-    fn beats(&self, (a, cost_a): (f64, f64), (b, cost_b): (f64, f64)) -> bool {
-        let tied = (cost_a - cost_b).abs() <= 1e-12 * cost_b.abs();
-        if tied { (a - self.preferred).abs() < (b - self.preferred).abs() } else { cost_a < cost_b }
+    fn is_better(&self, trial: Trial, other: Trial) -> bool {
+        let is_tied = (trial.cost - other.cost).abs() <= SAME_COST * other.cost.abs();
+        if is_tied {
+            (trial.limit - self.preferred).abs() < (other.limit - self.preferred).abs()
+        } else {
+            trial.cost < other.cost
+        }
     }
 
-    /// Golden sections of a bracket, from the best limit so far and its cost.
-    fn narrow(
+    /// Narrows the bracket from `low` to `high` around the best trial so far.
+    fn golden_section_search(
         &self,
-        mut best: (f64, f64),
-        [mut low, mut high]: [f64; 2],
+        mut best: Trial,
+        mut low: f64,
+        mut high: f64,
         mut cost: impl FnMut(f64) -> f64,
     ) -> f64 {
         for _ in 0..SECTIONS {
-            let far_end = if high - best.0 > best.0 - low { high } else { low };
-            let limit = best.0 + SECTION * (far_end - best.0);
-            let mut loser = (limit, cost(limit));
-            if self.beats(loser, best) {
-                std::mem::swap(&mut loser, &mut best);
+            let far_end = if high - best.limit > best.limit - low { high } else { low };
+            let limit = best.limit + GOLDEN_SECTION * (far_end - best.limit);
+            let mut worse = Trial { limit, cost: cost(limit) };
+            if self.is_better(worse, best) {
+                std::mem::swap(&mut worse, &mut best);
             }
-            if loser.0 < best.0 { low = loser.0 } else { high = loser.0 }
+            if worse.limit < best.limit { low = worse.limit } else { high = worse.limit }
         }
-        best.0
+        best.limit
     }
 }
 

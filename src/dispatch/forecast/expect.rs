@@ -1,8 +1,10 @@
-//! What a series is expected to do. All that comes from the past is given only the past.
+//! Forecasts of a series: from similar days in the past, or from the truth with a random error.
+//!
+//! A forecast from the past is never given the future, so it cannot see ahead by mistake.
 
 use std::ops::Range;
 
-use chrono::Datelike;
+use chrono::{Datelike, Weekday};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
 use statrs::distribution::{ContinuousCDF, Normal};
@@ -10,78 +12,109 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use crate::random;
 use crate::series::Timeline;
 
-/// How many like days make a forecast, and how many days back they are looked for.
+/// How many similar days make a forecast, and how many days back they are looked for.
 const LIKE_DAYS: usize = 5;
 const SEARCHED_DAYS: usize = 28;
 
-/// Which days are alike.
+/// A load is forecast at its upper quartile. A demand limit that is set too low empties the tank and
+/// loses the month's saving, while one that is too high loses only the difference.
+const UPPER_QUARTILE: f64 = 0.75;
+const MEDIAN: f64 = 0.5;
+
+/// The pattern that a series repeats, which decides the days that are alike.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Habit {
-    /// Weekdays, Saturdays and Sundays each have their own, as loads and prices do.
+    /// Weekdays, Saturdays and Sundays each have their own pattern, as loads and prices do.
     Weekly,
-    /// All do, as with the sun.
+    /// Every day has the same pattern, as the sun does.
     Daily,
 }
 
 impl Habit {
-    /// Of the latest values. A load is taken at its upper quartile, because a limit that is set too
-    /// low empties the tank and loses the month, while one too high loses only the difference.
+    /// A quantile of the first few values, which are the most recent. None if there are no values.
     fn typical(self, values: impl Iterator<Item = f64>) -> Option<f64> {
         let mut values: Vec<f64> = values.take(LIKE_DAYS).collect();
         values.sort_by(f64::total_cmp);
-        let share = if self == Self::Weekly { 0.75 } else { 0.5 };
-        Some(values[(values.len().checked_sub(1)? as f64 * share).round() as usize])
+        let last = values.len().checked_sub(1)?;
+        let quantile = if self == Self::Weekly { UPPER_QUARTILE } else { MEDIAN };
+        Some(values[(last as f64 * quantile).round() as usize])
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum DayType {
+    Weekday,
+    Saturday,
+    Sunday,
+}
+
+impl DayType {
+    const COUNT: usize = 3;
+
+    fn of(day: Weekday) -> Self {
+        match day {
+            Weekday::Sat => Self::Saturday,
+            Weekday::Sun => Self::Sunday,
+            _ => Self::Weekday,
+        }
     }
 }
 
 pub(super) struct Forecaster {
-    per_day: usize,
-    /// For each step: 0 on a weekday, 1 on Saturday and 2 on Sunday.
-    kinds: Vec<usize>,
-    /// The share of an error that is left after a step.
-    kept: f64,
+    steps_per_day: usize,
+    /// One for each step.
+    day_types: Vec<DayType>,
+    /// The share of an error that is left after one step.
+    autocorrelation: f64,
 }
 
 impl Forecaster {
     pub fn new(timeline: &Timeline, correlation_hours: f64) -> Self {
-        let kind =
-            |step| timeline.wall(step).weekday().num_days_from_monday().saturating_sub(4) as usize;
+        let day_type = |step| DayType::of(timeline.wall(step).weekday());
         Self {
-            per_day: (24.0 / timeline.step_hours()).round() as usize,
-            kinds: (0..timeline.steps).map(kind).collect(),
-            kept: (-timeline.step_hours() / correlation_hours).exp(),
+            steps_per_day: (24.0 / timeline.step_hours()).round() as usize,
+            day_types: (0..timeline.steps).map(day_type).collect(),
+            autocorrelation: (-timeline.step_hours() / correlation_hours).exp(),
         }
     }
 
-    /// For each of the steps, what the last like days had at that time, or failing those, any days.
-    /// `seen` ends with the first of the steps.
+    /// Forecasts each step from the same time on recent days of its type, or failing those, on any
+    /// recent days. `seen` is the series so far, and ends with the first of the steps.
     pub fn by_like_days(&self, seen: &[f64], steps: Range<usize>, habit: Habit) -> Vec<f64> {
         let now = steps.start;
-        let mut known = vec![[f64::NAN; 3]; self.per_day];
-        let kind = |step: usize| if habit == Habit::Weekly { self.kinds[step] } else { 0 };
-        let expect = |step: usize| {
-            let (ahead, own) = ((step - now) % self.per_day, kind(step));
-            if known[ahead][own].is_nan() {
-                let earlier = (1..=SEARCHED_DAYS)
-                    .map_while(|days| (now + ahead).checked_sub(days * self.per_day));
-                let like = earlier.clone().filter(|&step| kind(step) == own);
-                known[ahead][own] = habit
-                    .typical(like.map(|step| seen[step]))
-                    .or(habit.typical(earlier.map(|step| seen[step])))
-                    .unwrap_or(seen[now]);
-            }
-            known[ahead][own]
+        let day_type = |step: usize| match habit {
+            Habit::Weekly => self.day_types[step],
+            Habit::Daily => DayType::Weekday,
         };
-        steps.map(expect).collect()
+        let forecast = |offset: usize, wanted: DayType| {
+            let earlier = (1..=SEARCHED_DAYS)
+                .map_while(|days| (now + offset).checked_sub(days * self.steps_per_day));
+            let alike = earlier.clone().filter(|&step| day_type(step) == wanted);
+            habit
+                .typical(alike.map(|step| seen[step]))
+                .or_else(|| habit.typical(earlier.map(|step| seen[step])))
+                .unwrap_or(seen[now])
+        };
+
+        // Each time of day is worked out once for each type of day.
+        let mut cache = vec![[None; DayType::COUNT]; self.steps_per_day];
+        let cached = |step: usize| {
+            let offset = (step - now) % self.steps_per_day;
+            let wanted = day_type(step);
+            *cache[offset][wanted as usize].get_or_insert_with(|| forecast(offset, wanted))
+        };
+        steps.map(cached).collect()
     }
 
-    /// Shifts a forecast by the error that it has both now and had a while before, less and less as
-    /// it looks further. One odd reading shifts nothing.
+    /// Corrects a forecast for a persistent error, by a shift that decays with each step ahead.
+    ///
+    /// Only the error that the forecast has both now and had a while before counts, so one odd
+    /// reading shifts nothing. The shift never makes a value negative.
     pub fn corrected(&self, mut expected: Vec<f64>, actual: f64, error_before: f64) -> Vec<f64> {
         let mut error = (actual - expected[0]).clamp(error_before.min(0.0), error_before.max(0.0));
         for value in &mut expected {
             *value = (*value + error).max(value.min(0.0));
-            error *= self.kept;
+            error *= self.autocorrelation;
         }
         expected[0] = actual;
         expected
@@ -92,9 +125,12 @@ impl Forecaster {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         random.set_stream(stream);
         let mut draw = || deviation * Normal::standard().inverse_cdf(random::share(&mut random));
+
+        // This share of each new draw keeps the error's deviation constant.
+        let innovation = (1.0 - self.autocorrelation.powi(2)).sqrt();
         let mut error = draw();
         let blur = |value: &f64| {
-            error = self.kept * error + (1.0 - self.kept.powi(2)).sqrt() * draw();
+            error = self.autocorrelation * error + innovation * draw();
             value * (1.0 + error).max(0.0)
         };
         truth.iter().map(blur).collect()
@@ -105,12 +141,11 @@ impl Forecaster {
 mod tests {
     use super::*;
 
-    fn forecaster(kept: f64) -> Forecaster {
-        Forecaster {
-            per_day: 2,
-            kinds: (0..40).map(|step: usize| (step / 2 % 7).saturating_sub(4)).collect(),
-            kept,
-        }
+    /// Two steps a day, from a Monday.
+    fn forecaster(autocorrelation: f64) -> Forecaster {
+        let days = std::iter::successors(Some(Weekday::Mon), |day| Some(day.succ()));
+        let day_types = days.take(20).flat_map(|day| [DayType::of(day); 2]).collect();
+        Forecaster { steps_per_day: 2, day_types, autocorrelation }
     }
 
     #[test]

@@ -1,8 +1,9 @@
 //! The bill's part of the linear program.
 //!
-//! A ladder of prices is its first price plus a hinge at each limit. Hinges that bend up go in
-//! as they are. One that bends down is replaced by its tangent at the last schedule, and so is the
-//! choice between import and export where export pays more.
+//! A tiered price is written as its first price plus a hinge, `max(0, quantity - limit)`, at each
+//! tier's limit. A hinge at which the price rises is convex, and goes in as it is. One at which it
+//! falls is replaced by its tangent at the last schedule. So is the choice between import and export
+//! where export pays more.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -11,7 +12,16 @@ use super::program::{Program, Sum};
 use super::station::Variables;
 use crate::dispatch::schedule::Schedule;
 use crate::site::Site;
-use crate::tariff::{DemandRate, Ladder, Metering, MonthRate, Rate, Rung, Usage};
+use crate::tariff::{DemandRate, Metering, MonthRate, Rate, Rung, Usage};
+
+/// To compare the steps in two periods' prices, they are multiplied by this and rounded.
+const PRICE_PRECISION: f64 = 1e12;
+
+/// A period's share of the month's energy counts as unchanged if it is the same in whole per cent.
+const SHARE_PRECISION: f64 = 100.0;
+
+/// A month's energy is taken as at least this when it is divided by.
+const LEAST_KWH: f64 = 1e-9;
 
 /// The schedule at which tangents are taken.
 pub(super) struct Point {
@@ -35,32 +45,73 @@ impl Point {
 /// The choices that depended on the point. Equal choices make equal programs.
 #[derive(Debug, PartialEq)]
 pub(super) struct Tangent {
-    choices: Vec<i64>,
+    choices: Vec<Choice>,
     /// Whether the program's cost is nowhere above the true cost.
     pub is_exact: bool,
 }
 
-struct Model<'a> {
+#[derive(Debug, PartialEq)]
+enum Choice {
+    /// The side of a limit, or of zero, that a quantity is taken to be on.
+    Side(bool),
+    /// A period's share of the month's energy, rounded.
+    Share(i64),
+    /// The step that sets the demand on which kWh/kW tiers depend.
+    PeakStep(Option<usize>),
+}
+
+/// Adds a tariff's variables and rows to a program.
+struct BillBuilder<'a> {
     program: &'a mut Program,
     rate: &'a Rate,
     variables: &'a Variables,
     point: &'a Point,
+    /// The peaks that have a variable so far, by month and gauge. Ratchets use them again.
     peaks: BTreeMap<(usize, usize), Sum>,
     tangent: Tangent,
 }
 
-/// A quantity, and its value at the point.
-type Known = (Sum, f64);
-
-/// The demand that kWh/kW limits are multiplied by, between bounds that meet at the point.
-struct Sizing {
+/// An expression, with its value at the point.
+#[derive(Default)]
+struct Quantity {
+    sum: Sum,
     at_point: f64,
-    above: Sum,
-    /// The demand in the steps that set it at the point, and the first of those steps.
-    below: Sum,
-    peak_step: i64,
 }
 
+/// What the meter records in a month. Under net metering, exports count as negative imports.
+struct Metered {
+    /// By energy period.
+    import_kwh: Vec<Sum>,
+    export_kwh: Vec<Sum>,
+    /// The cost at the prices that change with each step.
+    spot_cost: Sum,
+}
+
+#[derive(Clone, Copy)]
+enum Trade {
+    Buy,
+    Sell,
+}
+
+/// One energy period's tiers in a month. The prices of exports are negative costs.
+struct PeriodTiers {
+    period: usize,
+    rungs: Vec<Rung>,
+}
+
+/// The billed demand that kWh/kW limits are multiplied by. It has an upper and a lower estimate,
+/// which agree at the point.
+#[derive(Default)]
+struct TierDemand {
+    at_point_kw: f64,
+    upper_kw: Sum,
+    /// The demand in the steps that set it at the point.
+    lower_kw: Sum,
+    /// The first of those steps. None if a minimum demand sets it.
+    peak_step: Option<usize>,
+}
+
+/// Adds the year's bill to the program's objective.
 pub(super) fn add(
     program: &mut Program,
     site: &Site,
@@ -69,40 +120,86 @@ pub(super) fn add(
 ) -> Tangent {
     let rate = &site.rate;
     let tangent = Tangent { choices: Vec::new(), is_exact: true };
-    let mut model = Model { program, rate, variables, point, peaks: BTreeMap::new(), tangent };
-    let billed_kwh = rate.billed_kwh(&point.usage).0;
-    let mut bank = vec![Sum::default(); rate.period_names.len()];
+    let mut builder =
+        BillBuilder { program, rate, variables, point, peaks: BTreeMap::new(), tangent };
+    let (billed_kwh, _) = rate.billed_kwh(&point.usage);
+    let mut banked_kwh = vec![Sum::default(); rate.period_names.len()];
     let mut year = Sum::default();
+
     for ((month, used), billed_kwh) in rate.months.iter().zip(&point.usage).zip(&billed_kwh) {
-        let (mut imports, exports, mut cost) = model.meter(site, month);
-        let sizing = model.sizing(month);
+        let Metered { mut import_kwh, export_kwh, spot_cost: mut cost } =
+            builder.meter(site, month);
+        let tier_demand = builder.tier_demand(month);
         if rate.metering == Some(Metering::Net) {
-            model.bank(month, &mut imports, &mut bank, billed_kwh);
+            builder.bank(month, &mut import_kwh, &mut banked_kwh, billed_kwh);
         } else if rate.metering.is_some() {
-            cost += model.energy(month, exports, &used.export_kwh, &sizing, -1.0);
+            cost += builder.energy(month, Trade::Sell, export_kwh, &used.export_kwh, &tier_demand);
         }
-        cost += model.energy(month, imports, billed_kwh, &sizing, 1.0);
+        cost += builder.energy(month, Trade::Buy, import_kwh, billed_kwh, &tier_demand);
         for demand in month.demands.iter().filter(|demand| !demand.ladder.is_free()) {
-            let billed = (model.billed_kw(demand), demand.billed_kw(&point.usage));
-            let rungs = demand.ladder.rungs(month.span.days, 0.0);
-            model.tangent.is_exact &= rungs.iter().all(|rung| rung.price >= 0.0);
-            cost += &billed.0 * rungs[0].price + &model.hinges(&rungs, &billed, &sizing).0;
+            cost += builder.demand_charge(month, demand, &tier_demand);
         }
-        cost += month.fixed.iter().map(|fixed| fixed.1).sum::<f64>().into();
-        year += model.at_least(cost, month.minimum);
+        cost += month.fixed.iter().map(|(_, amount)| amount).sum::<f64>().into();
+        year += builder.at_least(cost, month.minimum);
     }
-    let total = model.at_least(year, rate.yearly_minimum)
-        - &(&bank.into_iter().sum::<Sum>() * rate.bank_per_kwh);
-    model.program.objective += total;
-    model.tangent
+
+    let cashed_out = &banked_kwh.into_iter().sum::<Sum>() * rate.bank_per_kwh;
+    let total = builder.at_least(year, rate.yearly_minimum) - &cashed_out;
+    builder.program.objective += total;
+    builder.tangent
 }
 
-impl Model<'_> {
-    /// Records a choice made by looking at the point.
-    fn choose(&mut self, choice: bool) -> bool {
+impl PeriodTiers {
+    fn of(month: &MonthRate, trade: Trade, demand_kw: f64) -> Vec<Self> {
+        let mut all = Vec::new();
+        for period in &month.periods {
+            let (ladder, sign) = match trade {
+                Trade::Buy => (&period.buy, 1.0),
+                Trade::Sell => (&period.sell, -1.0),
+            };
+            let mut rungs = ladder.rungs(month.span.days, demand_kw);
+            for rung in &mut rungs {
+                rung.price *= sign;
+            }
+            all.push(Self { period: period.period, rungs });
+        }
+        all
+    }
+
+    fn first_price(&self) -> f64 {
+        self.rungs.first().map_or(0.0, |rung| rung.price)
+    }
+
+    /// Whether the two change their prices by the same amounts at the same limits.
+    fn has_same_hinges(&self, other: &Self) -> bool {
+        let hinge = |pair: &[Rung]| {
+            (pair[0].to, ((pair[1].price - pair[0].price) * PRICE_PRECISION).round())
+        };
+        self.rungs.windows(2).map(hinge).eq(other.rungs.windows(2).map(hinge))
+    }
+}
+
+/// By energy period, the lowest price of an import less the highest price of an export.
+fn least_spreads(rate: &Rate, month: &MonthRate) -> Vec<f64> {
+    let mut spreads = vec![0.0; rate.period_names.len()];
+    for period in &month.periods {
+        let buy = period.buy.tiers().map(|tier| tier.price).fold(f64::MAX, f64::min);
+        let sell = period.sell.tiers().map(|tier| tier.price).reduce(f64::max).unwrap_or(0.0);
+        spreads[period.period] = buy - sell;
+    }
+    spreads
+}
+
+impl BillBuilder<'_> {
+    /// Records a choice that was made by looking at the point.
+    fn record(&mut self, choice: Choice) {
         self.tangent.is_exact = false;
-        self.tangent.choices.push(choice.into());
-        choice
+        self.tangent.choices.push(choice);
+    }
+
+    fn choose_side(&mut self, side: bool) -> bool {
+        self.record(Choice::Side(side));
+        side
     }
 
     fn at_least(&mut self, cost: Sum, minimum: Option<f64>) -> Sum {
@@ -112,52 +209,63 @@ impl Model<'_> {
         }
     }
 
+    /// The sum of the metered kW in some steps, times a factor.
     fn metered(&self, steps: Range<usize>, factor: f64) -> Sum {
         self.variables.steps[steps].iter().map(|step| &step.metered * factor).sum()
     }
 
-    /// The month's kWh in and out by period, and their cost at the prices of each step. Under net
-    /// metering, exports count as negative imports.
-    fn meter(&mut self, site: &Site, month: &MonthRate) -> (Vec<Sum>, Vec<Sum>, Sum) {
+    fn metered_at_point(&self, steps: Range<usize>) -> f64 {
+        self.point.metered_kw[steps].iter().sum()
+    }
+
+    fn meter(&mut self, site: &Site, month: &MonthRate) -> Metered {
         let rate = self.rate;
-        let (mut imports, mut cost) =
-            (vec![Sum::default(); rate.period_names.len()], Sum::default());
-        let mut exports = imports.clone();
-        let mut spread = vec![0.0; imports.len()];
-        for period in &month.periods {
-            let prices = |ladder: &Ladder| {
-                ladder.tiers().map(|tier| tier.price).collect::<Vec<f64>>().into_iter()
-            };
-            spread[period.period] = prices(&period.buy).fold(f64::MAX, f64::min)
-                - prices(&period.sell).reduce(f64::max).unwrap_or(0.0);
-        }
+        let spreads = least_spreads(rate, month);
+        let counts_exports = site.may_export() && rate.metering != Some(Metering::Net);
+        let mut metered = Metered {
+            import_kwh: vec![Sum::default(); spreads.len()],
+            export_kwh: vec![Sum::default(); spreads.len()],
+            spot_cost: Sum::default(),
+        };
+
         for block in month.span.runs.iter().flat_map(|run| rate.netting.within(run)) {
-            let (net, period, (buy, sell)) = (
-                self.metered(block.clone(), rate.step_hours),
-                rate.period[block.start],
-                rate.spot_prices(&block),
-            );
-            let export = match self.program.range(&net) {
-                _ if !site.may_export() || rate.metering == Some(Metering::Net) => Sum::default(),
-                (least, _) if least >= 0.0 => Sum::default(),
-                (_, most) if most <= 0.0 => &net * -1.0,
-                _ if spread[period] + buy < sell => {
-                    &net * -f64::from(
-                        self.choose(self.point.metered_kw[block.clone()].iter().sum::<f64>() < 0.0),
-                    )
-                }
-                _ => self.program.greatest(&[&net * -1.0, Sum::default()]),
+            let period = rate.period[block.start];
+            let (buy, sell) = rate.spot_prices(&block);
+            let net = self.metered(block.clone(), rate.step_hours);
+            let export = if counts_exports {
+                let pays_more = spreads[period] + buy < sell;
+                self.export_kwh(&net, &block, pays_more)
+            } else {
+                Sum::default()
             };
-            let apart =
-                block.filter(|&step| rate.sells_all_generation() && site.generation_kw[step] > 0.0);
-            let sold: Sum =
-                apart.map(|step| &self.variables.steps[step].generation * rate.step_hours).sum();
-            let (import, export) = (net + &export, export + &sold);
-            cost += &import * buy - &(&export * sell);
-            imports[period] += import;
-            exports[period] += export;
+            let sold_apart: Sum = block
+                .filter(|&step| rate.sells_all_generation() && site.generation_kw[step] > 0.0)
+                .map(|step| &self.variables.steps[step].generation * rate.step_hours)
+                .sum();
+
+            let import = net + &export;
+            let export = export + &sold_apart;
+            metered.spot_cost += &import * buy - &(&export * sell);
+            metered.import_kwh[period] += import;
+            metered.export_kwh[period] += export;
         }
-        (imports, exports, cost)
+        metered
+    }
+
+    /// The export in a block of steps with this net import. If export pays more than import costs,
+    /// the program would do both at once, so the block keeps the direction that it has at the point.
+    fn export_kwh(&mut self, net_kwh: &Sum, block: &Range<usize>, pays_more: bool) -> Sum {
+        let (least, most) = self.program.range(net_kwh);
+        if least >= 0.0 {
+            Sum::default()
+        } else if most <= 0.0 {
+            net_kwh * -1.0
+        } else if pays_more {
+            let exports = self.choose_side(self.metered_at_point(block.clone()) < 0.0);
+            net_kwh * -f64::from(exports)
+        } else {
+            self.program.greatest(&[net_kwh * -1.0, Sum::default()])
+        }
     }
 
     /// Turns net kWh into billed kWh, passing any surplus to the bank.
@@ -171,17 +279,18 @@ impl Model<'_> {
         bank: &mut [Sum],
         billed_at_point: &[f64],
     ) {
-        for (period, &heir) in month.rollover_period.iter().enumerate() {
+        for (period, &successor) in month.rollover_period.iter().enumerate() {
             let moved = std::mem::take(&mut bank[period]);
-            bank[heir] += moved;
+            bank[successor] += moved;
         }
+
         for (period, kwh) in kwh.iter_mut().enumerate() {
             let net = self.program.name(&(kwh.clone() - &bank[period]));
             let (least, most) = self.program.range(&net);
             let is_billed = if least >= 0.0 || most <= 0.0 {
                 Some(least >= 0.0)
             } else {
-                self.point.is_feasible.then(|| self.choose(billed_at_point[period] > 0.0))
+                self.point.is_feasible.then(|| self.choose_side(billed_at_point[period] > 0.0))
             };
             (*kwh, bank[period]) = match is_billed {
                 Some(true) => (net, Sum::default()),
@@ -196,120 +305,127 @@ impl Model<'_> {
         }
     }
 
-    /// The cost of imports (`sign` 1) or of exports (-1). The month's total climbs each period's
-    /// ladder, and the period pays its share.
+    /// The cost of a month's imports or exports, whose kWh are given by period. The month's total
+    /// climbs each period's tiers, and the period pays its share of the result.
     fn energy(
         &mut self,
         month: &MonthRate,
-        mut kwh: Vec<Sum>,
-        at_point: &[f64],
-        sizing: &Sizing,
-        sign: f64,
+        trade: Trade,
+        kwh: Vec<Sum>,
+        kwh_at_point: &[f64],
+        tier_demand: &TierDemand,
     ) -> Sum {
-        let ladders = month.periods.iter().map(|period| {
-            let rungs = if sign > 0.0 { &period.buy } else { &period.sell }
-                .rungs(month.span.days, sizing.at_point);
-            (
-                period.period,
-                rungs
-                    .into_iter()
-                    .map(|rung| Rung { price: sign * rung.price, ..rung })
-                    .collect::<Vec<Rung>>(),
-            )
-        });
-        let ladders: Vec<(usize, Vec<Rung>)> = ladders.collect();
-        let first_prices = |kwh: &[Sum]| {
-            ladders
-                .iter()
-                .map(|(period, rungs)| &kwh[*period] * rungs.first().map_or(0.0, |rung| rung.price))
-                .sum::<Sum>()
+        let periods = PeriodTiers::of(month, trade, tier_demand.at_point_kw);
+        let at_first_prices = |kwh: &[Sum]| -> Sum {
+            periods.iter().map(|tiers| &kwh[tiers.period] * tiers.first_price()).sum()
         };
-        if ladders.iter().all(|ladder| ladder.1.len() <= 1) {
-            return first_prices(&kwh);
+        if periods.iter().all(|tiers| tiers.rungs.len() <= 1) {
+            return at_first_prices(&kwh);
         }
-        kwh = kwh.iter().map(|sum| self.program.name(sum)).collect();
-        let total: Known = (kwh.iter().cloned().sum(), at_point.iter().sum());
-        let bends = |rungs: &[Rung]| -> Vec<_> {
-            rungs
-                .windows(2)
-                .map(|pair| (pair[0].to, ((pair[1].price - pair[0].price) * 1e12).round()))
-                .collect()
-        };
-        let mut cost = first_prices(&kwh);
-        if ladders.iter().all(|ladder| bends(&ladder.1) == bends(&ladders[0].1)) {
-            return cost + &self.hinges(&ladders[0].1, &total, sizing).0;
+
+        // If every period has the same hinges, the cost does not depend on the shares.
+        let kwh: Vec<Sum> = kwh.iter().map(|sum| self.program.name(sum)).collect();
+        let total =
+            Quantity { sum: kwh.iter().cloned().sum(), at_point: kwh_at_point.iter().sum() };
+        let mut cost = at_first_prices(&kwh);
+        if periods.iter().all(|tiers| tiers.has_same_hinges(&periods[0])) {
+            return cost + &self.hinges(&periods[0].rungs, &total, tier_demand).sum;
         }
-        self.tangent.is_exact = false;
-        for (period, rungs) in &ladders {
-            let share = if total.1 > 0.0 {
-                at_point[*period] / total.1
+
+        // Otherwise each period pays a share times its hinges, a product that is linearised here.
+        for PeriodTiers { period, rungs } in &periods {
+            let share = if total.at_point > 0.0 {
+                kwh_at_point[*period] / total.at_point
             } else {
-                1.0 / ladders.len() as f64
+                1.0 / periods.len() as f64
             };
-            self.tangent.choices.push((share * 100.0).round() as i64);
-            let (hinges, hinges_at_point) = self.hinges(rungs, &total, sizing);
-            cost += &hinges * share
-                + &(&(kwh[*period].clone() - &(&total.0 * share))
-                    * (hinges_at_point / total.1.max(1e-9)));
+            self.record(Choice::Share((share * SHARE_PRECISION).round() as i64));
+            let hinges = self.hinges(rungs, &total, tier_demand);
+            let beyond_share_kwh = kwh[*period].clone() - &(&total.sum * share);
+            let mean_per_kwh = hinges.at_point / total.at_point.max(LEAST_KWH);
+            cost += &hinges.sum * share + &(&beyond_share_kwh * mean_per_kwh);
         }
         cost
     }
 
-    /// What a ladder costs beyond its first price.
-    fn hinges(&mut self, rungs: &[Rung], quantity: &Known, sizing: &Sizing) -> Known {
-        let mut cost: Known = (Sum::default(), 0.0);
-        for pair in rungs
-            .windows(2)
-            .filter(|pair| pair[0].price != pair[1].price && pair[0].to.fixed.is_finite())
-        {
-            let (limit, bend) = (pair[0].to, pair[1].price - pair[0].price);
-            let beyond_at_point = quantity.1 - limit.at(sizing.at_point);
-            let beyond = |kw: &Sum| quantity.0.clone() - &limit.fixed.into() - &(kw * limit.per_kw);
-            let beyond = if bend > 0.0 {
+    fn demand_charge(
+        &mut self,
+        month: &MonthRate,
+        demand: &DemandRate,
+        tier_demand: &TierDemand,
+    ) -> Sum {
+        let billed_kw =
+            Quantity { sum: self.billed_kw(demand), at_point: demand.billed_kw(&self.point.usage) };
+        let rungs = demand.ladder.rungs(month.span.days, 0.0);
+        // At a negative price, nothing holds the peak's variable down to the true peak.
+        self.tangent.is_exact &= rungs.iter().all(|rung| rung.price >= 0.0);
+        &billed_kw.sum * rungs[0].price + &self.hinges(&rungs, &billed_kw, tier_demand).sum
+    }
+
+    /// What a quantity costs on these tiers, beyond its cost at the first price.
+    fn hinges(
+        &mut self,
+        rungs: &[Rung],
+        quantity: &Quantity,
+        tier_demand: &TierDemand,
+    ) -> Quantity {
+        let mut cost = Quantity::default();
+        for (below, above) in rungs.iter().zip(rungs.iter().skip(1)) {
+            let limit = below.to;
+            if below.price == above.price || !limit.fixed.is_finite() {
+                continue;
+            }
+            let price_step = above.price - below.price;
+            let excess_at_point = quantity.at_point - limit.at(tier_demand.at_point_kw);
+            let excess = |demand_kw: &Sum| {
+                quantity.sum.clone() - &limit.fixed.into() - &(demand_kw * limit.per_kw)
+            };
+
+            // Each case takes the estimate of the demand that cannot understate the cost.
+            let hinge = if price_step > 0.0 {
                 if limit.per_kw != 0.0 {
-                    self.tangent.is_exact = false;
-                    self.tangent.choices.push(sizing.peak_step);
+                    self.record(Choice::PeakStep(tier_demand.peak_step));
                 }
-                self.program.greatest(&[beyond(&sizing.below), Sum::default()])
+                self.program.greatest(&[excess(&tier_demand.lower_kw), Sum::default()])
             } else {
-                let is_past = self.choose(beyond_at_point > 0.0);
-                &beyond(&sizing.above) * f64::from(is_past)
+                let is_past_limit = self.choose_side(excess_at_point > 0.0);
+                &excess(&tier_demand.upper_kw) * f64::from(is_past_limit)
             };
-            cost.0 += &beyond * bend;
-            cost.1 += beyond_at_point.max(0.0) * bend;
+            cost.sum += &hinge * price_step;
+            cost.at_point += excess_at_point.max(0.0) * price_step;
         }
         cost
     }
 
-    fn sizing(&mut self, month: &MonthRate) -> Sizing {
-        let mut sizing = Sizing {
-            at_point: month.sizing_kw(&self.point.usage),
-            above: Sum::default(),
-            below: Sum::default(),
-            peak_step: -1,
-        };
-        let mut highest = 0.0;
+    fn tier_demand(&mut self, month: &MonthRate) -> TierDemand {
+        let at_point_kw = month.sizing_kw(&self.point.usage);
+        let mut result = TierDemand { at_point_kw, ..TierDemand::default() };
+        let mut highest_kw = 0.0;
         for demand in month.demands.iter().filter(|demand| demand.sizes_tiers) {
-            let billed = self.billed_kw(demand);
-            sizing.above = self.program.greatest(&[sizing.above, billed]);
-            if demand.minimum_kw > highest {
-                (highest, sizing.below, sizing.peak_step) =
-                    (demand.minimum_kw, demand.minimum_kw.into(), -1);
+            let billed_kw = self.billed_kw(demand);
+            result.upper_kw = self.program.greatest(&[result.upper_kw, billed_kw]);
+
+            if demand.minimum_kw > highest_kw {
+                highest_kw = demand.minimum_kw;
+                result.lower_kw = demand.minimum_kw.into();
+                result.peak_step = None;
             }
             for term in &demand.terms {
                 for block in self.rate.months[term.month].gauges[term.gauge].blocks() {
                     let factor = term.share / block.len() as f64;
-                    let kw = factor * self.point.metered_kw[block.clone()].iter().sum::<f64>();
-                    if kw > highest {
-                        (highest, sizing.peak_step) = (kw, block.start as i64);
-                        sizing.below = self.metered(block, factor);
+                    let kw = factor * self.metered_at_point(block.clone());
+                    if kw > highest_kw {
+                        highest_kw = kw;
+                        result.peak_step = Some(block.start);
+                        result.lower_kw = self.metered(block, factor);
                     }
                 }
             }
         }
-        sizing
+        result
     }
 
+    /// The greatest of the month's own peak, its ratchets and its minimum demand.
     fn billed_kw(&mut self, demand: &DemandRate) -> Sum {
         let terms =
             demand.terms.iter().map(|term| &self.peak_kw(term.month, term.gauge) * term.share);
@@ -317,6 +433,7 @@ impl Model<'_> {
         self.program.greatest(&terms)
     }
 
+    /// The highest import that a gauge records.
     fn peak_kw(&mut self, month: usize, gauge: usize) -> Sum {
         if let Some(peak) = self.peaks.get(&(month, gauge)) {
             return peak.clone();

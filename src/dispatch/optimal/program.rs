@@ -2,14 +2,19 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
-/// A constant plus multiples of variables.
+/// A variable that stands for other sums has bounds wider than their range, by this share of it. The
+/// bounds then never bind, so the shadow prices fall on the rows.
+const BOUND_MARGIN: f64 = 0.01;
+
+/// A linear expression: a constant plus multiples of variables.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sum {
     pub constant: f64,
+    /// Each is a variable's index and its factor. A variable may appear more than once.
     pub terms: Vec<(usize, f64)>,
 }
 
-/// `sum ≤ 0`, or `sum = 0`.
+/// A constraint: `sum ≤ 0`, or `sum = 0`.
 #[derive(Clone, Debug)]
 pub(super) struct Row {
     pub sum: Sum,
@@ -18,13 +23,15 @@ pub(super) struct Row {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Program {
+    /// The least and the most that each variable may be.
     pub bounds: Vec<(f64, f64)>,
     pub rows: Vec<Row>,
-    /// To be made least.
+    /// The cost to minimise.
     pub objective: Sum,
 }
 
 impl Program {
+    /// A new variable, or a constant if the bounds leave it no room.
     pub fn variable(&mut self, least: f64, most: f64) -> Sum {
         if most <= least {
             return least.into();
@@ -35,16 +42,28 @@ impl Program {
 
     /// The least and the most that the variables' bounds allow.
     pub fn range(&self, sum: &Sum) -> (f64, f64) {
-        sum.terms.iter().fold((sum.constant, sum.constant), |(least, most), &(variable, factor)| {
-            let (a, b) = (factor * self.bounds[variable].0, factor * self.bounds[variable].1);
-            (least + a.min(b), most + a.max(b))
-        })
+        let mut least = sum.constant;
+        let mut most = sum.constant;
+        for &(variable, factor) in &sum.terms {
+            let (lower, upper) = self.bounds[variable];
+            least += f64::min(factor * lower, factor * upper);
+            most += f64::max(factor * lower, factor * upper);
+        }
+        (least, most)
     }
 
-    /// Requires `small ≤ large`, unless the bounds already see to it.
+    fn least(&self, sum: &Sum) -> f64 {
+        self.range(sum).0
+    }
+
+    pub fn most(&self, sum: &Sum) -> f64 {
+        self.range(sum).1
+    }
+
+    /// Requires `small ≤ large`, unless the bounds already ensure it.
     pub fn at_most(&mut self, small: &Sum, large: &Sum) {
         let sum = small.clone() - large;
-        if self.range(&sum).1 > 0.0 {
+        if self.most(&sum) > 0.0 {
             self.rows.push(Row { sum, is_equality: false });
         }
     }
@@ -55,32 +74,36 @@ impl Program {
         self.rows.len() - 1
     }
 
-    /// One variable that stands for a long sum.
+    /// One variable that equals a long sum, so that the rows which use it stay sparse.
     pub fn name(&mut self, sum: &Sum) -> Sum {
-        let (least, most) = self.range(sum);
         if sum.terms.len() <= 1 {
             return sum.clone();
         }
-        // Bounds that cannot bind leave the sum's own rows to decide.
-        let margin = 0.01 * (most - least);
+        let (least, most) = self.range(sum);
+        let margin = BOUND_MARGIN * (most - least);
         let variable = self.variable(least - margin, most + margin);
         self.zero(sum.clone() - &variable);
         variable
     }
 
-    /// At least the greatest of the sums; equal to it wherever being greater has a cost.
+    /// The maximum of some sums, in epigraph form: the result is at least each of them, and equals
+    /// the greatest wherever a higher value has a cost.
     pub fn greatest(&mut self, sums: &[Sum]) -> Sum {
-        let floor = sums.iter().map(|sum| self.range(sum).0).fold(f64::MIN, f64::max);
-        let contenders: Vec<&Sum> = sums.iter().filter(|sum| self.range(sum).1 > floor).collect();
-        match contenders[..] {
-            [only] if self.range(only).0 >= floor => only.clone(),
-            _ => {
-                let ceiling = contenders.iter().map(|sum| self.range(sum).1).fold(floor, f64::max);
-                let variable = self.variable(floor, ceiling + 0.01 * (ceiling - floor));
-                contenders.into_iter().for_each(|sum| self.at_most(sum, &variable));
-                variable
-            }
+        // A sum that can never exceed another's least value needs no row.
+        let floor = sums.iter().map(|sum| self.least(sum)).fold(f64::MIN, f64::max);
+        let contenders: Vec<&Sum> = sums.iter().filter(|sum| self.most(sum) > floor).collect();
+        if let [only] = contenders[..]
+            && self.least(only) >= floor
+        {
+            return only.clone();
         }
+
+        let ceiling = contenders.iter().map(|sum| self.most(sum)).fold(floor, f64::max);
+        let variable = self.variable(floor, ceiling + BOUND_MARGIN * (ceiling - floor));
+        for sum in contenders {
+            self.at_most(sum, &variable);
+        }
+        variable
     }
 }
 

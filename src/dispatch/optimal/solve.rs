@@ -3,6 +3,8 @@
 //! Each variable is scaled to run from 0 to 1 and each row to a largest factor of 1, so that a
 //! station of any size is solved to the same relative accuracy.
 
+use good_lp::constraint::ConstraintReference;
+use good_lp::solvers::clarabel::ClarabelProblem;
 use good_lp::{
     DualValues, Expression, ProblemVariables, Solution as _, SolutionWithDual, SolverModel,
     Variable, clarabel, constraint, variable,
@@ -10,41 +12,188 @@ use good_lp::{
 
 use super::program::{Program, Row, Sum};
 
-/// The duality gaps to try for, tightest first, each with the widest that may be settled for.
-const GAPS: [(f64, f64); 3] = [(1e-11, 1e-8), (1e-9, 1e-7), (1e-8, 1e-6)];
+/// The settings of one attempt to solve.
+struct Attempt {
+    /// The duality gap to aim for, and the widest that is accepted if progress stalls.
+    gap: f64,
+    widest_gap: f64,
+    /// Whether Clarabel rescales the program, on top of the scaling that is done here.
+    equilibrates: bool,
+}
+
+/// These are tried in turn until one succeeds, from the most accurate to the most forgiving.
+const ATTEMPTS: [Attempt; 3] = [
+    Attempt { gap: 1e-11, widest_gap: 1e-8, equilibrates: false },
+    Attempt { gap: 1e-9, widest_gap: 1e-7, equilibrates: true },
+    Attempt { gap: 1e-8, widest_gap: 1e-6, equilibrates: true },
+];
+
+/// Rows are never asked to hold more closely than this, which is near the limit that rounding sets.
+const TIGHTEST_FEASIBILITY: f64 = 1e-10;
 
 pub(super) struct Solution {
     values: Vec<f64>,
     /// For each variable, the bound at which every optimum has it, if there is one.
     pinned: Vec<Option<f64>>,
-    /// For each row that the solver saw, the cost of a unit more in its sum, and whether every
-    /// optimum has it tight.
-    duals: Vec<Option<(f64, bool)>>,
+    /// For each row, unless it was redundant and so was left out.
+    duals: Vec<Option<Dual>>,
+}
+
+#[derive(Clone, Copy)]
+struct Dual {
+    /// The cost of one unit more in the row's sum.
+    price: f64,
+    /// Whether the row holds with equality at every optimum.
+    is_binding: bool,
+}
+
+/// A row as it was given to the solver.
+struct ScaledRow {
+    index: usize,
+    /// What the row was divided by.
+    scale: f64,
+    constraint: ConstraintReference,
 }
 
 impl Solution {
     pub fn value(&self, sum: &Sum) -> f64 {
-        sum.constant
-            + sum
-                .terms
-                .iter()
-                .map(|&(variable, factor)| factor * self.values[variable])
-                .sum::<f64>()
+        let terms = sum.terms.iter().map(|&(variable, factor)| factor * self.values[variable]);
+        sum.constant + terms.sum::<f64>()
     }
 
+    /// The row's shadow price.
     pub fn price(&self, row: usize) -> Option<f64> {
-        self.duals[row].map(|dual| dual.0)
+        self.duals[row].map(|dual| dual.price)
+    }
+}
+
+/// A scaled sum divided by `scale`, in the solver's variables.
+fn expression(sum: &Sum, scale: f64, variables: &[Option<Variable>]) -> Expression {
+    let mut expression = Expression::from(sum.constant / scale);
+    for &(index, factor) in &sum.terms {
+        if let Some(variable) = variables[index] {
+            expression.add_mul(factor / scale, variable);
+        }
+    }
+    expression
+}
+
+impl Attempt {
+    fn configure(&self, model: &mut ClarabelProblem) {
+        model
+            .settings()
+            .tol_gap_abs(self.gap)
+            .tol_gap_rel(self.gap)
+            .tol_feas(self.gap.max(TIGHTEST_FEASIBILITY))
+            .reduced_tol_gap_abs(self.widest_gap)
+            .reduced_tol_gap_rel(self.widest_gap)
+            .reduced_tol_feas(self.widest_gap)
+            .equilibrate_enable(self.equilibrates);
     }
 }
 
 impl Program {
-    /// A sum in the scaled variables, each once, without those that are fixed.
+    /// The error is the solver's reason for the last attempt's failure.
+    pub fn solve(&self) -> Result<Solution, String> {
+        let mut failure = String::new();
+        for attempt in &ATTEMPTS {
+            match self.solve_with(attempt) {
+                Ok(solution) => return Ok(solution),
+                Err(cause) => failure = cause,
+            }
+        }
+        Err(failure)
+    }
+
+    fn solve_with(&self, attempt: &Attempt) -> Result<Solution, String> {
+        // A variable whose bounds meet is a constant, which the solver never sees.
+        let mut unknowns = ProblemVariables::new();
+        let variables: Vec<Option<Variable>> = self
+            .bounds
+            .iter()
+            .map(|(least, most)| (most > least).then(|| unknowns.add(variable())))
+            .collect();
+        let mut solution = Solution {
+            values: self.bounds.iter().map(|&(least, _)| least).collect(),
+            pinned: vec![None; self.bounds.len()],
+            duals: vec![None; self.rows.len()],
+        };
+        if unknowns.is_empty() {
+            return Ok(solution);
+        }
+
+        let objective = Sum { constant: 0.0, ..self.scaled(&self.objective) };
+        let total_cost: f64 = objective.terms.iter().map(|(_, factor)| factor.abs()).sum();
+        let mean_cost = total_cost / unknowns.len() as f64;
+        let cost_scale = if mean_cost > 0.0 { mean_cost } else { 1.0 };
+        let mut model =
+            unknowns.minimise(expression(&objective, cost_scale, &variables)).using(clarabel);
+        attempt.configure(&mut model);
+
+        let mut add_bounds = |x: Variable| {
+            let lower = model.add_constraint(constraint!(x >= 0));
+            let upper = model.add_constraint(constraint!(x <= 1));
+            [lower, upper]
+        };
+        let bounds: Vec<_> = variables.iter().map(|x| x.map(&mut add_bounds)).collect();
+        let rows = self.add_rows(&mut model, &variables);
+
+        let mut answer = model.solve().map_err(|error| error.to_string())?;
+        let scaled: Vec<f64> =
+            variables.iter().map(|x| x.map_or(0.0, |x| answer.value(x))).collect();
+        let duals = answer.compute_dual();
+
+        // An interior-point solver ends in the middle of the set of optima. There each constraint has
+        // either slack or a dual value, so the larger of the two tells whether it binds.
+        for (index, constraints) in bounds.into_iter().enumerate() {
+            let (least, most) = self.bounds[index];
+            let x = scaled[index];
+            solution.values[index] = least + (most - least) * x.clamp(0.0, 1.0);
+
+            let Some([lower, upper]) = constraints else { continue };
+            if duals.dual(lower).abs() > x {
+                solution.pinned[index] = Some(least);
+            } else if duals.dual(upper).abs() > 1.0 - x {
+                solution.pinned[index] = Some(most);
+            }
+        }
+        for ScaledRow { index, scale, constraint } in rows {
+            let dual = -duals.dual(constraint);
+            let slack = -solution.value(&self.rows[index].sum) / scale;
+            solution.duals[index] =
+                Some(Dual { price: dual * cost_scale / scale, is_binding: dual > slack });
+        }
+        Ok(solution)
+    }
+
+    /// Gives the solver each row that has a variable in it and could be violated.
+    fn add_rows(
+        &self,
+        model: &mut ClarabelProblem,
+        variables: &[Option<Variable>],
+    ) -> Vec<ScaledRow> {
+        let mut rows = Vec::new();
+        for (index, row) in self.rows.iter().enumerate() {
+            let sum = self.scaled(&row.sum);
+            let scale = sum.terms.iter().map(|(_, factor)| factor.abs()).fold(0.0, f64::max);
+            if scale > 0.0 && (row.is_equality || self.most(&row.sum) > 0.0) {
+                let sum = expression(&sum, scale, variables);
+                let constraint = if row.is_equality { sum.eq(0.0) } else { sum.leq(0.0) };
+                rows.push(ScaledRow { index, scale, constraint: model.add_constraint(constraint) });
+            }
+        }
+        rows
+    }
+
+    /// A sum in the scaled variables. Each appears once, and fixed ones join the constant.
     fn scaled(&self, sum: &Sum) -> Sum {
-        let mut scaled = Sum::from(sum.constant);
         let mut terms = sum.terms.clone();
-        terms.sort_by_key(|term| term.0);
-        for same in terms.chunk_by(|a, b| a.0 == b.0) {
-            let (variable, factor) = (same[0].0, same.iter().map(|term| term.1).sum::<f64>());
+        terms.sort_by_key(|&(variable, _)| variable);
+
+        let mut scaled = Sum::from(sum.constant);
+        for repeats in terms.chunk_by(|(a, _), (b, _)| a == b) {
+            let (variable, _) = repeats[0];
+            let factor: f64 = repeats.iter().map(|(_, factor)| factor).sum();
             let (least, most) = self.bounds[variable];
             scaled.constant += factor * least;
             if factor != 0.0 && most > least {
@@ -52,108 +201,6 @@ impl Program {
             }
         }
         scaled
-    }
-
-    pub fn solve(&self) -> Result<Solution, String> {
-        let mut attempts =
-            GAPS.iter().enumerate().map(|(attempt, &gaps)| self.solve_to(gaps, attempt > 0));
-        let mut last = Err(String::new());
-        while last.is_err()
-            && let Some(result) = attempts.next()
-        {
-            last = result;
-        }
-        last
-    }
-
-    fn solve_to(
-        &self,
-        (gap, widest_gap): (f64, f64),
-        equilibrate: bool,
-    ) -> Result<Solution, String> {
-        let mut unknowns = ProblemVariables::new();
-        let free: Vec<Option<Variable>> = self
-            .bounds
-            .iter()
-            .map(|(least, most)| (most > least).then(|| unknowns.add(variable())))
-            .collect();
-        let mut solution = Solution {
-            values: self.bounds.iter().map(|bounds| bounds.0).collect(),
-            pinned: vec![None; self.bounds.len()],
-            duals: vec![None; self.rows.len()],
-        };
-        if unknowns.is_empty() {
-            return Ok(solution);
-        }
-        let expression = |sum: &Sum, size: f64| {
-            let mut expression = Expression::from(sum.constant / size);
-            sum.terms
-                .iter()
-                .filter_map(|&(index, factor)| Some((free[index]?, factor)))
-                .for_each(|(x, factor)| expression.add_mul(factor / size, x));
-            expression
-        };
-        let objective = Sum { constant: 0.0, ..self.scaled(&self.objective) };
-        let cost_size = Some(
-            objective.terms.iter().map(|term| term.1.abs()).sum::<f64>() / unknowns.len() as f64,
-        )
-        .filter(|&size| size > 0.0)
-        .unwrap_or(1.0);
-        let mut model = unknowns.minimise(expression(&objective, cost_size)).using(clarabel);
-        model
-            .settings()
-            .tol_gap_abs(gap)
-            .tol_gap_rel(gap)
-            .tol_feas(gap.max(1e-10))
-            .equilibrate_enable(equilibrate);
-        model
-            .settings()
-            .reduced_tol_gap_abs(widest_gap)
-            .reduced_tol_gap_rel(widest_gap)
-            .reduced_tol_feas(widest_gap);
-        let bounds: Vec<_> = free
-            .iter()
-            .map(|x| {
-                x.map(|x| {
-                    [
-                        model.add_constraint(constraint!(x >= 0)),
-                        model.add_constraint(constraint!(x <= 1)),
-                    ]
-                })
-            })
-            .collect();
-        let mut rows = Vec::new();
-        for (index, row) in self.rows.iter().enumerate() {
-            let sum = self.scaled(&row.sum);
-            let size = sum.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max);
-            if size > 0.0 && (row.is_equality || self.range(&row.sum).1 > 0.0) {
-                let sum = expression(&sum, size);
-                rows.push((
-                    index,
-                    size,
-                    model.add_constraint(if row.is_equality { sum.eq(0.0) } else { sum.leq(0.0) }),
-                ));
-            }
-        }
-        let mut answer = model.solve().map_err(|error| error.to_string())?;
-        let scaled: Vec<f64> = free.iter().map(|x| x.map_or(0.0, |x| answer.value(x))).collect();
-        let duals = answer.compute_dual();
-        // An interior-point solver ends amid the optima, where a limit has either slack or a price.
-        for (index, ends) in bounds.into_iter().enumerate() {
-            let ((least, most), x) = (self.bounds[index], scaled[index]);
-            solution.values[index] = least + (most - least) * x.clamp(0.0, 1.0);
-            let [low, high] = ends.map_or([0.0; 2], |ends| ends.map(|end| duals.dual(end).abs()));
-            solution.pinned[index] = [(low > x, least), (high > 1.0 - x, most)]
-                .into_iter()
-                .find(|end| end.0)
-                .map(|end| end.1);
-        }
-        for (index, size, reference) in rows {
-            let (dual, slack) =
-                (-duals.dual(reference), -solution.value(&self.rows[index].sum) / size);
-            solution.duals[index] = Some((dual * cost_size / size, dual > slack));
-        }
-        Ok(solution)
     }
 
     /// The set of all optima, as a program with no objective.
@@ -165,7 +212,7 @@ impl Program {
             .map(|(&bounds, pinned)| pinned.map_or(bounds, |at| (at, at)));
         let rows = self.rows.iter().zip(&solution.duals).map(|(row, dual)| Row {
             sum: row.sum.clone(),
-            is_equality: row.is_equality || dual.is_some_and(|dual| dual.1),
+            is_equality: row.is_equality || dual.is_some_and(|dual| dual.is_binding),
         });
         Self { bounds: bounds.collect(), rows: rows.collect(), objective: Sum::default() }
     }
