@@ -2,24 +2,30 @@
 //!
 //! A study is of one plant, a network of them, a supply pathway, or the demand of distributed
 //! generation. No code here knows a published study's name.
+//!
+//! [`cases`] applies the chosen case and the overrides, and [`keys`] reads the result. The module of
+//! the study's kind then works out an [`outcome`], which [`results`] makes public.
 
+mod cases;
+mod displaced;
 mod distributed;
-mod format;
+mod keys;
 mod network;
 mod outcome;
 mod pathway;
 mod plant;
-mod prices;
+mod results;
+mod units;
 
 use std::path::Path;
 
-#[cfg(test)]
-pub(crate) use format::StudyFile;
+pub(crate) use keys::StudyFile;
 pub(crate) use outcome::Row;
-pub use outcome::{CostRun, CostSummary};
+pub use results::{CostRun, CostSummary};
 
-use crate::document;
-use crate::error::{Diagnostic, Result};
+use self::keys::StudyKind;
+use crate::document::{self, Document};
+use crate::error::{Diagnostic, Error, Result};
 use crate::examples::Kind;
 use crate::source::{Override, Source};
 use crate::text;
@@ -35,7 +41,7 @@ use crate::text;
 #[derive(Clone, Debug)]
 pub struct CostStudy {
     source: Source,
-    /// Kept apart, because they come after the case, which one of them may choose.
+    /// These are applied only when the study is run, because they come after its case.
     overrides: Vec<Override>,
 }
 
@@ -46,10 +52,7 @@ impl CostStudy {
     }
 
     pub(crate) fn of(source: Source) -> Result<Self> {
-        if source.kind() != Kind::Study {
-            let fault = Diagnostic::new(format!("`{}` is not a cost study", source.stem));
-            return Err(fault.help("a study has [plant], [network], [pathway] or [distributed_generation]; for a scenario, use `hph run`").into());
-        }
+        cases::require_cost_study(&source)?;
         Ok(Self { source, overrides: Vec::new() })
     }
 
@@ -66,7 +69,27 @@ impl CostStudy {
 
     /// Sizes, prices and values the study.
     pub fn run(&self) -> Result<CostRun> {
-        format::run(&self.resolve()?)
+        let source = cases::resolve(&self.source, &self.overrides)?;
+        let document = &source.document;
+        let file = StudyFile::read(document)?;
+
+        let outcome = match file.kind(document)? {
+            StudyKind::Plant(plant) => plant::cost(plant, &file, document)?,
+            StudyKind::Network(network) => {
+                refuse_unused_keys(document, "network", &network::SHARED_TABLES)?;
+                network::cost(network, &source)?
+            }
+            StudyKind::Pathway(pathway) => {
+                refuse_unused_keys(document, "pathway", &["tariff.energy_per_kwh"])?;
+                pathway::cost(pathway, file.required_prices(document)?)
+            }
+            StudyKind::DistributedGeneration(generation) => {
+                refuse_unused_keys(document, "distributed_generation", &[])?;
+                distributed::demand(generation)
+                    .map_err(|fault| fault.at(document.place("distributed_generation")))?
+            }
+        };
+        Ok(CostRun::new(outcome, file, &source))
     }
 
     /// Finds every fault, those of its other cases too, and otherwise returns the warnings.
@@ -74,7 +97,7 @@ impl CostStudy {
         let run = self.run()?;
         for case in self.cases() {
             let mut other = Self { source: self.source.clone(), overrides: Vec::new() };
-            // Only a case that fails in a sound file is at fault.
+            // A case is blamed for a failure only if the file runs without it.
             if other.run().is_ok() {
                 other.set("case", case)?.run()?;
             }
@@ -83,43 +106,33 @@ impl CostStudy {
     }
 
     pub(crate) fn cases(&self) -> Vec<&str> {
-        let cases = self.source.document.get(&document::split("cases"));
-        cases
-            .and_then(|cases| cases.as_object())
-            .into_iter()
-            .flatten()
-            .map(|case| case.0.as_str())
-            .collect()
+        cases::names(&self.source)
     }
 
     /// The file's name without its folder and extension.
     pub(crate) fn stem(&self) -> &str {
         &self.source.stem
     }
+}
 
-    /// The file with its case laid over it, and then the overrides.
-    fn resolve(&self) -> Result<Source> {
-        let (typed, mut source) = (&self.source.document, self.source.clone());
-        typed.check_format()?;
-        let (choices, changes): (Vec<_>, Vec<_>) =
-            self.overrides.iter().partition(|change| change.key == "case");
-        choices.into_iter().try_for_each(|choice| source.apply(choice))?;
-        if let Some(case) =
-            source.document.get(&document::split("case")).and_then(|case| case.as_str())
-        {
-            let table = ["cases", case].map(str::to_owned);
-            if !typed.get(&table).is_some_and(|case| case.is_object()) {
-                let fault =
-                    Diagnostic::new(format!("the study has no case `{}`", text::excerpt(case, 60)));
-                return Err(fault
-                    .at(source.document.place("case"))
-                    .help(text::suggest(case, &self.cases()))
-                    .into());
-            }
-            source.overlay(typed, &table, &[])?;
-        }
-        source.document.set(&document::split("cases"), None, "");
-        changes.into_iter().try_for_each(|change| source.apply(change))?;
-        Ok(source)
-    }
+/// Fails if the study has keys that its kind has no use for. `used` are tables or dotted keys.
+fn refuse_unused_keys(document: &Document, kind: &str, used: &[&str]) -> Result<()> {
+    let is_used = |key: &[String]| {
+        let mut known =
+            ["format", "name", "notes", "case", kind].into_iter().chain(used.iter().copied());
+        known.any(|known| key.starts_with(&document::split(known)))
+    };
+    let unused = document.leaves(&[]).into_iter().filter(|(key, _)| !is_used(key));
+
+    let fault = |(key, _): (Vec<String>, _)| {
+        let others = if used.is_empty() {
+            "no other table".to_owned()
+        } else {
+            format!("only {}", text::names(used, "and"))
+        };
+        Diagnostic::new(format!("`{}` has no effect on a study of [{kind}]", key.join(".")))
+            .at(document.place_of(&key))
+            .help(format!("leave it out; such a study uses {others}"))
+    };
+    Error::unless_empty(unused.map(fault).collect())
 }

@@ -1,52 +1,22 @@
 //! Many stations that share one demand (Weinert, chapter 4).
 
-use std::collections::BTreeMap;
-
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use super::outcome::{CostRun, Input, Outcome, Row, figures};
-use super::plant::DAYS;
-use super::{CostStudy, format};
+use super::keys::{Network, Stations, StudyFile, StudyKind};
+use super::outcome::{Figures, Input, Outcome, Row};
+use super::results::{CostRun, CostSummary};
+use super::units::DAYS_PER_YEAR;
+use super::{cases, plant};
 use crate::document;
-use crate::error::{Diagnostic, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::examples::Kind;
 use crate::finance::{Appraisal, CostPart};
 use crate::source::{Override, Source};
 use crate::text;
 
-/// Stations that share a demand, all at one capacity factor. Any `[tariff]`, `[gas]`, `[finance]`
-/// or `[market]` of the network is laid over each station's own.
-#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Network {
-    /// What all the vehicles take in a year.
-    #[schemars(range(min = 0))]
-    pub kg_per_year: f64,
-    /// The number of vehicles, with a heavy one counted as several.
-    #[schemars(range(min = 1))]
-    pub vehicles: Option<f64>,
-    /// What the hydrogen sells for, in $/kg.
-    #[schemars(range(min = 0))]
-    pub price_per_kg: Option<f64>,
-    pub stations: BTreeMap<String, Stations>,
-}
+/// The tables of a network that are laid over each station's own.
+pub(super) const SHARED_TABLES: [&str; 4] = ["tariff", "gas", "finance", "market"];
 
-/// The stations of one kind.
-#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Stations {
-    /// The study of one of them: a file, or the name of an example.
-    pub study: String,
-    /// How many there are.
-    #[schemars(range(min = 0))]
-    pub count: f64,
-    /// How many of those are already built, so that their capital is not counted.
-    #[schemars(range(min = 0))]
-    pub existing: Option<f64>,
-    /// Whether they sell all that they can make, whatever the others do.
-    pub full_output: Option<bool>,
-}
+/// A station's sales may differ from its share of the demand by this fraction, for rounding.
+const SALES_TOLERANCE: f64 = 1e-6;
 
 /// One kind of station, with its study as the network has changed it.
 struct Member<'a> {
@@ -54,6 +24,114 @@ struct Member<'a> {
     keys: &'a Stations,
     source: Source,
     capacity_kg_per_day: f64,
+}
+
+/// One part of the network's levelised cost.
+struct YearlyCost {
+    name: String,
+    group: String,
+    dollars: f64,
+}
+
+/// What the members add up to.
+#[derive(Default)]
+struct Totals {
+    costs: Vec<YearlyCost>,
+    new_capital: f64,
+    /// The yearly capital cost of the stations that are already built, which is not charged.
+    credit: f64,
+    rows: Vec<Row>,
+    inputs: Vec<Input>,
+    warnings: Vec<Diagnostic>,
+}
+
+pub(super) fn cost(network: &Network, source: &Source) -> Result<Outcome> {
+    let mut members: Vec<Member> = network
+        .stations
+        .iter()
+        .filter(|(_, keys)| keys.count > 0.0)
+        .map(|(name, keys)| Member::load(name, keys, source))
+        .collect::<Result<_>>()?;
+    let capacity_factor = shared_capacity_factor(network, &members)
+        .map_err(|fault| fault.at(source.document.place("network.kg_per_year")))?;
+
+    let mut totals = Totals::default();
+    for member in &mut members {
+        let run = member.run(capacity_factor)?;
+        member
+            .check_sales(run.summary())
+            .map_err(|fault| fault.at(source.document.place("network.stations")))?;
+        totals.add(member, &run)?;
+    }
+    let Totals { mut costs, new_capital, credit, rows, inputs, warnings } = totals;
+    costs.push(YearlyCost {
+        name: "already built".to_owned(),
+        group: "capital".to_owned(),
+        dollars: -credit,
+    });
+
+    let sold_kg = network.kg_per_year;
+    let cost: f64 = costs.iter().map(|part| part.dollars).sum();
+    let per_kg =
+        costs.iter().map(|part| (part.name.as_str(), part.group.as_str(), part.dollars / sold_kg));
+    let mut appraisal = Appraisal::levelised(
+        "a network has no cash flow of its own",
+        cost / sold_kg,
+        CostPart::gather(per_kg),
+    );
+    appraisal.warnings = warnings;
+
+    let stations: f64 = members.iter().map(|member| member.keys.count).sum();
+    let funding = network.price_per_kg.map(|price| cost - price * sold_kg);
+    let per_vehicle = network.vehicles.map(|vehicles| cost / vehicles);
+    let mut figures = Figures::default();
+    figures.add("stations", "Stations", stations);
+    figures.add("rated_kg_per_year", "Rated output, kg/year", rated_kg(&members));
+    figures.add("sold_kg_per_year", "Sold, kg/year", sold_kg);
+    figures.add("capacity_factor", "Capacity factor", capacity_factor);
+    figures.add("new_capital", "Capital still to spend, $", new_capital);
+    figures.add("credit_per_year", "Credit for what is built, $/year", credit);
+    figures.add("cost_per_year", "Levelised cost, $/year", cost);
+    figures.add("funding_per_year", "Cost less sales, $/year", funding);
+    figures.add("cost_per_vehicle", "For each vehicle, $/year", per_vehicle);
+    Ok(Outcome { rows, inputs, ..Outcome::new(appraisal, figures) })
+}
+
+fn rated_kg(members: &[Member]) -> f64 {
+    members.iter().map(Member::rated_kg).sum()
+}
+
+/// The capacity factor at which the stations meet the demand that those at full output leave.
+fn shared_capacity_factor(network: &Network, members: &[Member]) -> Result<f64, Diagnostic> {
+    let rated_kg = rated_kg(members);
+    let full_output_kg = members
+        .iter()
+        .filter(|member| member.is_at_full_output())
+        .fold(0.0, |sum, member| sum + member.rated_kg());
+    let capacity_factor = (network.kg_per_year - full_output_kg) / (rated_kg - full_output_kg);
+    if capacity_factor > 0.0 && capacity_factor <= 1.0 {
+        return Ok(capacity_factor);
+    }
+
+    let wanted = text::number(network.kg_per_year, 0);
+    let least = text::number(full_output_kg, 0);
+    let most = text::number(rated_kg, 0);
+    let help = format!(
+        "it must be more than the {least} kg of those at `full_output`, and at most the {most} kg of all"
+    );
+    Err(Diagnostic::new(format!("the stations cannot share a demand of {wanted} kg a year"))
+        .help(help))
+}
+
+/// Runs the study of one station, which is known to have a `[plant]`.
+fn run_station(source: &Source) -> Result<CostRun> {
+    let document = &source.document;
+    let file = StudyFile::read(document)?;
+    let StudyKind::Plant(plant) = file.kind(document)? else {
+        return Err(Error::internal("a station of a network is not a plant"));
+    };
+    let outcome = plant::cost(plant, &file, document)?;
+    Ok(CostRun::new(outcome, file, source))
 }
 
 impl<'a> Member<'a> {
@@ -70,32 +148,37 @@ impl<'a> Member<'a> {
             )
             .into());
         }
-        let source =
-            Source::find(&keys.study, network.folder.as_deref(), Kind::Study, &network.shelf)
-                .map_err(|error| {
-                    error
-                        .diagnostics()
-                        .iter()
-                        .map(|fault| fault.clone().at(&place))
-                        .collect::<Vec<_>>()
-                })?;
-        if source.document.get(&document::split("plant")).is_none() {
+
+        let folder = network.folder.as_deref();
+        let typed =
+            Source::find(&keys.study, folder, Kind::Study, &network.shelf).map_err(|error| {
+                let faults = error.diagnostics();
+                faults.iter().map(|fault| fault.clone().at(&place)).collect::<Vec<_>>()
+            })?;
+        if typed.document.get(&document::split("plant")).is_none() {
             return Err(fault("are not a study of a [plant]", "a network is made of plants").into());
         }
-        let mut source = CostStudy::of(source)?.resolve()?;
-        for table in Network::SHARED.map(document::split) {
+        cases::require_cost_study(&typed)?;
+
+        let mut source = cases::resolve(&typed, &[])?;
+        for table in SHARED_TABLES.map(document::split) {
             source.overlay(&network.document, &table, &table)?;
         }
-        let capacity_kg_per_day = format::run(&source)?.summary().figures["capacity_kg_per_day"];
+        let capacity_kg_per_day = run_station(&source)?.summary().figures["capacity_kg_per_day"];
         Ok(Self { name, keys, source, capacity_kg_per_day })
     }
 
+    fn is_at_full_output(&self) -> bool {
+        self.keys.full_output == Some(true)
+    }
+
+    /// What all the stations of this kind could make in a year.
     fn rated_kg(&self) -> f64 {
-        self.keys.count * self.capacity_kg_per_day * DAYS
+        self.keys.count * self.capacity_kg_per_day * DAYS_PER_YEAR
     }
 
     fn run(&mut self, capacity_factor: f64) -> Result<CostRun> {
-        let factor = if self.keys.full_output == Some(true) { 1.0 } else { capacity_factor };
+        let factor = if self.is_at_full_output() { 1.0 } else { capacity_factor };
         for (key, value) in [
             ("plant.capacity_kg_per_day", self.capacity_kg_per_day),
             ("plant.capacity_factor", factor),
@@ -106,109 +189,55 @@ impl<'a> Member<'a> {
                 origin: "the network".to_owned(),
             })?;
         }
-        format::run(&self.source)
+        run_station(&self.source)
+    }
+
+    /// Fails unless the station sells all that it makes, and has a cost for it.
+    fn check_sales(&self, summary: &CostSummary) -> Result<(), Diagnostic> {
+        let sold_kg = summary.figures["sold_kg_per_year"];
+        let made_kg = summary.figures["capacity_factor"] * self.capacity_kg_per_day * DAYS_PER_YEAR;
+        if summary.lcoh_per_kg.is_none() || (sold_kg - made_kg).abs() > SALES_TOLERANCE * sold_kg {
+            let name = text::printable(self.name);
+            let problem = format!("the stations `{name}` do not sell their share of the demand");
+            return Err(Diagnostic::new(problem)
+                .help("give them a capacity, and no `fuel_cell.kwh_per_day`"));
+        }
+        Ok(())
     }
 }
 
-impl Network {
-    pub const SHARED: [&str; 4] = ["tariff", "gas", "finance", "market"];
+impl Totals {
+    fn add(&mut self, member: &Member, run: &CostRun) -> Result<()> {
+        let name = text::printable(member.name);
+        let summary = run.summary();
+        let count = member.keys.count;
+        let existing = member.keys.existing.unwrap_or(0.0);
+        let sold_kg = summary.figures["sold_kg_per_year"];
 
-    pub(super) fn cost(&self, source: &Source) -> Result<Outcome> {
-        let stations = self.stations.iter().filter(|station| station.1.count > 0.0);
-        let mut members: Vec<Member> =
-            stations.map(|(name, keys)| Member::load(name, keys, source)).collect::<Result<_>>()?;
-        let rated: f64 = members.iter().map(Member::rated_kg).sum();
-        let full = members
-            .iter()
-            .filter(|member| member.keys.full_output == Some(true))
-            .fold(0.0, |sum, member| sum + member.rated_kg());
-        let capacity_factor = (self.kg_per_year - full) / (rated - full);
-        if !(capacity_factor > 0.0 && capacity_factor <= 1.0) {
-            let [least, most, wanted] =
-                [full, rated, self.kg_per_year].map(|kg| text::number(kg, 0));
-            let fault = Diagnostic::new(format!(
-                "the stations cannot share a demand of {wanted} kg a year"
-            ));
-            let help = format!(
-                "it must be more than the {least} kg of those at `full_output`, and at most the {most} kg of all"
-            );
-            return Err(fault.at(source.document.place("network.kg_per_year")).help(help).into());
-        }
-        let (mut parts, mut rows, mut inputs, mut warnings) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let (mut capital, mut credit) = (0.0, 0.0);
-        for (index, member) in members.iter_mut().enumerate() {
-            let (run, name) = (member.run(capacity_factor)?, text::printable(member.name));
-            let (summary, count) = (run.summary(), member.keys.count);
-            let kg = summary.figures["sold_kg_per_year"];
-            if summary.lcoh_per_kg.is_none()
-                || (kg - summary.figures["capacity_factor"] * member.capacity_kg_per_day * DAYS)
-                    .abs()
-                    > 1e-6 * kg
-            {
-                let fault = Diagnostic::new(format!(
-                    "the stations `{name}` do not sell their share of the demand"
-                ));
-                return Err(fault
-                    .at(source.document.place("network.stations"))
-                    .help("give them a capacity, and no `fuel_cell.kwh_per_day`")
-                    .into());
-            }
-            let existing = member.keys.existing.unwrap_or(0.0);
-            credit += existing * kg * CostPart::total(&summary.finance.lcoh_parts, "capital");
-            capital += (count - existing) * summary.finance.capital.unwrap_or(0.0);
-            parts.extend(
-                summary
-                    .finance
-                    .lcoh_parts
-                    .iter()
-                    .map(|part| (name.clone(), part.group.clone(), part.amount * kg * count)),
-            );
-            let figures = figures([
-                ("count", "Count", Some(count)),
-                ("sold_kg_per_year", "Sold by each, kg/year", Some(kg)),
-                ("capital", "Capital of each, $", summary.finance.capital),
-                ("lcoh_per_kg", "Cost, $/kg", summary.lcoh_per_kg),
-            ]);
-            warnings.extend(run.warnings().iter().map(|warning| Diagnostic {
-                message: format!("{name}: {}", warning.message),
-                ..warning.clone()
-            }));
-            let (station, path) =
-                (member.name.to_owned(), format!("inputs/station-{}.toml", index + 1));
-            inputs.push(Input { station, path, text: run.to_toml()? });
-            rows.push(Row { name, figures });
-        }
-        parts.push(("already built".to_owned(), "capital".to_owned(), -credit));
-        let cost: f64 = parts.iter().map(|part| part.2).sum();
-        let per_kg = parts.iter().map(|(name, group, dollars)| {
-            (name.as_str(), group.as_str(), dollars / self.kg_per_year)
+        self.credit += existing * sold_kg * CostPart::total(&summary.finance.lcoh_parts, "capital");
+        self.new_capital += (count - existing) * summary.finance.capital.unwrap_or(0.0);
+        self.costs.extend(summary.finance.lcoh_parts.iter().map(|part| YearlyCost {
+            name: name.clone(),
+            group: part.group.clone(),
+            dollars: part.amount * sold_kg * count,
+        }));
+
+        self.warnings.extend(run.warnings().iter().map(|warning| Diagnostic {
+            message: format!("{name}: {}", warning.message),
+            ..warning.clone()
+        }));
+        self.inputs.push(Input {
+            station: member.name.to_owned(),
+            path: format!("inputs/station-{}.toml", self.inputs.len() + 1),
+            text: run.to_toml()?,
         });
-        let mut appraisal = Appraisal::levelised(
-            "a network has no cash flow of its own",
-            cost / self.kg_per_year,
-            CostPart::gather(per_kg),
-        );
-        appraisal.warnings = warnings;
-        let figures = figures([
-            ("stations", "Stations", Some(members.iter().map(|member| member.keys.count).sum())),
-            ("rated_kg_per_year", "Rated output, kg/year", Some(rated)),
-            ("sold_kg_per_year", "Sold, kg/year", Some(self.kg_per_year)),
-            ("capacity_factor", "Capacity factor", Some(capacity_factor)),
-            ("new_capital", "Capital still to spend, $", Some(capital)),
-            ("credit_per_year", "Credit for what is built, $/year", Some(credit)),
-            ("cost_per_year", "Levelised cost, $/year", Some(cost)),
-            (
-                "funding_per_year",
-                "Cost less sales, $/year",
-                self.price_per_kg.map(|price| cost - price * self.kg_per_year),
-            ),
-            (
-                "cost_per_vehicle",
-                "For each vehicle, $/year",
-                self.vehicles.map(|vehicles| cost / vehicles),
-            ),
-        ]);
-        Ok(Outcome { rows, inputs, ..Outcome::new(appraisal, figures) })
+
+        let mut figures = Figures::default();
+        figures.add("count", "Count", count);
+        figures.add("sold_kg_per_year", "Sold by each, kg/year", sold_kg);
+        figures.add("capital", "Capital of each, $", summary.finance.capital);
+        figures.add("lcoh_per_kg", "Cost, $/kg", summary.lcoh_per_kg);
+        self.rows.push(Row::new(name, figures));
+        Ok(())
     }
 }

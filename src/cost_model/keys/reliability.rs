@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::DAYS;
+use crate::cost_model::units::{DAYS_PER_YEAR, HOURS_PER_DAY};
 use crate::error::Diagnostic;
 
 /// A station that must meet summer's demand and make up for breakdowns cannot run flat out. This
@@ -46,30 +46,33 @@ pub(crate) struct Reliability {
 impl Reliability {
     /// A summer day's demand over the capacity.
     fn summer_load(&self) -> f64 {
-        1.0 - self.breakdown_hours / (24.0 * self.recovery_days)
+        1.0 - self.breakdown_hours / (HOURS_PER_DAY * self.recovery_days)
     }
 
-    pub(super) fn capacity_factor(&self) -> Result<f64, Diagnostic> {
-        let mild_days = DAYS - self.summer_days - self.winter_days - self.maintenance_days;
+    pub fn capacity_factor(&self) -> Result<f64, Diagnostic> {
+        let mild_days = DAYS_PER_YEAR - self.summer_days - self.winter_days - self.maintenance_days;
         if mild_days < 0.0 {
             return Err(Diagnostic::new("summer, winter and maintenance are longer than a year")
                 .help("shorten one"));
-        } else if self.summer_load() <= 0.0 {
+        }
+        if self.summer_load() <= 0.0 {
             return Err(Diagnostic::new("a breakdown lasts as long as the time to make up for it")
                 .help("raise `recovery_days`"));
         }
+
+        // The year's demand is counted in days of spring or autumn.
         let summer = 1.0 + self.summer_surge;
         let demand_days =
             mild_days + summer * self.summer_days + (1.0 - self.winter_drop) * self.winter_days;
-        Ok(self.summer_load() * demand_days / (DAYS * summer))
+        Ok(self.summer_load() * demand_days / (DAYS_PER_YEAR * summer))
     }
 
     /// Usable storage, as a share of a summer day's demand.
-    pub(super) fn storage_share(&self) -> f64 {
+    pub fn storage_share(&self) -> f64 {
         self.weekly_swing + self.daily_swing.max(self.breakdown_demand)
     }
 
-    pub(super) fn storage_kg(&self, capacity_kg_per_day: f64) -> f64 {
+    pub fn storage_kg(&self, capacity_kg_per_day: f64) -> f64 {
         self.storage_share() * self.summer_load() * capacity_kg_per_day
     }
 }

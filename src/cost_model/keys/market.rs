@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::demand::Fleet;
+use super::fleet::Fleet;
 use crate::equipment::Outlook;
 use crate::error::Diagnostic;
 
@@ -26,13 +26,14 @@ pub(crate) struct Market {
 }
 
 impl Market {
-    pub(super) fn outlook(&self, fleet: Option<&Fleet>) -> Result<Outlook, Diagnostic> {
-        let each = fleet.and_then(|fleet| fleet.count).filter(|&count| count >= 1.0);
-        let stations = match (self.stations, &self.vehicle_sales, each) {
+    pub fn outlook(&self, fleet: Option<&Fleet>) -> Result<Outlook, Diagnostic> {
+        let vehicles_per_station =
+            fleet.and_then(|fleet| fleet.count).filter(|&count| count >= 1.0);
+        let stations = match (self.stations, &self.vehicle_sales, vehicles_per_station) {
             (stations, None, _) if self.vehicle_life_years.is_none() => stations.unwrap_or(0.0),
-            (None, Some(sales), Some(each)) => {
+            (None, Some(sales), Some(vehicles_per_station)) => {
                 let life = self.vehicle_life_years.map_or(sales.len(), |years| years as usize);
-                sales.iter().rev().take(life).sum::<f64>() / each
+                sales.iter().rev().take(life).sum::<f64>() / vehicles_per_station
             }
             _ => {
                 return Err(Diagnostic::new(

@@ -1,10 +1,10 @@
-//! A plant's own electricity.
+//! The tables of a plant's own electricity: its fuel cell, its other generation, and arbitrage.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::demand::Plant;
-use super::units;
+use super::plant::Plant;
+use crate::cost_model::units::{HOURS_PER_DAY, SAME_QUANTITY, whole_units};
 use crate::equipment::{Cost, Device};
 use crate::error::Diagnostic;
 use crate::text;
@@ -73,16 +73,17 @@ pub(crate) struct Arbitrage {
 }
 
 impl FuelCell {
-    pub(super) fn kwh_per_kg(&self, plant: &Plant) -> f64 {
+    pub fn kwh_per_kg(&self, plant: &Plant) -> f64 {
         self.efficiency * plant.lhv_kwh_per_kg()
     }
 
-    pub(super) fn hours(&self) -> f64 {
-        self.hours_per_day.unwrap_or(24.0)
+    pub fn hours(&self) -> f64 {
+        self.hours_per_day.unwrap_or(HOURS_PER_DAY)
     }
 
-    /// Stacks wear in the units that stand by as in those that run (Chao, section 13.1).
-    pub(super) fn running_per_kwh(&self) -> f64 {
+    /// The cost of stacks and maintenance. Stacks wear as fast in the units that stand by as in those
+    /// that run (Chao, section 13.1).
+    pub fn running_per_kwh(&self) -> f64 {
         let life_kwh = self
             .stack_life_hours
             .zip(self.unit_kw)
@@ -91,20 +92,18 @@ impl FuelCell {
         stacks + self.maintenance_per_kwh.unwrap_or(0.0)
     }
 
-    pub(super) fn device(
-        &self,
-        burnt_kg_per_day: f64,
-        plant: &Plant,
-    ) -> Result<Device<'_>, Diagnostic> {
+    /// The fuel cell, sized to burn this much.
+    pub fn device(&self, burnt_kg_per_day: f64, plant: &Plant) -> Result<Device<'_>, Diagnostic> {
         let stack = [self.stack_price, self.stack_life_hours];
         if stack.iter().any(Option::is_some) && (stack.contains(&None) || self.unit_kw.is_none()) {
             return Err(Diagnostic::new("the fuel cell's stacks cannot be priced")
                 .help("give all of `stack_price`, `stack_life_hours` and `unit_kw`"));
         }
+
         let availability = self.availability.unwrap_or(1.0);
         let needed_kw = burnt_kg_per_day * self.kwh_per_kg(plant) / self.hours() / availability;
         let kw = self.capacity_kw.unwrap_or(needed_kw);
-        if kw < needed_kw * (1.0 - 1e-9) {
+        if kw < needed_kw * (1.0 - SAME_QUANTITY) {
             let problem = format!(
                 "the fuel cell is of {kw} kW, and its output needs {}",
                 text::figure(needed_kw)
@@ -112,7 +111,8 @@ impl FuelCell {
             return Err(Diagnostic::new(problem)
                 .help("raise `capacity_kw`, or remove it to have the fuel cell sized"));
         }
-        let count = self.unit_kw.map(|unit| units(kw / unit));
+
+        let count = self.unit_kw.map(|unit| whole_units(kw / unit));
         let size = count.zip(self.unit_kw).map_or(kw, |(count, unit)| count * unit);
         Ok(Device { count, availability, ..Device::new("fuel_cell", &self.cost, Some(size), "kW") })
     }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::units;
+use crate::cost_model::units::whole_units;
 use crate::error::Diagnostic;
 use crate::finance::whole;
 use crate::root;
@@ -12,6 +12,15 @@ const GAS_CONSTANT_J_PER_MOL_K: f64 = 8.314_462_618;
 const KG_PER_MOL: f64 = 2.0158e-3;
 const CRITICAL_K: f64 = 33.2;
 const CRITICAL_PA: f64 = 1.3e6;
+const ROOM_TEMPERATURE_K: f64 = 293.15;
+
+/// The pressure is infinite where the molecules fill the volume, so the search for a density stops at
+/// this share of that.
+const MOST_PACKING: f64 = 0.999;
+const DENSITY_TOLERANCE_MOL_PER_M3: f64 = 1e-9;
+
+/// A bank whose two pressures are closer than this holds nothing that can be drawn.
+const LEAST_SWING_MPA: f64 = 0.01;
 
 /// Whole cylinders, enough for the most of three needs: the draw while nothing is made, the
 /// busiest hour less one unit's output, and `least_share` (Chao, section 3.3.3). The gas follows
@@ -47,36 +56,49 @@ pub(crate) struct Bank {
     pub empty_mpa: f64,
 }
 
+/// Hydrogen's density, by the Redlich-Kwong equation of state.
 fn kg_per_m3(mpa: f64, kelvin: f64) -> f64 {
     let r = GAS_CONSTANT_J_PER_MOL_K;
     let attraction = 0.42748 * r * r * CRITICAL_K.powf(2.5) / CRITICAL_PA / kelvin.sqrt();
-    let own_volume = 0.08664 * r * CRITICAL_K / CRITICAL_PA;
+    let covolume = 0.08664 * r * CRITICAL_K / CRITICAL_PA;
     let pascals = |mol: f64| {
-        r * kelvin * mol / (1.0 - own_volume * mol)
-            - attraction * mol * mol / (1.0 + own_volume * mol)
+        r * kelvin * mol / (1.0 - covolume * mol) - attraction * mol * mol / (1.0 + covolume * mol)
     };
-    // Far above the critical temperature the pressure only rises with the density.
-    root::of(|mol| pascals(mol) - mpa * 1e6, [0.0, 0.999 / own_volume], 1e-9).unwrap_or(0.0)
-        * KG_PER_MOL
+
+    // Far above the critical temperature the pressure only rises with the density, so there is one root.
+    let bracket = [0.0, MOST_PACKING / covolume];
+    let mol_per_m3 =
+        root::of(|mol| pascals(mol) - mpa * 1e6, bracket, DENSITY_TOLERANCE_MOL_PER_M3);
+    mol_per_m3.unwrap_or(0.0) * KG_PER_MOL
+}
+
+#[derive(Default)]
+pub(crate) struct Cylinders {
+    pub count: f64,
+    /// What they hold together when full.
+    pub held_kg: f64,
 }
 
 impl Cascade {
-    /// The cylinders from which this much can be drawn, and what they hold when full.
-    pub(super) fn cylinders(&self, usable_kg: f64) -> Result<(f64, f64), Diagnostic> {
-        whole(
-            "storage.cascade.banks",
-            &self.banks.iter().map(|bank| bank.share).collect::<Vec<_>>(),
-        )?;
-        let held = |mpa| self.cylinder_m3 * kg_per_m3(mpa, self.temperature_k.unwrap_or(293.15));
-        self.banks.iter().try_fold((0.0, 0.0), |(cylinders, kg), bank| {
-            if bank.full_mpa < bank.empty_mpa + 0.01 {
+    /// The cylinders from which this much can be drawn.
+    pub fn cylinders(&self, usable_kg: f64) -> Result<Cylinders, Diagnostic> {
+        let shares: Vec<f64> = self.banks.iter().map(|bank| bank.share).collect();
+        whole("storage.cascade.banks", &shares)?;
+        let kelvin = self.temperature_k.unwrap_or(ROOM_TEMPERATURE_K);
+        let kg_at = |mpa| self.cylinder_m3 * kg_per_m3(mpa, kelvin);
+
+        let mut cylinders = Cylinders::default();
+        for bank in &self.banks {
+            if bank.full_mpa < bank.empty_mpa + LEAST_SWING_MPA {
                 return Err(Diagnostic::new("a bank's `full_mpa` is not above its `empty_mpa`")
                     .help("nothing could be drawn from it"));
             }
-            let full = held(bank.full_mpa);
-            let count = units(bank.share * usable_kg / (full - held(bank.empty_mpa)));
-            Ok((cylinders + count, kg + count * full))
-        })
+            let full_kg = kg_at(bank.full_mpa);
+            let count = whole_units(bank.share * usable_kg / (full_kg - kg_at(bank.empty_mpa)));
+            cylinders.count += count;
+            cylinders.held_kg += count * full_kg;
+        }
+        Ok(cylinders)
     }
 }
 

@@ -3,9 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::format::StudyFile;
-use crate::document::Document;
+use crate::cost_model::units::HOURS_PER_DAY;
 use crate::error::Diagnostic;
+
+/// A price above this is more likely to be in cents, or for a MWh, than to be meant.
+const MOST_PLAUSIBLE_PER_KWH: f64 = 1.0;
+
+/// A plant whose hours overlap the peak by less than this does so only by rounding.
+const LEAST_OVERLAP_HOURS: f64 = 1e-9;
 
 /// The price of electricity. Every day is alike. The plant's hours are the off-peak ones first, and
 /// its output is spread evenly over them.
@@ -32,53 +37,47 @@ pub(crate) struct Prices {
     pub fixed_per_year: Option<f64>,
 }
 
-/// What a plant pays, given its hours.
-pub(super) struct Paid {
+/// The prices that a plant pays on average, given the hours in which it runs.
+pub(crate) struct MeanPrices {
     pub per_kwh: f64,
     pub per_kw_year: f64,
 }
 
 impl Prices {
-    pub(super) fn required<'a>(
-        file: &'a StudyFile,
-        document: &Document,
-    ) -> Result<&'a Self, Diagnostic> {
-        let fault = |problem: &str, help: &str| {
-            Diagnostic::new(problem).at(document.place("tariff")).help(help)
-        };
-        match &file.tariff {
-            None => Err(fault(
-                "the study's electricity has no price",
-                "add [tariff] with `energy_per_kwh`",
-            )),
-            Some(prices)
-                if prices.on_peak_per_kwh.or(prices.on_peak_demand_per_kw).is_some()
-                    && prices.on_peak_hours.is_none() =>
-            {
-                Err(fault(
-                    "[tariff] has an on-peak price and no `on_peak_hours`",
-                    "say how many hours of a day are on-peak",
-                ))
-            }
-            Some(prices) => Ok(prices),
+    pub fn check(&self) -> Result<(), Diagnostic> {
+        let has_on_peak_price =
+            self.on_peak_per_kwh.is_some() || self.on_peak_demand_per_kw.is_some();
+        if has_on_peak_price && self.on_peak_hours.is_none() {
+            return Err(Diagnostic::new("[tariff] has an on-peak price and no `on_peak_hours`")
+                .help("say how many hours of a day are on-peak"));
         }
+        Ok(())
     }
 
-    pub(super) fn paid(&self, hours_per_day: f64, warnings: &mut Vec<Diagnostic>) -> Paid {
-        let on_peak_hours = (hours_per_day + self.on_peak_hours.unwrap_or(0.0) - 24.0).max(0.0);
-        let runs_on_peak = on_peak_hours > 1e-9;
-        let premium = self.on_peak_per_kwh.map_or(0.0, |price| price - self.energy_per_kwh);
-        if runs_on_peak && premium < 0.0 {
-            warnings.push(Diagnostic::new("on-peak energy is cheaper than off-peak").help("`tariff.energy_per_kwh` is only the off-peak price; set `tariff.on_peak_per_kwh` too"));
-        }
-        if self.energy_per_kwh > 1.0 {
+    pub fn warn_implausible(&self, warnings: &mut Vec<Diagnostic>) {
+        if self.energy_per_kwh > MOST_PLAUSIBLE_PER_KWH {
             warnings.push(
                 Diagnostic::new(format!("`tariff.energy_per_kwh` is ${}/kWh", self.energy_per_kwh))
                     .help("check that it is not in cents, or for a MWh"),
             );
         }
+    }
+
+    pub fn mean(&self, hours_per_day: f64, warnings: &mut Vec<Diagnostic>) -> MeanPrices {
+        // The plant runs on-peak only when the off-peak hours are used up.
+        let on_peak_hours =
+            (hours_per_day + self.on_peak_hours.unwrap_or(0.0) - HOURS_PER_DAY).max(0.0);
+        let runs_on_peak = on_peak_hours > LEAST_OVERLAP_HOURS;
+        let premium = self.on_peak_per_kwh.map_or(0.0, |price| price - self.energy_per_kwh);
+
+        if runs_on_peak && premium < 0.0 {
+            let help = "`tariff.energy_per_kwh` is only the off-peak price; set `tariff.on_peak_per_kwh` too";
+            warnings.push(Diagnostic::new("on-peak energy is cheaper than off-peak").help(help));
+        }
+        self.warn_implausible(warnings);
+
         let on_peak_demand = self.on_peak_demand_per_kw.filter(|_| runs_on_peak);
-        Paid {
+        MeanPrices {
             per_kwh: self.energy_per_kwh + premium * on_peak_hours / hours_per_day,
             per_kw_year: 12.0 * (self.demand_per_kw.unwrap_or(0.0) + on_peak_demand.unwrap_or(0.0)),
         }
