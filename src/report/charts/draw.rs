@@ -6,12 +6,11 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
 use super::figure::{Figure, INK, LIMIT, Layer, Mark, Panel, tint};
-use super::raster::{POINTS_PER_EM, text_width};
+use super::raster::{COORDINATES_PER_PIXEL, POINTS_PER_EM, text_width};
 use crate::error::{Error, Result};
 use crate::text;
 
-/// Lengths are in CSS pixels. Backends take whole coordinates, so each is this many of theirs.
-pub(super) const FINE: f64 = 4.0;
+// Lengths are in CSS pixels.
 pub(super) const WIDTH: f64 = 960.0;
 const RIGHT: f64 = WIDTH - 24.0;
 const HEADING: f64 = 40.0;
@@ -73,14 +72,14 @@ fn style(size: f64, colour: RGBColor, across: HPos, bold: bool) -> TextStyle<'st
     let family = FontFamily::Name("DejaVu Sans, Verdana, sans-serif");
     let font = FontDesc::new(
         family,
-        size * FINE * POINTS_PER_EM,
+        size * COORDINATES_PER_PIXEL * POINTS_PER_EM,
         if bold { FontStyle::Bold } else { FontStyle::Normal },
     );
     font.color(&colour).pos(Pos::new(across, VPos::Center))
 }
 
 fn fine((x, y): Point) -> (i32, i32) {
-    ((x * FINE).round() as i32, (y * FINE).round() as i32)
+    ((x * COORDINATES_PER_PIXEL).round() as i32, (y * COORDINATES_PER_PIXEL).round() as i32)
 }
 
 struct Pen<'a, B: DrawingBackend> {
@@ -100,7 +99,10 @@ impl<B: DrawingBackend> Pen<'_, B> {
     fn line(&self, points: &[Point], colour: RGBColor, width: f64) -> Result<()> {
         let points: Vec<_> = points.iter().copied().map(fine).collect();
         self.area
-            .draw(&PathElement::new(points, colour.stroke_width((width * FINE) as u32)))
+            .draw(&PathElement::new(
+                points,
+                colour.stroke_width((width * COORDINATES_PER_PIXEL) as u32),
+            ))
             .map_err(Error::internal)
     }
 

@@ -2,12 +2,9 @@
 
 use std::borrow::Cow;
 
-use plotters::prelude::{IntoDrawingArea, RGBColor, SVGBackend};
+use plotters::prelude::RGBColor;
 
 use super::axis::Axis;
-use super::draw::{self, FINE, WIDTH};
-use super::raster::Raster;
-use crate::error::{Error, Result};
 use crate::report::File;
 use crate::text;
 
@@ -140,6 +137,7 @@ impl Layer {
     }
 }
 
+/// A figure that has been drawn.
 pub(crate) struct Chart {
     pub name: String,
     pub topic: Topic,
@@ -158,28 +156,6 @@ impl Figure {
             x,
             panels,
         }
-    }
-
-    pub(crate) fn render(self) -> Result<Chart> {
-        let height = draw::height(&self);
-        let size = ((WIDTH * FINE) as u32, (height * FINE) as u32);
-        let mut svg = String::new();
-        draw::figure(&self, &SVGBackend::with_string(&mut svg, size).into_drawing_area())?;
-        let svg = svg.replacen(
-            &format!("width=\"{}\" height=\"{}\"", size.0, size.1),
-            &format!("width=\"{WIDTH}\" height=\"{height}\" stroke-linejoin=\"round\""),
-            1,
-        );
-        let mut pixels =
-            Raster::canvas(size).ok_or_else(|| Error::internal("a chart has no size"))?;
-        draw::figure(&self, &Raster::on(&mut pixels)?.into_drawing_area())?;
-        Ok(Chart {
-            name: self.name,
-            topic: self.topic,
-            title: self.title,
-            svg,
-            png: Raster::png(&pixels)?,
-        })
     }
 }
 

@@ -8,6 +8,7 @@ mod figure;
 mod money;
 mod operation;
 mod raster;
+mod render;
 mod study;
 mod sweep;
 mod year;

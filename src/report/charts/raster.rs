@@ -12,10 +12,12 @@ use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stro
 
 use crate::error::{Error, Result};
 
+/// Backends take whole coordinates, so a CSS pixel is divided into this many to keep lines smooth.
+pub(super) const COORDINATES_PER_PIXEL: f64 = 4.0;
 /// Plotters' font size over the CSS one.
 pub(super) const POINTS_PER_EM: f64 = 1.24;
 /// Pixels for each backend coordinate: two for a CSS pixel.
-const SCALE: f32 = 2.0 / super::draw::FINE as f32;
+const SCALE: f32 = 2.0 / COORDINATES_PER_PIXEL as f32;
 
 type Drawn = Result<(), DrawingErrorKind<Infallible>>;
 
