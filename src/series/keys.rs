@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::clock::{Clock, Minute, minute_of, new_year};
-use super::read::parse_moment;
+use super::read::cell::parse_moment;
 use crate::error::Diagnostic;
 use crate::text;
 

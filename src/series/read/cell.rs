@@ -4,7 +4,6 @@ use chrono::{NaiveDate, NaiveDateTime, TimeDelta};
 
 use crate::error::Diagnostic;
 use crate::series::clock::{DAY, Minute};
-use crate::series::keys::DateOrder;
 use crate::text;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -30,20 +29,11 @@ impl Date {
     pub fn new(year: Option<i32>, month: u32, day: u32) -> Self {
         Self { year, parts: (month, day), settled: true }
     }
+}
 
-    pub fn month_and_day(self, order: DateOrder) -> (u32, u32) {
-        let (first, second) = self.parts;
-        if self.settled || order == DateOrder::MonthFirst {
-            (first, second)
-        } else {
-            (second, first)
-        }
-    }
-
-    pub fn in_year(self, year: i32, order: DateOrder) -> Option<NaiveDate> {
-        let (month, day) = self.month_and_day(order);
-        NaiveDate::from_ymd_opt(year, month, day).filter(|_| (1900..=2200).contains(&year))
-    }
+/// The date, if it exists and is in a year that hph accepts.
+pub(super) fn checked_date(year: i32, month: u32, day: u32) -> Option<NaiveDate> {
+    NaiveDate::from_ymd_opt(year, month, day).filter(|_| (1900..=2200).contains(&year))
 }
 
 const MONTHS: [&str; 12] = [
@@ -83,7 +73,8 @@ const ZONES: [(&str, Minute); 15] = [
 pub(crate) fn parse_moment(text: &str) -> Result<NaiveDateTime, Diagnostic> {
     let moment = parse(text).filter(|stamp| stamp.offset.is_none()).and_then(|stamp| {
         let date = stamp.date.filter(|date| date.settled)?;
-        let midnight = NaiveDateTime::from(date.in_year(date.year?, DateOrder::MonthFirst)?);
+        let (month, day) = date.parts;
+        let midnight = NaiveDateTime::from(checked_date(date.year?, month, day)?);
         Some(midnight + TimeDelta::minutes(stamp.time.unwrap_or(0)))
     });
     moment.ok_or_else(|| {

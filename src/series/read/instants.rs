@@ -5,20 +5,15 @@ use std::collections::BTreeMap;
 use chrono::Datelike;
 
 use super::columns::Values;
+use super::long_days;
+use super::placed::{Placed, Row};
+use super::sheet::MOST_STEPS;
 use super::stamps::Stamps;
-use super::{MOST_STEPS, Placed, long_days};
 use crate::error::Diagnostic;
 use crate::series::clock::{Clock, DAY, Minute, moment, show};
 use crate::series::keys::{self, Calendar, SeriesFile};
 use crate::series::reading::Dating;
 use crate::text;
-
-/// One value's time, and its index among the file's values.
-#[derive(Clone, Copy)]
-pub(super) struct Row {
-    pub at: Minute,
-    pub index: usize,
-}
 
 pub(super) fn place(
     stamps: Stamps,

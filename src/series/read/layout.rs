@@ -198,10 +198,6 @@ impl<'a> Layout<'a> {
         self.columns(Kind::Number).count() > 1
             && self.columns(Kind::Number).any(|c| self.count_direction(c) == Some(-1))
     }
-
-    pub fn is_dated(&self) -> bool {
-        super::stamps::Source::find(self).is_some()
-    }
 }
 
 /// What most of each column's cells are, among the rows that hold any number or date.

@@ -3,7 +3,7 @@
 use chrono::{Datelike, Weekday};
 
 use super::columns::Values;
-use super::instants::Row;
+use super::placed::Row;
 use crate::error::Diagnostic;
 use crate::series::clock::{Clock, DAY, Minute, moment};
 

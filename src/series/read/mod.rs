@@ -5,7 +5,7 @@
 //! and [`instants`] puts the rows in time. Wherever two readings are possible, the result is an
 //! error that names the key which settles it.
 
-mod cell;
+pub(super) mod cell;
 mod columns;
 mod delimited;
 mod green_button;
@@ -13,7 +13,9 @@ mod instants;
 mod layout;
 mod long_days;
 mod number;
+mod open;
 mod parquet;
+mod placed;
 mod sheet;
 mod stamps;
 mod workbook;
@@ -34,20 +36,9 @@ use crate::error::Diagnostic;
 use crate::text;
 use columns::Values;
 use layout::Layout;
+use placed::Placed;
 
 pub(crate) const MOST_FILE_MB: u64 = 256;
-const MOST_UNPACKED_MB: u64 = 1024;
-/// Nearly ten years of minutes.
-const MOST_STEPS: usize = 5_000_000;
-
-/// Values in time, in the file's own unit.
-struct Placed {
-    start: Minute,
-    step_minutes: Minute,
-    values: Vec<f64>,
-    clock: Clock,
-    dating: Dating,
-}
 
 pub(crate) fn read(
     sheet: &Sheet,
@@ -89,7 +80,7 @@ pub(crate) fn read(
         warnings,
     };
     match own_start {
-        Some(start) if reading.has_year() && layout.is_dated() => pick_year(reading, start),
+        Some(start) if reading.has_year() && stamps::are_in(&layout) => pick_year(reading, start),
         _ => Ok(reading),
     }
 }

@@ -6,8 +6,7 @@ use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
 use polars::prelude::{AnyValue, ArrowDataType, ArrowField, ParquetReader, SerReader, TimeUnit};
 
-use super::sheet::{Sheet, guarded};
-use super::{MOST_STEPS, MOST_UNPACKED_MB};
+use super::sheet::{MOST_STEPS, MOST_UNPACKED_MB, Sheet, guarded};
 use crate::error::Diagnostic;
 
 const KIND: &str = "a Parquet file";

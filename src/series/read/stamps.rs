@@ -72,6 +72,27 @@ pub(super) struct Stamps {
     pub has_year: bool,
 }
 
+/// Whether the table has any time stamps.
+pub(super) fn are_in(layout: &Layout) -> bool {
+    Source::find(layout).is_some()
+}
+
+impl Date {
+    fn month_and_day(self, order: DateOrder) -> (u32, u32) {
+        let (first, second) = self.parts;
+        if self.settled || order == DateOrder::MonthFirst {
+            (first, second)
+        } else {
+            (second, first)
+        }
+    }
+
+    fn in_year(self, year: i32, order: DateOrder) -> Option<NaiveDate> {
+        let (month, day) = self.month_and_day(order);
+        cell::checked_date(year, month, day)
+    }
+}
+
 impl Source {
     pub fn find(layout: &Layout) -> Option<Self> {
         let headed = |words: &[&str]| {

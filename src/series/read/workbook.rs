@@ -4,8 +4,8 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 
-use super::sheet::{Sheet, guarded};
-use super::{MOST_UNPACKED_MB, number};
+use super::number;
+use super::sheet::{MOST_UNPACKED_MB, Sheet, guarded};
 use crate::error::Diagnostic;
 use crate::text;
 
