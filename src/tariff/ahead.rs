@@ -4,15 +4,115 @@ use std::ops::Range;
 
 use super::keys::Metering;
 use super::ladder::Ladder;
+use super::marginal::PeriodPrices;
 use super::meter::MonthUsage;
 use super::months::BillingMonth;
 use super::rate::{Blocks, DemandRate, Gauge, MonthRate, PeriodRate, Rate, Term};
 
+/// The parts of some runs that lie within `steps`, counted from the first of those steps.
 fn clipped(runs: &[Range<usize>], steps: &Range<usize>) -> Vec<Range<usize>> {
     let within = runs.iter().filter(|run| run.start < steps.end && steps.start < run.end);
     within
         .map(|run| run.start.max(steps.start) - steps.start..run.end.min(steps.end) - steps.start)
         .collect()
+}
+
+/// What a planner knows and expects over its horizon.
+struct Horizon<'a> {
+    rate: &'a Rate,
+    steps: Range<usize>,
+    known: &'a [MonthUsage],
+    /// The months of the rate that the horizon touches.
+    months: Vec<usize>,
+    mean_import_kw: f64,
+    mean_export_kw: f64,
+    peak_kw: f64,
+}
+
+impl<'a> Horizon<'a> {
+    fn new(rate: &'a Rate, steps: Range<usize>, known: &'a [MonthUsage], load_kw: &[f64]) -> Self {
+        let count = steps.len() as f64;
+        let is_touched =
+            |&month: &usize| !clipped(&rate.months[month].span.runs, &steps).is_empty();
+        Self {
+            months: (0..rate.months.len()).filter(is_touched).collect(),
+            mean_import_kw: load_kw.iter().map(|kw| kw.max(0.0)).sum::<f64>() / count,
+            mean_export_kw: load_kw.iter().map(|kw| (-kw).max(0.0)).sum::<f64>() / count,
+            peak_kw: load_kw.iter().copied().fold(0.0, f64::max),
+            rate,
+            steps,
+            known,
+        }
+    }
+
+    /// Each period's price in the tier where the month will end, if its load goes on as expected.
+    fn energy_prices(&self, month: usize) -> Vec<PeriodPrices> {
+        let used = &self.known[month];
+        let month = &self.rate.months[month];
+        let runs_left = clipped(&month.span.runs, &(self.steps.start..usize::MAX));
+        let hours_left =
+            runs_left.iter().map(Range::len).sum::<usize>() as f64 * self.rate.step_hours;
+        let sizing_kw = month.sizing_kw(self.known).max(self.peak_kw);
+        let price = |ladder: &Ladder, kwh_so_far: &[f64], mean_kw: f64| {
+            let kwh = kwh_so_far.iter().sum::<f64>() + mean_kw * hours_left;
+            ladder.marginal(kwh, month.span.days, sizing_kw)
+        };
+
+        let mut prices = vec![PeriodPrices::default(); self.rate.period_names.len()];
+        for period in &month.periods {
+            prices[period.period] = PeriodPrices {
+                buy: price(&period.buy, &used.import_kwh, self.mean_import_kw),
+                sell: price(&period.sell, &used.export_kwh, self.mean_export_kw),
+            };
+        }
+        prices
+    }
+
+    /// The term with its month renumbered, if its gauge covers any step of the horizon.
+    fn term(&self, term: &Term) -> Option<Term> {
+        let month = self.months.iter().position(|&month| month == term.month)?;
+        let runs = &self.rate.months[term.month].gauges[term.gauge].runs;
+        (!clipped(runs, &self.steps).is_empty()).then_some(Term { month, ..*term })
+    }
+
+    /// A demand charge at its marginal price, on whatever exceeds the demand that is billed already.
+    fn demand(&self, demand: &DemandRate, days: f64) -> Option<DemandRate> {
+        let minimum_kw = demand.billed_kw(self.known);
+        let per_kw = demand.ladder.marginal(minimum_kw.max(self.peak_kw), days, 0.0);
+        let covers_horizon = || self.term(&demand.terms[0]).is_some();
+        (per_kw > 0.0 && covers_horizon()).then(|| DemandRate {
+            name: String::new(),
+            ladder: Ladder::flat(per_kw),
+            terms: demand.terms.iter().filter_map(|term| self.term(term)).collect(),
+            minimum_kw,
+            sizes_tiers: false,
+        })
+    }
+
+    /// The part of a month within the horizon, with only its demand charges.
+    fn month(&self, month: &MonthRate) -> MonthRate {
+        let runs = clipped(&month.span.runs, &self.steps);
+        let gauge = |gauge: &Gauge| Gauge {
+            runs: clipped(&gauge.runs, &self.steps),
+            average: Blocks::SINGLE,
+        };
+        let demands =
+            month.demands.iter().filter_map(|demand| self.demand(demand, month.span.days));
+        MonthRate {
+            periods: vec![PeriodRate {
+                period: 0,
+                buy: Ladder::flat(0.0),
+                sell: Ladder::flat(0.0),
+            }],
+            period_runs: runs.iter().map(|run| (run.clone(), 0)).collect(),
+            gauges: month.gauges.iter().map(gauge).collect(),
+            demands: demands.collect(),
+            fixed: Vec::new(),
+            minimum: None,
+            rollover_period: vec![0],
+            span: BillingMonth { runs, ..month.span },
+        }
+    }
 }
 
 impl Rate {
@@ -25,81 +125,26 @@ impl Rate {
         load_kw: &[f64],
         spot: [Vec<f64>; 2],
     ) -> Self {
-        let mean = |sign: f64| {
-            load_kw.iter().map(|kw| (sign * kw).max(0.0)).sum::<f64>() / steps.len() as f64
-        };
-        let (means, peak_kw) =
-            ([mean(1.0), mean(-1.0)], load_kw.iter().copied().fold(0.0, f64::max));
-        let seen: Vec<usize> = (0..self.months.len())
-            .filter(|&month| !clipped(&self.months[month].span.runs, &steps).is_empty())
-            .collect();
+        let horizon = Horizon::new(self, steps.clone(), known, load_kw);
+
+        // Every energy price becomes a price for each step. To keep the rate convex, an export
+        // through the main meter never earns more than an import costs.
         let [mut buy, mut sell] = spot;
-        let mut months = Vec::new();
-        for (month, used) in seen.iter().map(|&month| (&self.months[month], &known[month])) {
-            let left = clipped(&month.span.runs, &(steps.start..usize::MAX));
-            let hours = left.iter().map(Range::len).sum::<usize>() as f64 * self.step_hours;
-            let price = |ladder: &Ladder, kwh: &[f64], kw: f64| {
-                ladder.marginal(
-                    kwh.iter().sum::<f64>() + kw * hours,
-                    month.span.days,
-                    month.sizing_kw(known).max(peak_kw),
-                )
-            };
-            let mut prices = vec![[0.0; 2]; self.period_names.len()];
-            for period in &month.periods {
-                prices[period.period] = [
-                    price(&period.buy, &used.import_kwh, means[0]),
-                    price(&period.sell, &used.export_kwh, means[1]),
-                ];
-            }
-            let runs = clipped(&month.span.runs, &steps);
-            for step in runs.iter().cloned().flatten() {
-                let [bought, sold] = prices[self.period[steps.start + step]];
-                buy[step] += bought;
+        for &month in &horizon.months {
+            let prices = horizon.energy_prices(month);
+            for step in clipped(&self.months[month].span.runs, &steps).into_iter().flatten() {
+                let period = prices[self.period[steps.start + step]];
+                buy[step] += period.buy;
                 sell[step] = match self.metering {
                     Some(Metering::Net) => buy[step],
-                    Some(Metering::BuyAllSellAll) => sell[step] + sold,
-                    _ => buy[step].min(sell[step] + sold),
+                    Some(Metering::BuyAllSellAll) => sell[step] + period.sell,
+                    _ => buy[step].min(sell[step] + period.sell),
                 };
             }
-            let demand = |demand: &DemandRate| {
-                let term = |term: &Term| {
-                    let month = seen.iter().position(|&month| month == term.month)?;
-                    (!clipped(&self.months[term.month].gauges[term.gauge].runs, &steps).is_empty())
-                        .then_some(Term { month, ..*term })
-                };
-                let minimum_kw = demand.billed_kw(known);
-                let per_kw = demand.ladder.marginal(minimum_kw.max(peak_kw), month.span.days, 0.0);
-                (per_kw > 0.0 && term(&demand.terms[0]).is_some()).then(|| DemandRate {
-                    name: String::new(),
-                    ladder: Ladder::flat(per_kw),
-                    terms: demand.terms.iter().filter_map(term).collect(),
-                    minimum_kw,
-                    sizes_tiers: false,
-                })
-            };
-            months.push(MonthRate {
-                periods: vec![PeriodRate {
-                    period: 0,
-                    buy: Ladder::flat(0.0),
-                    sell: Ladder::flat(0.0),
-                }],
-                period_runs: runs.iter().map(|run| (run.clone(), 0)).collect(),
-                gauges: month
-                    .gauges
-                    .iter()
-                    .map(|gauge| Gauge {
-                        runs: clipped(&gauge.runs, &steps),
-                        average: Blocks::SINGLE,
-                    })
-                    .collect(),
-                demands: month.demands.iter().filter_map(demand).collect(),
-                fixed: Vec::new(),
-                minimum: None,
-                rollover_period: vec![0],
-                span: BillingMonth { runs, ..month.span },
-            });
         }
+
+        let months =
+            horizon.months.iter().map(|&month| horizon.month(&self.months[month])).collect();
         Self {
             name: String::new(),
             step_hours: self.step_hours,
@@ -117,25 +162,23 @@ impl Rate {
         }
     }
 
-    /// Raises each peak to the demand that is billed in any case.
+    /// Raises each recorded peak as far as it can go at no cost, because a ratchet or a minimum
+    /// demand is billed in any case.
     pub fn raise_to_billed(&self, usage: &mut [MonthUsage]) {
-        let mut free: Vec<Vec<Option<f64>>> =
+        // By month and gauge, the highest peak that raises no charge.
+        let mut free_kw: Vec<Vec<Option<f64>>> =
             usage.iter().map(|month| vec![None; month.peaks_kw.len()]).collect();
-        for demand in self
-            .months
-            .iter()
-            .flat_map(|month| &month.demands)
-            .filter(|demand| !demand.ladder.is_free())
-        {
+        let demands = self.months.iter().flat_map(|month| &month.demands);
+        for demand in demands.filter(|demand| !demand.ladder.is_free()) {
             let billed_kw = demand.billed_kw(usage);
             for term in &demand.terms {
-                let kw = &mut free[term.month][term.gauge];
+                let kw = &mut free_kw[term.month][term.gauge];
                 *kw = Some(kw.unwrap_or(f64::MAX).min(billed_kw / term.share));
             }
         }
-        for (peak_kw, free_kw) in
-            usage.iter_mut().flat_map(|month| &mut month.peaks_kw).zip(free.into_iter().flatten())
-        {
+
+        let peaks_kw = usage.iter_mut().flat_map(|month| &mut month.peaks_kw);
+        for (peak_kw, free_kw) in peaks_kw.zip(free_kw.into_iter().flatten()) {
             *peak_kw = peak_kw.max(free_kw.unwrap_or(0.0));
         }
     }

@@ -76,6 +76,7 @@ impl Rate {
             ..MonthBill::default()
         });
         let mut months: Vec<MonthBill> = months.collect();
+
         self.price(&usage, |line| {
             let month = &mut months[line.month];
             let (kind, sum) = match line.kind {
@@ -97,6 +98,7 @@ impl Rate {
                 amount: line.amount,
             });
         });
+
         let sum = |part: fn(&MonthBill) -> f64| months.iter().map(part).sum();
         Bill {
             total: sum(|month| month.total),

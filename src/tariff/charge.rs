@@ -69,7 +69,7 @@ pub(crate) enum Basis {
 pub(crate) struct Ratchet {
     /// By the month being billed, January first.
     pub shares: [f64; 12],
-    /// How many months back it looks. The year is a circle.
+    /// How many months back it looks. The year repeats, so December comes before January.
     pub months: usize,
     /// The months whose peaks count, January first.
     pub counts: [bool; 12],

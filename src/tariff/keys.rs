@@ -3,15 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::charge::{Charge, Demand, EnergyPeriod, Tariff};
-use super::ladder::Ladder;
-use super::window::Window;
-use super::{native, urdb};
-use crate::document;
-use crate::error::{Diagnostic, Result};
+use crate::error::Diagnostic;
 use crate::series::Series;
-
-pub(crate) const MOST_TARIFF_MB: u64 = 256;
 
 /// The electricity tariff: a `file`, or else an energy price and a demand charge.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
@@ -61,78 +54,29 @@ impl TariffKeys {
     /// Whether the keys describe one tariff.
     pub fn check(&self) -> Result<(), Diagnostic> {
         let fault = |problem: &str, help: &str| Err(Diagnostic::new(problem).help(help));
-        match (&self.file, self.energy_per_kwh.is_some() || self.demand_per_kw.is_some()) {
-            (Some(_), true) => fault(
+        let has_prices = self.energy_per_kwh.is_some() || self.demand_per_kw.is_some();
+
+        if self.file.is_some() && has_prices {
+            return fault(
                 "the tariff has a `file`, and also `energy_per_kwh` or `demand_per_kw`",
                 "keep one; `energy_scale` and `demand_scale` change a file's prices",
-            ),
-            _ if self.metering == Some(Metering::NoExports) && self.export_per_kwh.is_some() => {
-                fault("the tariff has `no-exports`, and an `export_per_kwh`", "keep one of the two")
-            }
-            (None, false) => fault(
+            );
+        }
+        if self.metering == Some(Metering::NoExports) && self.export_per_kwh.is_some() {
+            return fault(
+                "the tariff has `no-exports`, and an `export_per_kwh`",
+                "keep one of the two",
+            );
+        }
+        if self.file.is_none() && !has_prices {
+            return fault(
                 "the tariff has no prices",
                 "give `energy_per_kwh` and `demand_per_kw`, or a `file`",
-            ),
-            (None, true) if self.record.is_some() => {
-                fault("`tariff.record` has no file to pick from", "leave it out")
-            }
-            _ => Ok(()),
+            );
         }
-    }
-}
-
-impl Tariff {
-    /// An energy price for each step, and a charge on each month's peak.
-    pub fn simple(energy_per_kwh: Vec<f64>, demand_per_kw: f64) -> Self {
-        let energy = match energy_per_kwh[..] {
-            [first, ..] if energy_per_kwh.iter().all(|&price| price == first) => {
-                Charge::Energy(EnergyPeriod {
-                    name: "Energy".to_owned(),
-                    window: Window::default(),
-                    buy: Ladder::flat(first),
-                    sell: Ladder::default(),
-                })
-            }
-            _ => Charge::Spot(energy_per_kwh),
-        };
-        let demand = Demand {
-            name: "Demand".to_owned(),
-            ladder: Ladder::flat(demand_per_kw),
-            ..Demand::default()
-        };
-        Self {
-            name: "Energy price and demand charge".to_owned(),
-            charges: vec![energy, Charge::Demand(demand)],
-            ..Self::default()
+        if self.file.is_none() && self.record.is_some() {
+            return fault("`tariff.record` has no file to pick from", "leave it out");
         }
-    }
-
-    /// Reads URDB JSON or hph's TOML, whichever the file holds.
-    pub fn read(name: &str, bytes: &[u8], record: Option<&Record>) -> Result<Self> {
-        let text = document::decode(bytes);
-        let start = text.trim_start();
-        let first_line = start.lines().next().unwrap_or_default();
-        let is_json = start.starts_with(['{', '"'])
-            || start
-                .strip_prefix('[')
-                .is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
-        if first_line.contains(',')
-            && first_line.contains("ratestructure/period")
-            && !start.starts_with(['{', '['])
-            && !first_line.contains("\\\"")
-        {
-            let fault = Diagnostic::new(format!("`{name}` is URDB's bulk CSV, which is not read"));
-            Err(fault
-                .help("download the rate as JSON from the OpenEI API, or use the bulk JSON")
-                .into())
-        } else if is_json {
-            Ok(urdb::read(name, &text, record)?)
-        } else if record.is_some() {
-            Err(Diagnostic::new(format!("`{name}` holds one tariff"))
-                .help("leave out `record`")
-                .into())
-        } else {
-            native::read(name, &text)
-        }
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Tiered prices.
+//! Tiered prices, also known as block rates. A [`Ladder`] is the tiers of one price.
 
 /// A tier's cumulative upper limit: `amount`, times days if `daily`, times billed kW if `per_kw`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +11,11 @@ pub(crate) struct Tier {
 }
 
 impl Tier {
+    /// Whether the two limits are in the same unit, and so can be compared.
+    pub fn has_unit_of(&self, other: &Self) -> bool {
+        self.daily == other.daily && self.per_kw == other.per_kw
+    }
+
     pub fn up_to(amount: f64, price: f64) -> Self {
         Self { price, amount, daily: false, per_kw: false }
     }
@@ -25,7 +30,7 @@ pub(crate) struct Ladder {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Block {
-    /// Only its limit is used.
+    /// The limit at which the block ends. This tier's price is not used.
     pub end: Tier,
     pub tiers: Vec<Tier>,
     /// Whether its tiers' limits count from the block's start rather than from zero.
@@ -77,6 +82,11 @@ impl Ladder {
         self.tiers().all(|tier| tier.price == 0.0)
     }
 
+    pub fn is_tiered(&self) -> bool {
+        self.tiers().count() > 1
+    }
+
+    /// Whether any limit is in kWh for each kW of billed demand.
     pub fn depends_on_demand(&self) -> bool {
         self.tiers()
             .chain(self.blocks.iter().map(|block| &block.end))
@@ -92,11 +102,13 @@ impl Ladder {
                 false => Limit { fixed: base.fixed + amount, per_kw: base.per_kw },
             }
         };
+
         let mut from = Limit::default();
         for block in &self.blocks {
             let base = if block.restarts { from } else { Limit::default() };
             let end = limit(&block.end, Limit::default());
             for tier in &block.tiers {
+                // A tier is cut off at its block's end, and never ends before it starts.
                 let own = limit(tier, base);
                 let to = if own.at(billed_kw) < end.at(billed_kw) { own } else { end };
                 let to = if to.at(billed_kw) < from.at(billed_kw) { from } else { to };
@@ -112,7 +124,8 @@ impl Ladder {
         rungs
     }
 
-    /// Visits the price of each tier that a quantity reaches, with the part that falls in it.
+    /// Calls `visit` with the number and the price of each tier that a quantity reaches, and the part
+    /// of the quantity that falls in it.
     pub fn split(
         &self,
         quantity: f64,

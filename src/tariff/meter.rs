@@ -1,10 +1,9 @@
 //! The meter: from power in each step to what a bill is worked out from.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::keys::Metering;
-use super::rate::{DemandRate, Rate};
+use super::rate::{DemandRate, Gauge, MonthRate, Rate};
 
 /// What the meter recorded in each billing month.
 pub(crate) type Usage = Vec<MonthUsage>;
@@ -21,8 +20,13 @@ pub(crate) struct MonthUsage {
     pub peaks_kw: Vec<f64>,
 }
 
-/// A fold from zero in eight lanes, which the processor runs side by side.
-fn lanes(values: &[f64], fold: impl Fn(f64, f64) -> f64, join: impl Fn(f64, f64) -> f64) -> f64 {
+/// Folds the values from zero in eight independent lanes, which compiles to vector instructions.
+/// `join` then combines the lanes.
+fn fold_in_lanes(
+    values: &[f64],
+    fold: impl Fn(f64, f64) -> f64,
+    join: impl Fn(f64, f64) -> f64,
+) -> f64 {
     let (chunks, rest) = values.as_chunks::<8>();
     let lanes = chunks
         .iter()
@@ -47,65 +51,77 @@ impl Rate {
 
     /// One month's usage. `grid_kw` is net of `generation_kw`; both span the whole timeline.
     pub fn meter(&self, month: usize, grid_kw: &[f64], generation_kw: &[f64]) -> MonthUsage {
-        let (rate, periods) = (&self.months[month], self.period_names.len());
+        let month = &self.months[month];
+        let peak_kw = |gauge| self.peak_kw(gauge, grid_kw, generation_kw);
         let mut usage = MonthUsage {
-            import_kwh: vec![0.0; periods],
-            export_kwh: vec![0.0; periods],
+            import_kwh: vec![0.0; self.period_names.len()],
+            export_kwh: vec![0.0; self.period_names.len()],
             spot_cost: 0.0,
             spot_credit: 0.0,
-            peaks_kw: Vec::new(),
+            peaks_kw: month.gauges.iter().map(peak_kw).collect(),
         };
-        let apart = |step: usize| self.sold_apart_kw(generation_kw[step]);
-        let metered =
-            |steps: Range<usize>| steps.map(|step| grid_kw[step] + apart(step)).sum::<f64>();
-        let peak = |gauge: &super::rate::Gauge| match gauge.average.steps == 1
-            && !self.sells_all_generation()
-        {
-            true => gauge
-                .runs
-                .iter()
-                .map(|run| {
-                    lanes(
-                        &grid_kw[run.clone()],
-                        |peak, kw| if kw > peak { kw } else { peak },
-                        f64::max,
-                    )
-                })
-                .fold(0.0, f64::max),
-            false => gauge
-                .blocks()
-                .map(|block| metered(block.clone()) / block.len() as f64)
-                .fold(0.0, f64::max),
-        };
-        usage.peaks_kw = rate.gauges.iter().map(peak).collect();
-        if self.netting.steps == 1
-            && !self.sells_all_generation()
-            && self.spot.as_ref().or(self.spot_export.as_ref()).is_none()
-        {
-            for (run, period) in &rate.period_runs {
-                let part = |sign: f64| {
-                    lanes(
-                        &grid_kw[run.clone()],
-                        |sum, kw| sum + if sign * kw > 0.0 { sign * kw } else { 0.0 },
-                        |a, b| a + b,
-                    )
-                };
-                usage.import_kwh[*period] += part(1.0) * self.step_hours;
-                usage.export_kwh[*period] += part(-1.0) * self.step_hours;
-            }
-            return usage;
-        }
-        for block in rate.span.runs.iter().flat_map(|run| self.netting.within(run)) {
-            let net_kwh = metered(block.clone()) * self.step_hours;
-            let sold_kwh = block.clone().map(apart).sum::<f64>() * self.step_hours;
-            let (import, export) = (net_kwh.max(0.0), (-net_kwh).max(0.0) + sold_kwh);
-            let (buy, sell) = self.spot_prices(&block);
-            usage.import_kwh[self.period[block.start]] += import;
-            usage.export_kwh[self.period[block.start]] += export;
-            usage.spot_cost += import * buy;
-            usage.spot_credit += export * sell;
+        if self.netting.steps == 1 && !self.sells_all_generation() && !self.has_spot_prices() {
+            self.add_energy_by_period(&mut usage, month, grid_kw);
+        } else {
+            self.add_energy_by_block(&mut usage, month, grid_kw, generation_kw);
         }
         usage
+    }
+
+    /// The sum of the kW through the main meter in some steps.
+    #[inline]
+    fn metered_kw(&self, steps: Range<usize>, grid_kw: &[f64], generation_kw: &[f64]) -> f64 {
+        steps.map(|step| grid_kw[step] + self.sold_apart_kw(generation_kw[step])).sum()
+    }
+
+    fn peak_kw(&self, gauge: &Gauge, grid_kw: &[f64], generation_kw: &[f64]) -> f64 {
+        // In the usual case the peak is simply the highest value, which can be found quickly.
+        if gauge.average.steps == 1 && !self.sells_all_generation() {
+            let higher = |peak: f64, kw: f64| if kw > peak { kw } else { peak };
+            let highest =
+                |run: &Range<usize>| fold_in_lanes(&grid_kw[run.clone()], higher, f64::max);
+            return gauge.runs.iter().map(highest).fold(0.0, f64::max);
+        }
+        let mean_kw = |block: Range<usize>| {
+            self.metered_kw(block.clone(), grid_kw, generation_kw) / block.len() as f64
+        };
+        gauge.blocks().map(mean_kw).fold(0.0, f64::max)
+    }
+
+    /// The quick way to meter energy, for a tariff on which a step's period is all that matters.
+    fn add_energy_by_period(&self, usage: &mut MonthUsage, month: &MonthRate, grid_kw: &[f64]) {
+        for (run, period) in &month.period_runs {
+            let positive_kw = |sign: f64| {
+                let add = |sum: f64, kw: f64| sum + if sign * kw > 0.0 { sign * kw } else { 0.0 };
+                fold_in_lanes(&grid_kw[run.clone()], add, |a, b| a + b)
+            };
+            usage.import_kwh[*period] += positive_kw(1.0) * self.step_hours;
+            usage.export_kwh[*period] += positive_kw(-1.0) * self.step_hours;
+        }
+    }
+
+    /// The general way, which nets and prices each block of steps.
+    fn add_energy_by_block(
+        &self,
+        usage: &mut MonthUsage,
+        month: &MonthRate,
+        grid_kw: &[f64],
+        generation_kw: &[f64],
+    ) {
+        for block in month.span.runs.iter().flat_map(|run| self.netting.within(run)) {
+            let net_kwh = self.metered_kw(block.clone(), grid_kw, generation_kw) * self.step_hours;
+            let sold_apart_kw: f64 =
+                block.clone().map(|step| self.sold_apart_kw(generation_kw[step])).sum();
+            let import_kwh = net_kwh.max(0.0);
+            let export_kwh = (-net_kwh).max(0.0) + sold_apart_kw * self.step_hours;
+
+            let period = self.period[block.start];
+            let (buy, sell) = self.spot_prices(&block);
+            usage.import_kwh[period] += import_kwh;
+            usage.export_kwh[period] += export_kwh;
+            usage.spot_cost += import_kwh * buy;
+            usage.spot_credit += export_kwh * sell;
+        }
     }
 
     /// The mean $/kWh of imports and of exports over some steps, apart from their period's.
@@ -116,11 +132,12 @@ impl Rate {
                 .map_or(0.0, |p| p[steps.clone()].iter().sum::<f64>() / steps.len() as f64)
         };
         let buy = mean(&self.spot);
-        (buy, if self.metering == Some(Metering::Net) { buy } else { mean(&self.spot_export) })
+        (buy, if self.is_net_metered() { buy } else { mean(&self.spot_export) })
     }
 }
 
 impl DemandRate {
+    /// The greatest of the month's own peak, its ratchets and its minimum demand.
     pub fn billed_kw(&self, usage: &[MonthUsage]) -> f64 {
         let terms =
             self.terms.iter().map(|term| term.share * usage[term.month].peaks_kw[term.gauge]);
@@ -128,26 +145,10 @@ impl DemandRate {
     }
 }
 
-impl Rate {
-    /// For each step, the lowest peak among those that it could raise at a cost.
-    pub fn charged_peaks_kw(&self, usage: &[MonthUsage]) -> Vec<Option<f64>> {
-        let charged = self
-            .months
-            .iter()
-            .flat_map(|month| &month.demands)
-            .filter(|demand| demand.sizes_tiers || !demand.ladder.is_free());
-        let gauges: BTreeSet<(usize, usize)> =
-            charged.flat_map(|demand| &demand.terms).map(|term| (term.month, term.gauge)).collect();
-        let mut peaks: Vec<Option<f64>> = vec![None; self.period.len()];
-        for (month, gauge) in gauges {
-            let peak_kw = usage[month].peaks_kw[gauge];
-            for run in &self.months[month].gauges[gauge].runs {
-                peaks[run.clone()]
-                    .iter_mut()
-                    .filter(|held| held.is_none_or(|other| other > peak_kw))
-                    .for_each(|held| *held = Some(peak_kw));
-            }
-        }
-        peaks
+impl MonthRate {
+    /// The demand that kWh/kW limits are multiplied by.
+    pub fn sizing_kw(&self, usage: &[MonthUsage]) -> f64 {
+        let sizing = self.demands.iter().filter(|demand| demand.sizes_tiers);
+        sizing.map(|demand| demand.billed_kw(usage)).fold(0.0, f64::max)
     }
 }

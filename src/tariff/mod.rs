@@ -8,6 +8,9 @@ mod bill;
 mod charge;
 mod keys;
 mod ladder;
+mod layout;
+mod load;
+mod marginal;
 mod meter;
 mod months;
 mod native;
@@ -18,8 +21,9 @@ mod window;
 
 pub use bill::{Bill, BillItem, MonthBill};
 pub(crate) use charge::Tariff;
-pub(crate) use keys::{MOST_TARIFF_MB, Metering, TariffKeys};
+pub(crate) use keys::{Metering, TariffKeys};
 pub(crate) use ladder::{Ladder, Rung};
+pub(crate) use load::MOST_TARIFF_MB;
 pub(crate) use meter::Usage;
 #[cfg(test)]
 pub(crate) use native::TariffFile;

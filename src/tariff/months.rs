@@ -63,6 +63,7 @@ pub(super) fn billing_months(
     timeline: &Timeline,
     when: &[When],
 ) -> Result<Vec<BillingMonth>, Diagnostic> {
+    // A month opens with the first step of each day on which the meter is read.
     let opens =
         |step: usize| when[step].date > when[step - 1].date && reads.falls_on(when[step].date);
     let starts: Vec<usize> = std::iter::once(0)
@@ -71,22 +72,24 @@ pub(super) fn billing_months(
         .collect();
     let mut months: Vec<Vec<Range<usize>>> =
         starts.windows(2).map(|pair| runs(pair[0]..pair[1], |_| true)).collect();
+
     let starts_on_a_read =
-        reads.falls_on(when[0].date) && Into::<i64>::into(when[0].minute) < timeline.step_minutes;
+        reads.falls_on(when[0].date) && i64::from(when[0].minute) < timeline.step_minutes;
     let after = timeline.wall(timeline.steps);
     let ends_on_a_read = reads.falls_on(after.date()) && after.date() > when[when.len() - 1].date;
+
+    // In a whole year that starts between reads, the last days complete the first month.
     let wraps = timeline.is_whole_year() && !starts_on_a_read && months.len() > 12;
     if wraps && let Some(tail) = months.pop() {
         months[0].extend(tail);
     }
+
     let last = months.len() - 1;
     let month = |(index, runs): (usize, Vec<Range<usize>>)| {
         let longest = runs.iter().max_by_key(|run| run.len()).cloned().unwrap_or_default();
-        let dates =
-            |run: &Range<usize>| (when[run.end - 1].date - when[run.start].date).num_days() + 1;
-        let shared_day = runs.len() > 1 && when[0].day_of_year == when[when.len() - 1].day_of_year;
-        let days = (runs.iter().map(dates).sum::<i64>() - i64::from(shared_day)) as f64;
+        let days = days_in(&runs, when);
         let first = when[longest.start].date;
+        // A billing month is named after the calendar month in which its middle falls.
         let middle = match reads {
             MeterReads::DayOfMonth(1) => first,
             _ if longest.start == 0 && !starts_on_a_read => {
@@ -94,6 +97,7 @@ pub(super) fn billing_months(
             }
             _ => first + Days::new(14),
         };
+
         if days > LONGEST_DAYS {
             return Err(Diagnostic::new(format!(
                 "the billing month from {first} would last {days} days"
@@ -108,6 +112,14 @@ pub(super) fn billing_months(
         months.into_iter().enumerate().map(month).collect::<Result<_, _>>()?;
     name_in_sequence(&mut months);
     Ok(months)
+}
+
+/// The number of dates that a month's steps touch.
+fn days_in(runs: &[Range<usize>], when: &[When]) -> f64 {
+    let dates = |run: &Range<usize>| (when[run.end - 1].date - when[run.start].date).num_days() + 1;
+    // A year that starts during a day ends during the same day, which counts once.
+    let shares_a_day = runs.len() > 1 && when[0].day_of_year == when[when.len() - 1].day_of_year;
+    (runs.iter().map(dates).sum::<i64>() - i64::from(shares_a_day)) as f64
 }
 
 /// Reads near mid-month can put two billing months mostly in one calendar month, and none in the

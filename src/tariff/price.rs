@@ -1,7 +1,5 @@
 //! The biller: the one place where usage becomes money.
 
-use super::keys::Metering;
-use super::ladder::Ladder;
 use super::meter::MonthUsage;
 use super::rate::{MonthRate, PeriodRate, Rate};
 
@@ -19,17 +17,40 @@ pub(super) struct Line<'a> {
     pub month: usize,
     pub kind: Kind,
     pub name: &'a str,
-    /// From 0, where the charge has several.
+    /// The tier's number from 0, if the charge has several.
     pub tier: Option<usize>,
+    /// The kWh or the billed kW.
     pub quantity: Option<f64>,
     pub amount: f64,
 }
 
-impl MonthRate {
-    /// The demand that kWh/kW limits are multiplied by.
-    pub fn sizing_kw(&self, usage: &[MonthUsage]) -> f64 {
-        let sizing = self.demands.iter().filter(|demand| demand.sizes_tiers);
-        sizing.map(|demand| demand.billed_kw(usage)).fold(0.0, f64::max)
+/// Passes one month's lines to a visitor, and keeps tsuccessor total.
+struct MonthLines<'v, V> {
+    month: usize,
+    total: f64,
+    visit: &'v mut V,
+}
+
+impl<'a, V: FnMut(Line<'a>)> MonthLines<'_, V> {
+    fn add(
+        &mut self,
+        kind: Kind,
+        name: &'a str,
+        tier: Option<usize>,
+        quantity: Option<f64>,
+        amount: f64,
+    ) {
+        self.total += amount;
+        (self.visit)(Line { month: self.month, kind, name, tier, quantity, amount });
+    }
+
+    /// Adds what brings `total` up to a minimum charge, if it is below.
+    fn rise_to(&mut self, minimum: Option<f64>, total: f64, name: &'a str) {
+        if let Some(minimum) = minimum
+            && minimum > total
+        {
+            self.add(Kind::Minimum, name, None, None, minimum - total);
+        }
     }
 }
 
@@ -57,15 +78,16 @@ impl Rate {
         let mut billed: Vec<Vec<f64>> =
             usage.iter().map(|month| month.import_kwh.clone()).collect();
         let mut bank = vec![0.0; self.period_names.len()];
-        if self.metering == Some(Metering::Net) {
+        if self.is_net_metered() {
             for ((rate, used), billed) in self.months.iter().zip(usage).zip(&mut billed) {
-                for (period, &heir) in rate.rollover_period.iter().enumerate() {
+                for (period, &successor) in rate.rollover_period.iter().enumerate() {
                     let moved = std::mem::take(&mut bank[period]);
-                    bank[heir] += moved;
+                    bank[successor] += moved;
                 }
                 for (period, billed) in billed.iter_mut().enumerate() {
                     let net = *billed - used.export_kwh[period] - bank[period];
-                    (*billed, bank[period]) = (net.max(0.0), (-net).max(0.0));
+                    *billed = net.max(0.0);
+                    bank[period] = (-net).max(0.0);
                 }
             }
         }
@@ -76,142 +98,85 @@ impl Rate {
     pub(super) fn price<'a>(&'a self, usage: &[MonthUsage], mut visit: impl FnMut(Line<'a>)) {
         let (billed_kwh, banked_kwh) = self.billed_kwh(usage);
         let mut year_total = 0.0;
-        for (month, (rate, used)) in self.months.iter().zip(usage).enumerate() {
-            let mut total = 0.0;
-            let mut add = |kind, name: &'a str, tier, quantity, amount: f64| {
-                total += amount;
-                visit(Line { month, kind, name, tier, quantity, amount });
-                total
-            };
-            let (days, sizing_kw) = (rate.span.days, rate.sizing_kw(usage));
-            // The month's total climbs the tiers, and the periods share each tier pro rata.
-            let mut tiers = |kind, sign: f64, kwh: &[f64], ladder: fn(&PeriodRate) -> &Ladder| {
-                let all: f64 = kwh.iter().sum();
-                for period in
-                    rate.periods.iter().filter(|p| kwh[p.period] > 0.0 && !ladder(p).is_free())
-                {
-                    let (share, tiered) =
-                        (kwh[period.period] / all, ladder(period).tiers().count() > 1);
-                    ladder(period).split(all, days, sizing_kw, |tier, price, part| {
-                        add(
-                            kind,
-                            &self.period_names[period.period],
-                            tiered.then_some(tier),
-                            Some(share * part),
-                            sign * share * part * price,
-                        );
-                    });
+
+        for (index, (month, used)) in self.months.iter().zip(usage).enumerate() {
+            let mut lines = MonthLines { month: index, total: 0.0, visit: &mut visit };
+            let sizing_kw = month.sizing_kw(usage);
+            self.price_tiers(&mut lines, month, Kind::Energy, &billed_kwh[index], sizing_kw);
+            if !self.is_net_metered() {
+                self.price_tiers(&mut lines, month, Kind::Export, &used.export_kwh, sizing_kw);
+            }
+            self.price_spot(&mut lines, used);
+            price_demand(&mut lines, month, usage);
+            for (name, amount) in &month.fixed {
+                lines.add(Kind::Fixed, name, None, None, *amount);
+            }
+            lines.rise_to(month.minimum, lines.total, "Rise to the monthly minimum");
+            year_total += lines.total;
+
+            // What is settled once a year goes on the last month's bill.
+            if index + 1 == self.months.len() {
+                lines.rise_to(self.yearly_minimum, year_total, "Rise to the yearly minimum");
+                let credit = banked_kwh * self.bank_per_kwh;
+                if credit != 0.0 {
+                    lines.add(Kind::Export, "Left in the bank", None, Some(banked_kwh), -credit);
                 }
-            };
-            tiers(Kind::Energy, 1.0, &billed_kwh[month], |period| &period.buy);
-            if self.metering != Some(Metering::Net) {
-                tiers(Kind::Export, -1.0, &used.export_kwh, |period| &period.sell);
             }
-            if self.spot.is_some() {
-                add(
-                    Kind::Energy,
-                    "Energy at each step's price",
-                    None,
-                    Some(used.import_kwh.iter().sum()),
-                    used.spot_cost,
-                );
-            }
-            if used.spot_credit != 0.0 {
-                add(
-                    Kind::Export,
-                    "Energy",
-                    None,
-                    Some(used.export_kwh.iter().sum()),
-                    -used.spot_credit,
-                );
-            }
-            for demand in rate.demands.iter().filter(|demand| !demand.ladder.is_free()) {
-                let tiered = demand.ladder.tiers().count() > 1;
-                demand.ladder.split(demand.billed_kw(usage), days, 0.0, |tier, price, kw| {
-                    add(Kind::Demand, &demand.name, tiered.then_some(tier), Some(kw), kw * price);
+        }
+    }
+
+    /// Prices a month's imports or exports, whose kWh are given by period. The month's total climbs
+    /// the tiers, and the periods share each tier pro rata.
+    fn price_tiers<'a>(
+        &'a self,
+        lines: &mut MonthLines<impl FnMut(Line<'a>)>,
+        month: &MonthRate,
+        kind: Kind,
+        kwh: &[f64],
+        sizing_kw: f64,
+    ) {
+        let total_kwh: f64 = kwh.iter().sum();
+        for PeriodRate { period, buy, sell } in &month.periods {
+            let (ladder, sign) = if kind == Kind::Export { (sell, -1.0) } else { (buy, 1.0) };
+            if kwh[*period] > 0.0 && !ladder.is_free() {
+                let name = &self.period_names[*period];
+                let share = kwh[*period] / total_kwh;
+                let is_tiered = ladder.is_tiered();
+                ladder.split(total_kwh, month.span.days, sizing_kw, |tier, price, tier_kwh| {
+                    let own_kwh = share * tier_kwh;
+                    lines.add(
+                        kind,
+                        name,
+                        is_tiered.then_some(tier),
+                        Some(own_kwh),
+                        sign * own_kwh * price,
+                    );
                 });
             }
-            for (name, amount) in &rate.fixed {
-                add(Kind::Fixed, name, None, None, *amount);
-            }
-            let mut close = |kind, name, quantity, amount: f64, total: &mut f64| {
-                if amount != 0.0 {
-                    *total += amount;
-                    visit(Line { month, kind, name, tier: None, quantity, amount });
-                }
-            };
-            let shortfall = |least: Option<f64>, total: f64| {
-                least.map_or(0.0, |least| (least - total).max(0.0))
-            };
-            close(
-                Kind::Minimum,
-                "Rise to the monthly minimum",
-                None,
-                shortfall(rate.minimum, total),
-                &mut total,
-            );
-            year_total += total;
-            if month + 1 == self.months.len() {
-                close(
-                    Kind::Minimum,
-                    "Rise to the yearly minimum",
-                    None,
-                    shortfall(self.yearly_minimum, year_total),
-                    &mut year_total,
-                );
-                close(
-                    Kind::Export,
-                    "Left in the bank",
-                    Some(banked_kwh),
-                    -banked_kwh * self.bank_per_kwh,
-                    &mut year_total,
-                );
-            }
         }
     }
 
-    /// The $/kWh of one kWh more imported in each step, and of one more exported, at this usage.
-    pub fn marginal_prices(&self, usage: &[MonthUsage]) -> (Vec<f64>, Vec<f64>) {
-        let (mut buy, mut sell) = (vec![0.0; self.period.len()], vec![0.0; self.period.len()]);
-        let (billed_kwh, _) = self.billed_kwh(usage);
-        for ((rate, used), billed) in self.months.iter().zip(usage).zip(billed_kwh) {
-            let mut prices = vec![(0.0, 0.0); self.period_names.len()];
-            for period in &rate.periods {
-                let marginal = |ladder: &Ladder, kwh: &[f64]| {
-                    ladder.marginal(kwh.iter().sum(), rate.span.days, rate.sizing_kw(usage))
-                };
-                let buy = marginal(&period.buy, &billed);
-                let nets = self.metering == Some(Metering::Net);
-                prices[period.period] =
-                    (buy, if nets { buy } else { marginal(&period.sell, &used.export_kwh) });
-            }
-            for (run, period) in &rate.period_runs {
-                buy[run.clone()].fill(prices[*period].0);
-                sell[run.clone()].fill(prices[*period].1);
-            }
-            for step in rate
-                .span
-                .steps()
-                .take_while(|_| self.spot.as_ref().or(self.spot_export.as_ref()).is_some())
-            {
-                let (spot, period) =
-                    (self.spot_prices(&(step..step + 1)), prices[self.period[step]]);
-                (buy[step], sell[step]) = (spot.0 + period.0, spot.1 + period.1);
-            }
+    fn price_spot<'a>(&self, lines: &mut MonthLines<impl FnMut(Line<'a>)>, used: &MonthUsage) {
+        if self.spot.is_some() {
+            let kwh = used.import_kwh.iter().sum();
+            lines.add(Kind::Energy, "Energy at each step's price", None, Some(kwh), used.spot_cost);
         }
-        (buy, sell)
+        if used.spot_credit != 0.0 {
+            let kwh = used.export_kwh.iter().sum();
+            lines.add(Kind::Export, "Energy", None, Some(kwh), -used.spot_credit);
+        }
     }
+}
 
-    /// For each step, the sum of the marginal $/kW of the demand charges that cover it.
-    pub fn demand_prices(&self, usage: &[MonthUsage]) -> Vec<f64> {
-        let mut prices = vec![0.0; self.period.len()];
-        for rate in &self.months {
-            for demand in &rate.demands {
-                let price = demand.ladder.marginal(demand.billed_kw(usage), rate.span.days, 0.0);
-                let steps = rate.gauges[demand.terms[0].gauge].runs.iter().cloned().flatten();
-                steps.for_each(|step| prices[step] += price);
-            }
-        }
-        prices
+fn price_demand<'a>(
+    lines: &mut MonthLines<impl FnMut(Line<'a>)>,
+    month: &'a MonthRate,
+    usage: &[MonthUsage],
+) {
+    for demand in month.demands.iter().filter(|demand| !demand.ladder.is_free()) {
+        let is_tiered = demand.ladder.is_tiered();
+        demand.ladder.split(demand.billed_kw(usage), month.span.days, 0.0, |tier, price, kw| {
+            lines.add(Kind::Demand, &demand.name, is_tiered.then_some(tier), Some(kw), kw * price);
+        });
     }
 }

@@ -10,9 +10,14 @@ pub(crate) struct When {
     pub day_of_year: (u32, u32),
     /// One bit of [`Hours::days`].
     pub day: u8,
+    /// Since midnight.
     pub minute: u32,
 }
 
+pub(super) const MINUTES_PER_DAY: u32 = 1440;
+
+// Sets of days, as the bits of `Hours::days`.
+pub(super) const EVERY_DAY: u8 = u8::MAX;
 pub(crate) const WEEKDAYS: u8 = 0b0001_1111;
 pub(crate) const WEEKENDS: u8 = 0b0110_0000;
 pub(crate) const HOLIDAYS: u8 = 0b1000_0000;
@@ -24,12 +29,13 @@ pub(crate) struct Hours {
     pub season: [(u32, u32); 2],
     /// Bits from Monday to Sunday, then holidays. A holiday is no day of the week.
     pub days: u8,
-    /// From the first minute of the day up to the second. It may wrap round midnight.
+    /// The minute of the day at which it starts, and that at which it ends. It may wrap round midnight.
     pub minutes: [u32; 2],
 }
 
 impl Hours {
-    pub const ALL: Self = Self { season: [(1, 1), (12, 31)], days: u8::MAX, minutes: [0, 1440] };
+    pub const ALL: Self =
+        Self { season: [(1, 1), (12, 31)], days: EVERY_DAY, minutes: [0, MINUTES_PER_DAY] };
 
     pub fn in_season(&self, day: (u32, u32)) -> bool {
         let [first, last] = self.season;
@@ -90,7 +96,7 @@ pub(crate) enum Holiday {
         day: u32,
         observed: bool,
     },
-    /// The nth such weekday of a month, from 1; or the last.
+    /// The nth such weekday of a month, counted from 1. With no `nth`, it is the last.
     Nth {
         month: u32,
         weekday: Weekday,

@@ -7,8 +7,15 @@ use serde::Deserialize;
 /// Overrides by dotted key, in order. Empty text removes the key.
 pub(super) type Sets = serde_json::Map<String, serde_json::Value>;
 
-/// By the figure's name: the published value, and the tolerance in per cent.
-type Tested = BTreeMap<String, [f64; 2]>;
+/// The figures that must be reproduced, by name.
+type Tested = BTreeMap<String, Target>;
+
+/// A file writes this as a pair, such as `[12.33, 0.5]`.
+#[derive(Debug, Deserialize)]
+pub(super) struct Target {
+    pub published: f64,
+    pub tolerance_percent: f64,
+}
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -44,7 +51,7 @@ pub(super) struct Table {
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Check {
     pub case: String,
-    /// In place of the table's.
+    /// The example to run, in place of the table's.
     pub study: Option<String>,
     pub set: Sets,
     /// In place of `set`, for a second run that expressions know as `base`.
@@ -52,15 +59,16 @@ pub(super) struct Check {
     pub solve: Option<Solve>,
     /// The figure that the short report shows.
     pub headline: Option<String>,
-    /// Those that follow from what the publication states.
+    /// The figures that follow from what the publication states.
     pub stated: Tested,
-    /// By reason, those that rest on an input which was assumed or solved from the results.
+    /// By reason, the figures that rest on an input which was assumed or solved from the results.
     pub assumed: BTreeMap<String, Tested>,
     /// By reason, the published values that are not reproduced.
     pub missed: BTreeMap<String, BTreeMap<String, f64>>,
 }
 
-/// Expressions know the value of `key` that makes `zero` zero as `solved`.
+/// A search for the value of `key` at which the expression `zero` is zero. The expressions of the
+/// figures know that value as `solved`.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Solve {

@@ -6,7 +6,7 @@ mod phrases;
 use super::charge::{Basis, Charge, Demand, EnergyPeriod, Ratchet, Recurring, Tariff};
 use super::ladder::{Ladder, Tier};
 use super::months::MeterReads;
-use super::window::{Holiday, Hours, When, Window};
+use super::window::{EVERY_DAY, Holiday, Hours, MINUTES_PER_DAY, When, Window};
 use crate::document::Document;
 use crate::error::{Diagnostic, Error, Result};
 use crate::text;
@@ -24,11 +24,18 @@ pub(super) fn read(name: &str, text: &str) -> Result<Tariff> {
     Error::unless_empty(builder.faults).map(|()| tariff)
 }
 
+/// Turns a file's keys into a tariff. It goes on after a fault, so that all are reported at once.
 struct Builder<'a> {
     document: &'a Document,
     faults: Vec<Diagnostic>,
-    /// The seasons and periods, by name.
-    windows: Vec<(String, Vec<Hours>)>,
+    windows: Vec<NamedHours>,
+}
+
+/// A season or a period.
+#[derive(Clone)]
+struct NamedHours {
+    name: String,
+    hours: Vec<Hours>,
 }
 
 impl Builder<'_> {
@@ -40,14 +47,13 @@ impl Builder<'_> {
         self.keep::<()>(key, Err(Diagnostic::new(problem).help(help)));
     }
 
-    fn tariff(&mut self, file: &TariffFile, file_name: &str) -> Tariff {
+    fn define_seasons_and_periods(&mut self, file: &TariffFile) {
         for (name, text) in &file.seasons {
             let season = self.keep(&format!("seasons.{name}"), phrases::season(text));
-            self.windows.push((
-                name.clone(),
-                vec![Hours { season: season.unwrap_or(Hours::ALL.season), ..Hours::ALL }],
-            ));
+            let hours = vec![Hours { season: season.unwrap_or(Hours::ALL.season), ..Hours::ALL }];
+            self.windows.push(NamedHours { name: name.clone(), hours });
         }
+
         let seasons = self.windows.clone();
         for (name, spans) in &file.periods {
             let key = format!("periods.{name}");
@@ -63,8 +69,11 @@ impl Builder<'_> {
                 .flat_map(|span| self.keep(&key, hours_of(span, &seasons)))
                 .flatten()
                 .collect();
-            self.windows.push((name.clone(), hours));
+            self.windows.push(NamedHours { name: name.clone(), hours });
         }
+    }
+
+    fn charges(&mut self, file: &TariffFile) -> Vec<Charge> {
         let mut charges: Vec<Charge> = Vec::new();
         for (index, keys) in file.energy.iter().enumerate() {
             charges.push(Charge::Energy(self.energy(&format!("energy.{index}"), keys)));
@@ -80,6 +89,12 @@ impl Builder<'_> {
         );
         charges.extend(file.minimum.iter().flat_map(Amount::all).map(Charge::Minimum));
         charges.extend(file.fuel_adjustment_per_kwh.map(Charge::FuelAdjustment));
+        charges
+    }
+
+    fn tariff(&mut self, file: &TariffFile, file_name: &str) -> Tariff {
+        self.define_seasons_and_periods(file);
+        let charges = self.charges(file);
         let holidays = file.holidays.iter().enumerate();
         let mut tariff = Tariff {
             name: text::printable(file.name.as_deref().unwrap_or(file_name)),
@@ -95,11 +110,14 @@ impl Builder<'_> {
                 .unwrap_or_default(),
             warnings: Vec::new(),
         };
+
+        // Unless the file says which demand sizes its kWh/kW tiers, it is the peak of all hours.
         if tariff.periods().any(|period| period.buy.depends_on_demand())
             && !tariff.demands().any(|demand| demand.sizes_tiers)
         {
             tariff.charges.push(Charge::Demand(Demand { sizes_tiers: true, ..Demand::default() }));
         }
+
         if file.energy.is_empty() {
             self.fault(
                 "energy",
@@ -112,6 +130,7 @@ impl Builder<'_> {
         tariff
     }
 
+    /// The hours of the seasons and periods that a key names.
     fn named(&mut self, key: &str, names: Option<&Many<String>>) -> Option<Vec<Hours>> {
         let found: Vec<_> =
             names?.iter().map(|name| find("period or season", name, &self.windows)).collect();
@@ -124,15 +143,15 @@ impl Builder<'_> {
 
     fn ladder(&mut self, key: &str, tiers: Vec<Tier>) -> Ladder {
         let limits: Vec<f64> = tiers.iter().map(|tier| tier.amount).collect();
-        let same_unit =
-            |pair: &[Tier]| (pair[0].daily, pair[0].per_kw) == (pair[1].daily, pair[1].per_kw);
+        let fails_to_rise =
+            |pair: &[Tier]| pair[0].has_unit_of(&pair[1]) && pair[0].amount >= pair[1].amount;
         if limits.iter().position(|limit| limit.is_infinite()) != limits.len().checked_sub(1) {
             self.fault(
                 &format!("{key}.tiers"),
                 "every tier but the last needs a limit, and the last has none",
                 "give each `up_to_…` but in the last tier",
             );
-        } else if tiers.windows(2).any(|pair| same_unit(pair) && pair[0].amount >= pair[1].amount) {
+        } else if tiers.windows(2).any(fails_to_rise) {
             self.fault(
                 &format!("{key}.tiers"),
                 "the tiers' limits do not rise",
@@ -150,6 +169,7 @@ impl Builder<'_> {
                 "give exactly one",
             );
         }
+
         let mut tiers: Vec<Tier> =
             keys.per_kwh.map(|price| Tier::up_to(f64::INFINITY, price)).into_iter().collect();
         for tier in &keys.tiers {
@@ -165,8 +185,8 @@ impl Builder<'_> {
             tiers.push(Tier {
                 price: tier.per_kwh,
                 amount,
-                daily: limits[1].is_some(),
-                per_kw: limits[2].is_some(),
+                daily: tier.up_to_kwh_per_day.is_some(),
+                per_kw: tier.up_to_kwh_per_kw.is_some(),
             });
         }
         EnergyPeriod {
@@ -194,6 +214,7 @@ impl Builder<'_> {
                 Ladder::default()
             }
         };
+
         let mut window = self.window(key, keys.period.as_ref());
         window.except =
             self.named(&format!("{key}.except"), keys.except.as_ref()).unwrap_or_default();
@@ -204,6 +225,7 @@ impl Builder<'_> {
                 "use `per_kw` for a charge on the month's peak",
             );
         }
+
         let ratchets = keys.ratchet.iter().flat_map(Many::iter).map(|ratchet| Ratchet {
             shares: [ratchet.share; 12],
             months: ratchet.months.unwrap_or(11),
@@ -229,10 +251,12 @@ impl Builder<'_> {
         let mut edges: Vec<u32> = tariff
             .periods()
             .flat_map(|period| period.window.edges())
-            .map(|edge| edge % 1440)
+            .map(|edge| edge % MINUTES_PER_DAY)
             .collect();
         edges.sort_unstable();
         edges.dedup();
+
+        // Prices change only at those edges, so each is tried on every kind of day of a leap year.
         let mut used = vec![false; tariff.periods().count()];
         for date in phrases::leap_year() {
             for (day, &minute) in
@@ -244,6 +268,7 @@ impl Builder<'_> {
                 }
             }
         }
+
         for (index, period) in tariff.periods().enumerate().filter(|&(index, _)| !used[index]) {
             let problem = format!(
                 "`{}` never applies, because earlier energy charges take all its hours",
@@ -263,20 +288,23 @@ fn title(name: Option<&str>, kind: &str, period: Option<&Many<String>>) -> Strin
     text::printable(&name.map(str::to_owned).or(periods).unwrap_or(kind.to_owned()))
 }
 
-fn find(kind: &str, name: &str, known: &[(String, Vec<Hours>)]) -> Result<Vec<Hours>, Diagnostic> {
-    known.iter().find(|entry| entry.0 == name).map(|entry| entry.1.clone()).ok_or_else(|| {
-        let names: Vec<&str> = known.iter().map(|entry| entry.0.as_str()).collect();
-        Diagnostic::new(format!("there is no {kind} `{name}`")).help(text::suggest(name, &names))
-    })
+fn find(kind: &str, name: &str, known: &[NamedHours]) -> Result<Vec<Hours>, Diagnostic> {
+    known.iter().find(|entry| entry.name == name).map(|entry| entry.hours.clone()).ok_or_else(
+        || {
+            let names: Vec<&str> = known.iter().map(|entry| entry.name.as_str()).collect();
+            Diagnostic::new(format!("there is no {kind} `{name}`"))
+                .help(text::suggest(name, &names))
+        },
+    )
 }
 
-fn hours_of(span: &Span, seasons: &[(String, Vec<Hours>)]) -> Result<Vec<Hours>, Diagnostic> {
+fn hours_of(span: &Span, seasons: &[NamedHours]) -> Result<Vec<Hours>, Diagnostic> {
     let season = span
         .season
         .as_deref()
         .map_or(Ok(vec![Hours::ALL]), |name| find("season", name, seasons))?[0]
         .season;
-    let days = span.days.as_deref().map_or(Ok(u8::MAX), phrases::days)?;
+    let days = span.days.as_deref().map_or(Ok(EVERY_DAY), phrases::days)?;
     let hours = span.hours.as_deref().map_or(Ok(vec![Hours::ALL.minutes]), phrases::hours)?;
     Ok(hours.into_iter().map(|minutes| Hours { season, days, minutes }).collect())
 }
@@ -287,7 +315,9 @@ fn meter_reads(reads: Option<&Reads>) -> Result<MeterReads, Diagnostic> {
         Some(Reads::Day(day)) => return Ok(MeterReads::DayOfMonth(*day)),
         Some(Reads::Dates(texts)) => texts,
     };
-    let (mut dates, mut yearly) = (Vec::new(), Vec::new());
+
+    let mut dates = Vec::new();
+    let mut yearly = Vec::new();
     for text in texts {
         match phrases::holiday(text)? {
             Holiday::Once(date) => dates.push(date),

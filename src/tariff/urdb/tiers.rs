@@ -6,52 +6,83 @@ use crate::tariff::charge::Tariff;
 use crate::tariff::ladder::{Block, Ladder, Tier};
 use crate::text;
 
+pub(super) const KW_PER_HP: f64 = 0.7457;
+
+/// An energy price above this is more likely to be a slip than to be meant.
+pub(super) const MOST_PLAUSIBLE_PER_KWH: f64 = 1.0;
+
 /// A tier as written.
+#[derive(Clone, Copy)]
 struct Written {
     tier: Tier,
     sell: f64,
     /// Whether `rate` itself, without `adj`, is zero.
-    free: bool,
+    has_no_rate: bool,
 }
 
-/// The ladders for buying and for selling.
+/// The unit of a tier's `max`.
+#[derive(Clone, Copy)]
+struct LimitUnit {
+    daily: bool,
+    per_kw: bool,
+    /// What converts a limit for each hp to one for each kW.
+    factor: f64,
+}
+
+pub(super) struct Ladders {
+    pub buy: Ladder,
+    pub sell: Ladder,
+}
+
 pub(super) fn ladders(
     structure: &str,
     period: usize,
     tiers: &[Fields],
     tariff: &mut Tariff,
-) -> Result<(Ladder, Ladder), Diagnostic> {
-    let place = format!("`{structure}` period {period}");
+) -> Result<Ladders, Diagnostic> {
     let mut written: Vec<Written> = Vec::new();
     for fields in tiers {
         let tier = read(structure, fields, written.last().map(|last| last.tier), tariff)?;
         written.push(tier);
     }
-    let units = |tier: &Tier| (tier.daily, tier.per_kw);
-    let limited = written.iter().map(|w| w.tier).filter(|tier| tier.amount.is_finite());
-    if limited.clone().zip(limited.skip(1)).any(|(a, b)| units(&a) != units(&b)) {
+
+    let limited = written.iter().map(|written| written.tier).filter(|tier| tier.amount.is_finite());
+    if limited.clone().zip(limited.skip(1)).any(|(a, b)| !a.has_unit_of(&b)) {
         tariff.warn(format!(
             "`{structure}` mixes the units of its tiers; check a bill against the utility's"
         ));
     }
-    let build = |price: fn(&Written) -> f64, tariff: &mut Tariff| {
-        let tiers: Vec<(Tier, bool)> =
-            written.iter().map(|w| (Tier { price: price(w), ..w.tier }, w.free)).collect();
-        let mut blocks = blocks(&tiers);
-        check(&place, &blocks)?;
-        if let Some(block) = blocks.last_mut()
-            && let Some(tier) = block.tiers.last_mut()
-        {
-            if tier.amount.is_finite() || block.end.amount.is_finite() {
-                tariff.warn(format!(
-                    "the last tier of `{structure}` has a `max`; it is taken as unlimited"
-                ));
-            }
-            (tier.amount, block.end.amount) = (f64::INFINITY, f64::INFINITY);
+
+    let selling: Vec<Written> = written
+        .iter()
+        .map(|&written| Written { tier: Tier { price: written.sell, ..written.tier }, ..written })
+        .collect();
+    Ok(Ladders {
+        buy: ladder(structure, period, &written, tariff)?,
+        sell: ladder(structure, period, &selling, tariff)?,
+    })
+}
+
+fn ladder(
+    structure: &str,
+    period: usize,
+    tiers: &[Written],
+    tariff: &mut Tariff,
+) -> Result<Ladder, Diagnostic> {
+    let mut blocks = blocks(tiers);
+    check(&format!("`{structure}` period {period}"), &blocks)?;
+    if let Some(block) = blocks.last_mut()
+        && let Some(tier) = block.tiers.last_mut()
+    {
+        if tier.amount.is_finite() || block.end.amount.is_finite() {
+            tariff.warn(format!(
+                "the last tier of `{structure}` has a `max`; it is taken as unlimited"
+            ));
         }
-        Ok(Ladder { blocks })
-    };
-    Ok((build(|w| w.tier.price, tariff)?, build(|w| w.sell, tariff)?))
+        tier.amount = f64::INFINITY;
+        block.end.amount = f64::INFINITY;
+    }
+    Ok(Ladder { blocks })
 }
 
 fn read(
@@ -66,12 +97,13 @@ fn read(
     let is_energy = structure.starts_with("energy");
     let rate = field("rate")?;
     let price = rate.unwrap_or(0.0) + field("adj")?.unwrap_or(0.0);
+
     if rate.is_none() {
         tariff.warn(format!("a tier of `{structure}` has no `rate`, which is taken as 0"));
     }
     if price < 0.0 {
         tariff.warn(format!("`{structure}` has a negative price, which is billed as written"));
-    } else if is_energy && price > 1.0 {
+    } else if is_energy && price > MOST_PLAUSIBLE_PER_KWH {
         tariff.warn(format!(
             "`{structure}` has a price above $1/kWh, which may be a slip; it is billed as written"
         ));
@@ -86,67 +118,78 @@ fn read(
             text::names(unread, "and")
         ));
     }
+
     let unit = fields
         .get("unit")
         .filter(|_| is_energy)
         .map(|unit| unit.as_str().map_or(unit.to_string(), str::to_lowercase));
-    let (daily, per_kw, each) = match unit.as_deref().map(str::trim) {
-        None => before.map_or((false, false, 1.0), |tier| (tier.daily, tier.per_kw, 1.0)),
-        Some("kwh") => (false, false, 1.0),
-        Some("kwh daily") => (true, false, 1.0),
-        Some("kwh/kw") => (false, true, 1.0),
-        Some("kwh/kw daily") => (true, true, 1.0),
+    let LimitUnit { daily, per_kw, factor } =
+        limit_unit(structure, unit.as_deref(), before, tariff)?;
+    let amount = field("max")?.unwrap_or(f64::INFINITY) * factor;
+    Ok(Written {
+        tier: Tier { price, amount, daily, per_kw },
+        sell: field("sell")?.unwrap_or(0.0),
+        has_no_rate: rate.unwrap_or(0.0) == 0.0,
+    })
+}
+
+/// A tier that names no unit has that of the tier before.
+fn limit_unit(
+    structure: &str,
+    name: Option<&str>,
+    before: Option<Tier>,
+    tariff: &mut Tariff,
+) -> Result<LimitUnit, Diagnostic> {
+    let kwh = LimitUnit { daily: false, per_kw: false, factor: 1.0 };
+    Ok(match name.map(str::trim) {
+        None => before.map_or(kwh, |Tier { daily, per_kw, .. }| LimitUnit { daily, per_kw, ..kwh }),
+        Some("kwh") => kwh,
+        Some("kwh daily") => LimitUnit { daily: true, ..kwh },
+        Some("kwh/kw") => LimitUnit { per_kw: true, ..kwh },
+        Some("kwh/kw daily") => LimitUnit { daily: true, per_kw: true, ..kwh },
         Some(unit @ ("kwh/kva" | "kwh/kva daily" | "kwh/hp" | "kwh/hp daily")) => {
             tariff.warn(format!(
                 "tier limits in {unit} are converted at a power factor of 1 and 0.7457 kW to the hp"
             ));
-            (
-                unit.ends_with("daily"),
-                true,
-                if unit.contains("hp") { 1.0 / super::KW_PER_HP } else { 1.0 },
-            )
+            let factor = if unit.contains("hp") { 1.0 / KW_PER_HP } else { 1.0 };
+            LimitUnit { daily: unit.ends_with("daily"), per_kw: true, factor }
         }
         Some(other) => {
             return Err(unknown_unit(structure, other, "kWh, kWh daily, kWh/kW or kWh/kW daily"));
         }
-    };
-    let amount = field("max")?.unwrap_or(f64::INFINITY) * each;
-    Ok(Written {
-        tier: Tier { price, amount, daily, per_kw },
-        sell: field("sell")?.unwrap_or(0.0),
-        free: rate.unwrap_or(0.0) == 0.0,
     })
 }
 
-/// Groups tiers, each with whether its `rate` is zero. A free kWh/kW tier before kWh tiers is a
-/// heading that they subdivide; kWh tiers before the first kWh/kW tier are cut off at its limit.
-fn blocks(tiers: &[(Tier, bool)]) -> Vec<Block> {
-    let is_heading = |index: usize| {
-        tiers[index].0.per_kw
-            && tiers[index].1
-            && tiers.get(index + 1).is_some_and(|next| !next.0.per_kw)
-    };
+/// Groups tiers into blocks.
+///
+/// A kWh/kW tier with no rate that comes before kWh tiers is a heading, which they subdivide. Any
+/// kWh tiers before the first kWh/kW tier are cut off at its limit.
+fn blocks(tiers: &[Written]) -> Vec<Block> {
     let unlimited = Tier::up_to(f64::INFINITY, 0.0);
     let mut blocks: Vec<Block> = Vec::new();
-    let mut open = false;
-    for (index, &(tier, _)) in tiers.iter().enumerate() {
-        let first_per_kw = tier.per_kw && tiers[..index].iter().all(|earlier| !earlier.0.per_kw);
+    let mut is_under_heading = false;
+    for (index, &Written { tier, has_no_rate, .. }) in tiers.iter().enumerate() {
+        let precedes_kwh = tiers.get(index + 1).is_some_and(|next| !next.tier.per_kw);
+        let is_heading = tier.per_kw && has_no_rate && precedes_kwh;
+        let is_first_per_kw =
+            tier.per_kw && tiers[..index].iter().all(|earlier| !earlier.tier.per_kw);
         match blocks.last_mut() {
-            _ if is_heading(index) => {
+            _ if is_heading => {
                 blocks.push(Block { end: tier, tiers: Vec::new(), restarts: index > 0 })
             }
-            Some(block) if first_per_kw => {
+            Some(block) if is_first_per_kw => {
                 block.end = tier;
                 blocks.push(Block { end: unlimited, tiers: vec![tier], restarts: false });
             }
-            Some(block) if !(open && tier.per_kw) => block.tiers.push(tier),
+            Some(block) if !(is_under_heading && tier.per_kw) => block.tiers.push(tier),
             _ => blocks.push(Block { end: unlimited, tiers: vec![tier], restarts: false }),
         }
-        open = is_heading(index) || (open && !tier.per_kw);
+        is_under_heading = is_heading || (is_under_heading && !tier.per_kw);
     }
     blocks
 }
 
+/// Fails unless every tier can be reached, and the limits of each unit rise.
 fn check(place: &str, blocks: &[Block]) -> Result<(), Diagnostic> {
     let fault =
         |problem: &str, help: &str| Err(Diagnostic::new(format!("{place} {problem}")).help(help));
@@ -162,6 +205,7 @@ fn check(place: &str, blocks: &[Block]) -> Result<(), Diagnostic> {
             "`max` is the cumulative upper limit, not the tier's width; check its unit too",
         )
     };
+
     let mut per_kw_limits = Vec::new();
     for (index, block) in blocks.iter().enumerate() {
         let has_end = block.end.amount.is_finite();
@@ -172,9 +216,7 @@ fn check(place: &str, blocks: &[Block]) -> Result<(), Diagnostic> {
             return unreachable();
         }
         for (position, tier) in block.tiers.iter().enumerate() {
-            let before = block.tiers[..position]
-                .iter()
-                .rfind(|other| (other.daily, other.per_kw) == (tier.daily, tier.per_kw));
+            let before = block.tiers[..position].iter().rfind(|other| other.has_unit_of(tier));
             if tier.amount.is_infinite() && position + 1 < block.tiers.len() {
                 return unreachable();
             } else if tier.amount < 0.0 || before.is_some_and(|before| before.amount >= tier.amount)

@@ -13,7 +13,7 @@ use super::problem::{Block, DemandCharge, Group, PeakShare, Problem, TierLine};
 use super::step::{Capacities, FORBIDDEN, Step};
 use crate::dispatch::fleet::Service;
 use crate::site::Site;
-use crate::tariff::{DemandRate, Ladder, Metering, MonthRate, Rate, Usage};
+use crate::tariff::{DemandRate, Ladder, MonthRate, Rate, Usage};
 
 /// Beyond this many gauges in a month, as with daily charges, the search is slower than the LP.
 const MOST_GAUGES: usize = 8;
@@ -242,11 +242,10 @@ impl Bank {
 
 fn add_energy_prices(problem: &mut Problem, site: &Site, usage: &Usage) -> Option<()> {
     let rate = &site.rate;
-    let has_spot_prices = rate.spot.is_some() || rate.spot_export.is_some();
-    if rate.netting.steps > 1 && has_spot_prices {
+    if rate.netting.steps > 1 && rate.has_spot_prices() {
         return None;
     }
-    let is_net_metered = rate.metering == Some(Metering::Net);
+    let is_net_metered = rate.is_net_metered();
     let mut bank = Bank { lowest_per_kwh: vec![f64::INFINITY; rate.period_names.len()] };
 
     for (month, used) in rate.months.iter().zip(usage) {
