@@ -15,7 +15,7 @@ use crate::examples::Kind;
 pub use crate::report::study::table::Cells;
 use crate::run::Billed;
 use crate::scenario::{Scenario, ScenarioFile};
-use crate::source::{Override, Shelf, Source, locked};
+use crate::source::{FileStore, JobContext, Override, Source, locked};
 use crate::study::{self, Analysis, Definition, Findings, Study, Vary};
 
 /// As much as a program's first thread has.
@@ -34,7 +34,7 @@ struct Request {
 pub struct Job {
     request: Request,
     attached: Vec<(String, Arc<[u8]>)>,
-    shelf: Shelf,
+    context: JobContext,
 }
 
 /// Does some work on threads of its own, so that a forked process is not left waiting for its
@@ -79,13 +79,13 @@ impl Job {
         let attached: Vec<(String, Arc<[u8]>)> =
             files.into_iter().map(|(name, bytes)| (name, bytes.into())).collect();
         let held = attached.iter().map(|(name, bytes)| (name.clone(), Ok(bytes.clone())));
-        let shelf = Shelf::holding(held.collect(), false);
-        Ok(Self { request: serde_json::from_str(request).map_err(unusable)?, attached, shelf })
+        let context = JobContext::with_files(FileStore::cached(held.collect()));
+        Ok(Self { request: serde_json::from_str(request).map_err(unusable)?, attached, context })
     }
 
     /// Has it stop before its next case or year.
     pub fn abandon(&self) {
-        self.shelf.abandon();
+        self.context.cancel.cancel();
     }
 
     fn subject(&self) -> &str {
@@ -94,8 +94,8 @@ impl Job {
 
     fn scenario(&self) -> Result<Scenario> {
         let mut scenario = match &self.request.subject {
-            Some(path) => Scenario::of(Source::find(path, None, Kind::Scenario, &self.shelf)?)?,
-            None => Scenario::blank("the arguments", self.shelf.clone()),
+            Some(path) => Scenario::of(Source::find(path, None, Kind::Scenario, &self.context)?)?,
+            None => Scenario::blank("the arguments", self.context.clone()),
         };
         self.request.sets.iter().try_for_each(|change| scenario.apply(change))?;
         Ok(scenario)
@@ -103,7 +103,7 @@ impl Job {
 
     fn study(&self) -> Result<Study> {
         let mut definition =
-            Definition::load(self.subject().as_ref(), Analysis::Sweep, &self.shelf)?;
+            Definition::load(self.subject().as_ref(), Analysis::Sweep, &self.context)?;
         definition.sets.extend(self.request.sets.iter().cloned());
         self.request.vary.iter().for_each(|vary| definition.vary(vary.clone()));
         definition.keys.metrics = self.request.metrics.clone().or(definition.keys.metrics);
@@ -128,19 +128,19 @@ impl Job {
     /// As `hph cost`.
     pub fn cost(&self) -> Result<Product> {
         let mut study =
-            CostStudy::of(Source::find(self.subject(), None, Kind::Study, &self.shelf)?)?;
+            CostStudy::of(Source::find(self.subject(), None, Kind::Study, &self.context)?)?;
         self.request.sets.iter().for_each(|change| study.apply(change));
         Ok(Product(Made::Cost(study.run()?.into())))
     }
 
     /// As `hph sweep`.
     pub fn sweep(&self) -> Result<Product> {
-        Ok(self.found(self.study()?.run_with(self.shelf.clone(), None, &())?))
+        Ok(self.found(self.study()?.run_with(self.context.clone(), None, &())?))
     }
 
     /// The same sweep, for workers to run.
     pub fn gathering(&self) -> Result<Gathering> {
-        let started = study::Gathering::start(&self.study()?.definition, self.shelf.clone())?;
+        let started = study::Gathering::start(&self.study()?.definition, self.context.clone())?;
         Ok(Gathering {
             cases: started.cases.count,
             is_slow: started.is_slow,
@@ -191,6 +191,6 @@ impl Worker {
 
     /// Has it stop before its next case.
     pub fn abandon(&self) {
-        self.0.shelf.abandon();
+        self.0.context.cancel.cancel();
     }
 }

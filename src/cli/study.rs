@@ -9,7 +9,7 @@ use super::console;
 use super::options::{Output, Overrides, StrategyFlag, parse_override};
 use super::progress::Progress;
 use crate::error::{Error, Result};
-use crate::source::Shelf;
+use crate::source::JobContext;
 use crate::study::{Analysis, Shard, Study, Vary};
 use crate::{report, text};
 
@@ -137,7 +137,7 @@ impl Common {
         }
         let path = self.output.folder(&name);
         let progress = Progress::new(path.as_deref());
-        let findings = study.run_with(Shelf::keeping(), path.as_deref(), &progress);
+        let findings = study.run_with(JobContext::caching(), path.as_deref(), &progress);
         let folder = progress.finish();
         let findings = findings?;
         console::warnings(findings.warnings());

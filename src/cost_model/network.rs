@@ -151,7 +151,7 @@ impl<'a> Member<'a> {
 
         let folder = network.folder.as_deref();
         let typed =
-            Source::find(&keys.study, folder, Kind::Study, &network.shelf).map_err(|error| {
+            Source::find(&keys.study, folder, Kind::Study, &network.context).map_err(|error| {
                 let faults = error.diagnostics();
                 faults.iter().map(|fault| fault.clone().at(&place)).collect::<Vec<_>>()
             })?;

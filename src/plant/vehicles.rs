@@ -63,7 +63,7 @@ const RETAIL_DAYS: [f64; 7] = [13.36, 13.72, 14.28, 15.12, 15.36, 13.71, 14.44];
 const DEPOT_DAYS: [f64; 7] = [1.0, 1.0, 1.0, 1.0, 1.0, 0.7, 0.5];
 
 /// The demand in each hour, weekday and month, over the mean of its kind.
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub(crate) struct Weights([Vec<f64>; 3]);
 
 impl Vehicles {

@@ -117,16 +117,16 @@ impl Operated {
 
     /// Dispatches the case under some conditions, unless a case that differs only in its finance already has.
     pub fn at(case: &Case, strategy: Strategy, conditions: &Conditions) -> Result<Arc<Self>> {
-        let key = |what: &str, conditions: &Conditions| {
-            format!("{what} {} {conditions:?} {}", strategy.name(), case.physics)
+        let key = |what: &'static str, conditions: &Conditions| {
+            (what, strategy.name(), format!("{conditions:?}"), &case.physics)
         };
         let operate = || {
-            case.shelf.carry_on()?;
+            case.cancel.check()?;
             let site = conditions.site(&case.site);
             let intend = || strategy.intend(&site, &case.plan);
             let intended =
                 match conditions.apart_from_luck().filter(|_| strategy != Strategy::Forecast) {
-                    Some(alike) => case.shelf.made(|| key("plan", &alike), intend),
+                    Some(alike) => case.memo.get_or_make(key("plan", &alike), intend),
                     None => intend(),
                 };
             let schedule = case.audited(&site, strategy, strategy.meet(&site, intended?))?;
@@ -136,7 +136,7 @@ impl Operated {
                 Self::in_year(case, &site, strategy, &schedule)
             }))
         };
-        case.shelf.made(|| key("dispatch", conditions), operate)
+        case.memo.get_or_make(key("dispatch", conditions), operate)
     }
 
     pub fn value(self: &Arc<Self>, case: &Case, strategy: Strategy) -> Result<Valued> {

@@ -37,8 +37,8 @@ impl Run {
         let (site, schedule) = (&case.site, case.dispatch(strategy)?);
         let operated = Arc::new(Operated::of(case, strategy, &schedule)?);
         // Years that differ only in their failures share a plan.
-        let shelved = Case { shelf: case.shelf.or_keeping(), ..case.clone() };
-        let Valued { summary, warnings, statements } = operated.value(&shelved, strategy)?;
+        let memoised = Case { memo: case.memo.or_keeping(), ..case.clone() };
+        let Valued { summary, warnings, statements } = operated.value(&memoised, strategy)?;
         let table = Table::of(case, &schedule, &operated.backup_hours);
         let month_steps = site.rate.months.iter().map(|month| month.span.runs.clone()).collect();
         Ok(Self {

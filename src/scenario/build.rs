@@ -99,7 +99,8 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
         warnings: builder.warnings,
         resolved,
         physics,
-        shelf: scenario.shelf.clone(),
+        memo: scenario.context.memo.clone(),
+        cancel: scenario.context.cancel.clone(),
     })
 }
 

@@ -7,7 +7,7 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::finance::Escalation;
 use crate::plant::GridOutage;
 use crate::site::Site;
-use crate::source::Shelf;
+use crate::source::{CancelToken, Memo};
 
 /// A checked scenario.
 #[derive(Clone, Debug)]
@@ -28,7 +28,8 @@ pub(crate) struct Case {
     pub resolved: Resolved,
     /// All that the dispatch depends on, and where one that has been made may be.
     pub physics: String,
-    pub shelf: Shelf,
+    pub memo: Memo,
+    pub cancel: CancelToken,
 }
 
 impl Case {

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use serde::Serialize;
+
 use crate::document::Key;
 use crate::error::Diagnostic;
 use crate::examples;
@@ -17,6 +19,10 @@ pub(super) struct Input {
     pub name: String,
     pub bytes: Arc<[u8]>,
 }
+
+/// The memo's key for the bytes of the built-in file of this name.
+#[derive(Serialize)]
+struct BuiltIn<'a>(&'a str);
 
 /// A path in the file is relative to the file. One in an override is looked for beside any study
 /// that made it, then in the working folder, and then beside the file.
@@ -38,20 +44,21 @@ pub(super) fn read(
         .collect();
     let built_in = |name: String, text: &'static str| {
         let bytes =
-            scenario.shelf.made(|| format!("built-in {name}"), || Arc::from(text.as_bytes()));
+            scenario.context.memo.get_or_make(BuiltIn(&name), || Arc::from(text.as_bytes()));
         Found { name, bytes }
     };
     let profile = examples::profile(path).filter(|_| scenario.folder.is_none());
     let tariff = examples::tariff(path).filter(|_| key[0] == "tariff");
-    let Found { name, bytes } = match (scenario.shelf.first(&places, most_mb), profile, tariff) {
-        (Ok(found), ..) => found,
-        (Err(Unread { is_absent: true, .. }), Some((name, text)), _) => {
-            built_in(name.to_owned(), text)
-        }
-        (Err(Unread { is_absent: true, .. }), _, Some(tariff)) => {
-            built_in(format!("{}.toml", tariff.name), tariff.text)
-        }
-        (Err(unread), ..) => return Err(unread.fault),
-    };
+    let Found { name, bytes } =
+        match (scenario.context.files.first(&places, most_mb), profile, tariff) {
+            (Ok(found), ..) => found,
+            (Err(Unread { is_absent: true, .. }), Some((name, text)), _) => {
+                built_in(name.to_owned(), text)
+            }
+            (Err(Unread { is_absent: true, .. }), _, Some(tariff)) => {
+                built_in(format!("{}.toml", tariff.name), tariff.text)
+            }
+            (Err(unread), ..) => return Err(unread.fault),
+        };
     Ok(Input { key, name, bytes })
 }

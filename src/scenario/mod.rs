@@ -21,7 +21,7 @@ pub(crate) use resolved::Resolved;
 use crate::document::Document;
 use crate::error::{Diagnostic, Result};
 use crate::examples::Kind;
-use crate::source::{Override, Shelf, Source};
+use crate::source::{JobContext, Override, Source};
 
 /// Whether a dotted key changes only what a dispatch is worth, and not the dispatch. Emissions
 /// that are hourly or steer it are the exception.
@@ -64,9 +64,9 @@ impl Scenario {
     }
 
     /// A scenario to be made of overrides alone.
-    pub(crate) fn blank(name: &str, shelf: Shelf) -> Self {
+    pub(crate) fn blank(name: &str, context: JobContext) -> Self {
         let source = Source::new(Document::empty(name), Some(Path::new("")), "bill");
-        Self { source: Source { shelf, ..source } }
+        Self { source: Source { context, ..source } }
     }
 
     /// Overrides a key, as `--set key=value` does: `set("fuel_cell.capacity_kw", "150")`.

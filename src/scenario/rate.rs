@@ -28,11 +28,11 @@ impl Builder<'_> {
         let mut tariff = if let Some(path) = &keys.file {
             let input = self.open(document::split("tariff.file"), path, MOST_TARIFF_MB)?;
             self.scenario
-                .shelf
-                .made(
-                    || format!("tariff {} {:?}", input.name, keys.record),
-                    || Tariff::read(&input.name, &input.bytes, keys.record.as_ref()),
-                )
+                .context
+                .memo
+                .get_or_make((&input.name, &keys.record), || {
+                    Tariff::read(&input.name, &input.bytes, keys.record.as_ref())
+                })
                 .map_err(|error| self.faults.extend_from_slice(error.diagnostics()))
                 .ok()?
         } else {
@@ -52,24 +52,15 @@ impl Builder<'_> {
         let unscaled = TariffKeys { energy_scale: None, demand_scale: None, ..keys.clone() };
         tariff.metering = keys.metering.or(tariff.metering);
         self.warnings.append(&mut tariff.warnings);
-        let (on, names) = (
-            on?,
-            self.inputs.iter().filter(|input| input.key[0] == "tariff").map(|input| &input.name),
-        );
+        let on = on?;
+        let tariff_inputs = self.inputs.iter().filter(|input| input.key[0] == "tariff");
+        let file_names: Vec<&String> = tariff_inputs.map(|input| &input.name).collect();
         let lay = || {
             let mut warnings = Vec::new();
             (Rate::new(&tariff, export, on, &mut warnings), warnings)
         };
-        let (rate, warnings) = self.scenario.shelf.made(
-            || {
-                format!(
-                    "rate {unscaled:?} {:?} {:?} {on:?}",
-                    names.collect::<Vec<_>>(),
-                    self.calendar
-                )
-            },
-            lay,
-        );
+        let memo_key = (&unscaled, file_names, &self.calendar, on);
+        let (rate, warnings) = self.scenario.context.memo.get_or_make(memo_key, lay);
         self.warnings.extend(warnings);
         let mut rate = self.keep("tariff.file", rate)?;
         rate.scale(keys.energy_scale.unwrap_or(1.0), keys.demand_scale.unwrap_or(1.0));

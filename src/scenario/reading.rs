@@ -2,16 +2,29 @@
 
 use std::sync::Arc;
 
+use serde::Serialize;
+
 use super::build::Builder;
 use super::files::{self, Input};
 use crate::document::{self, Key};
-use crate::series::{self, MOST_FILE_MB, Quantity, Reading, Series, Sheet, Timeline};
+use crate::series::{
+    self, Calendar, MOST_FILE_MB, Quantity, Reading, Series, SeriesFile, Sheet, Timeline,
+};
 
 /// A series' file, with the scale still to apply and what tells it from any other.
 pub(super) struct Read {
     pub reading: Arc<Reading>,
     scale: f64,
-    source: String,
+    key: ReadingKey,
+}
+
+/// All that a [`Reading`] depends on. Within one job, a file's name stands for its contents.
+#[derive(Serialize)]
+struct ReadingKey {
+    file_name: String,
+    keys: SeriesFile,
+    quantity: Quantity,
+    calendar: Calendar,
 }
 
 impl Builder<'_> {
@@ -35,16 +48,21 @@ impl Builder<'_> {
             !matches!(quantity, Quantity::Price | Quantity::Intensity)
                 && keys.annual_total.is_none()
         });
-        let source = format!("{} {keys:?} {quantity:?} {:?}", input.name, self.calendar);
+        let memo_key = ReadingKey {
+            file_name: input.name.clone(),
+            keys: keys.clone(),
+            quantity,
+            calendar: self.calendar.clone(),
+        };
         let read = || {
             let sheet = Sheet::open(&input.name, &input.bytes, keys.sheet.as_deref())?;
             series::read(&sheet, &keys, quantity, &self.calendar).map(Arc::new)
         };
-        let reading = self.scenario.shelf.made(|| format!("reading {source}"), read);
+        let reading = self.scenario.context.memo.get_or_make(&memo_key, read);
         Some(Read {
             reading: self.keep(&key.join("."), reading)?,
             scale: scale.unwrap_or(1.0),
-            source,
+            key: memo_key,
         })
     }
 
@@ -63,8 +81,7 @@ impl Builder<'_> {
             let mut warnings = Vec::new();
             (series::align(&read.reading, &keys, on, &mut warnings), warnings)
         };
-        let (values, warnings) =
-            self.scenario.shelf.made(|| format!("aligned {} {on:?}", read.source), align);
+        let (values, warnings) = self.scenario.context.memo.get_or_make((&read.key, on), align);
         self.warnings.extend(warnings);
         let mut values = self.keep(&key.join("."), values)?;
         values.iter_mut().for_each(|value| *value *= read.scale);

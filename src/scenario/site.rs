@@ -192,10 +192,12 @@ impl Builder<'_> {
             None => {
                 let (on, amounts) =
                     (on?, [vehicles.count, vehicles.kg_per_year_each, vehicles.kg_per_day]);
-                Some(self.scenario.shelf.made(
-                    || format!("fleet {amounts:?} {pattern:?} {on:?}"),
-                    || vehicles.kg_per_h(&pattern, on),
-                ))
+                Some(
+                    self.scenario
+                        .context
+                        .memo
+                        .get_or_make((amounts, &pattern, on), || vehicles.kg_per_h(&pattern, on)),
+                )
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Datelike, Months, NaiveDate, NaiveDateTime, Offset, TimeZone};
 use chrono_tz::Tz;
+use serde::Serialize;
 
 /// Minutes since 1970 in the site's standard time, which has no skipped or repeated hour.
 pub(crate) type Minute = i64;
@@ -33,7 +34,7 @@ pub(super) fn show(minute: Minute) -> String {
 }
 
 /// How far the wall clock is ahead of standard time, and when.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Clock {
     /// From each instant on, the wall clock is this many minutes ahead. In order.
     shifts: Vec<(Minute, Minute)>,

@@ -1,11 +1,12 @@
 //! The steps that a run is made of.
 
 use chrono::NaiveDateTime;
+use serde::Serialize;
 
 use super::clock::{Clock, Minute, minute_of, moment, show, year_after};
 
 /// Equal steps with no gap. A step is named by its start.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct Timeline {
     pub start: Minute,
     pub step_minutes: Minute,

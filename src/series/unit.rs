@@ -1,10 +1,12 @@
 //! Units of a series, as written in a key or in a column's heading.
 
+use serde::Serialize;
+
 use crate::error::Diagnostic;
 use crate::text;
 
 /// What a series measures. Inside hph each has one unit: kW, kg/h, $/kWh, kg/kWh or a pure number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum Quantity {
     Electricity,
     Heat,

@@ -1,14 +1,19 @@
 //! A scenario or a cost study as typed: a file or a built-in example, with its overrides.
 
+mod cancel_token;
+mod file_store;
+mod memo;
 mod overrides;
-mod shelf;
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-pub(crate) use shelf::{Found, NOT_SENT, Shelf, Unread, locked};
 
+pub(crate) use self::cancel_token::CancelToken;
+pub(crate) use self::file_store::{FileStore, Files, Found, NOT_SENT, Unread};
+pub(crate) use self::memo::Memo;
 use crate::document::{self, Document};
 use crate::error::{Diagnostic, Result};
 use crate::examples::{EXAMPLES, Kind};
@@ -20,6 +25,31 @@ const MOST_MB: u64 = 16;
 pub(crate) const STUDY_TABLES: [&str; 4] =
     ["plant", "network", "pathway", "distributed_generation"];
 
+/// What all the cases of one job share. The default, for a single run, keeps nothing.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct JobContext {
+    pub files: FileStore,
+    pub memo: Memo,
+    pub cancel: CancelToken,
+}
+
+impl JobContext {
+    /// For a job of many cases, which reads each file once and reuses its results.
+    pub fn caching() -> Self {
+        Self::with_files(FileStore::cached(Files::new()))
+    }
+
+    /// The same, with files from this store.
+    pub fn with_files(files: FileStore) -> Self {
+        Self { files, memo: Memo::keeping(), cancel: CancelToken::default() }
+    }
+}
+
+/// Takes a lock even if a thread panicked while holding it, as one failed case must not stop the rest.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub document: Document,
@@ -29,7 +59,7 @@ pub(crate) struct Source {
     pub stem: String,
     /// Where the study that overrides it is, if that is a file.
     pub study_folder: Option<PathBuf>,
-    pub shelf: Shelf,
+    pub context: JobContext,
 }
 
 /// A change to one key. It has no value if it removes the key.
@@ -68,7 +98,7 @@ impl Source {
     /// Reads a file or, if there is none at that path, the built-in example of that name. `wanted`
     /// only words the error.
     pub fn load(path: &Path, wanted: Kind) -> Result<Self> {
-        Self::find(path, None, wanted, &Shelf::default())
+        Self::find(path, None, wanted, &JobContext::default())
     }
 
     /// The same for a path that another file names, which is looked for in its folder first.
@@ -76,12 +106,12 @@ impl Source {
         path: impl AsRef<Path>,
         folder: Option<&Path>,
         wanted: Kind,
-        shelf: &Shelf,
+        context: &JobContext,
     ) -> Result<Self> {
         let path = path.as_ref();
         let places: Vec<PathBuf> =
             folder.map(|folder| folder.join(path)).into_iter().chain([path.to_owned()]).collect();
-        let source = match shelf.first(&places, MOST_MB) {
+        let source = match context.files.first(&places, MOST_MB) {
             Ok(Found { name, bytes }) => {
                 let stem = path.file_stem().unwrap_or_default().to_string_lossy();
                 Self::new(
@@ -94,7 +124,7 @@ impl Source {
             Err(Unread { is_absent: true, .. }) => Self::example(&path.to_string_lossy(), wanted)?,
             Err(unread) => return Err(unread.fault.into()),
         };
-        Ok(Self { shelf: shelf.clone(), ..source })
+        Ok(Self { context: context.clone(), ..source })
     }
 
     pub fn new(document: Document, folder: Option<&Path>, stem: &str) -> Self {
@@ -103,7 +133,7 @@ impl Source {
             folder: folder.map(Path::to_owned),
             stem: stem.to_owned(),
             study_folder: None,
-            shelf: Shelf::default(),
+            context: JobContext::default(),
         }
     }
 

@@ -16,7 +16,7 @@ use super::values::Cell;
 use crate::error::{self, Diagnostic, Error, Result};
 use crate::examples::Kind;
 use crate::run::{Outcome, Subject};
-use crate::source::{Override, Shelf, Source, locked};
+use crate::source::{JobContext, Override, Source, locked};
 use crate::{document, text};
 
 /// The key whose values are scenarios or cost studies.
@@ -42,7 +42,7 @@ impl Watcher for () {}
 pub(super) struct Bench<'a> {
     pub definition: &'a Definition,
     pub watcher: &'a dyn Watcher,
-    pub shelf: Shelf,
+    pub context: JobContext,
     folder: Option<&'a Path>,
     /// What tells its journal from those of the study's other shards.
     pub shard: String,
@@ -59,7 +59,7 @@ pub(super) struct Bench<'a> {
 impl<'a> Bench<'a> {
     pub fn new(
         definition: &'a Definition,
-        shelf: Shelf,
+        context: JobContext,
         folder: Option<&'a Path>,
         watcher: &'a dyn Watcher,
     ) -> Result<Self> {
@@ -76,7 +76,7 @@ impl<'a> Bench<'a> {
         Ok(Self {
             definition,
             watcher,
-            shelf,
+            context,
             folder,
             shard: String::new(),
             journal: None,
@@ -112,13 +112,13 @@ impl<'a> Bench<'a> {
         let name = chosen.unwrap_or(&self.definition.keys.scenario);
         let load = || {
             let folder = self.definition.folder.as_deref();
-            let source = Source::find(name, folder, Kind::Scenario, &self.shelf)?;
+            let source = Source::find(name, folder, Kind::Scenario, &self.context)?;
             let mut subject =
                 Subject::of(Source { study_folder: folder.map(Path::to_owned), ..source })?;
             self.definition.sets.iter().try_for_each(|change| subject.apply(change))?;
             Ok::<_, Error>(subject)
         };
-        let mut subject = self.shelf.made(|| format!("subject {name}"), load)?;
+        let mut subject = self.context.memo.get_or_make(name, load)?;
         changes
             .iter()
             .filter(|change| change.key != SCENARIO)
@@ -156,7 +156,7 @@ impl<'a> Bench<'a> {
 
     /// Of the study, and the names and contents of its files, wherever those are.
     pub fn fingerprint(&self) -> String {
-        let found = self.shelf.files().into_iter().filter_map(|(path, bytes)| {
+        let found = self.context.files.all().into_iter().filter_map(|(path, bytes)| {
             let name = Path::new(&path).file_name()?.to_string_lossy().into_owned();
             Some((name, document::sha256(&bytes.ok()?)))
         });
@@ -252,7 +252,7 @@ impl<'a> Bench<'a> {
     }
 
     pub fn carry_on(&self) -> Result<()> {
-        self.shelf.carry_on()
+        self.context.cancel.check()
     }
 
     /// Fails if no case has a value of the first metric.

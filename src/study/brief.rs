@@ -11,7 +11,7 @@ use super::values::MOST_SHARED_CASES;
 use super::{montecarlo, sweep};
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Result};
-use crate::source::Shelf;
+use crate::source::JobContext;
 
 /// A study once it is checked. Shards store it, so a field may only be added, with a default.
 #[derive(Clone, Deserialize, Serialize)]
@@ -49,8 +49,8 @@ impl Brief {
     }
 
     /// A bench as that one was, which keeps no journal.
-    pub fn bench(&self, shelf: Shelf) -> Result<Bench<'_>> {
-        let mut bench = Bench::new(&self.definition, shelf, None, &())?;
+    pub fn bench(&self, context: JobContext) -> Result<Bench<'_>> {
+        let mut bench = Bench::new(&self.definition, context, None, &())?;
         let place = |name: &String| bench.columns.iter().position(|column| column == name);
         let metrics = self.metrics.iter().map(place).collect::<Option<Vec<usize>>>();
         bench.metrics = metrics
@@ -62,7 +62,7 @@ impl Brief {
 
     /// From a row for each case, in order.
     pub fn findings(&self, cases: Cases, rows: Vec<Row>) -> Result<Findings> {
-        let bench = self.bench(Shelf::default())?;
+        let bench = self.bench(JobContext::default())?;
         let answer = match self.definition.analysis {
             Analysis::Montecarlo => montecarlo::answer(&bench, &cases, &rows)?,
             _ => sweep::answer(&bench, &rows),

@@ -14,7 +14,7 @@ use super::definition::Definition;
 use super::findings::Findings;
 use super::journal::{self, Row};
 use crate::error::{Diagnostic, Error, Result};
-use crate::source::{NOT_SENT, Shelf, Unread};
+use crate::source::{FileStore, Files, JobContext, NOT_SENT, Unread};
 
 /// All that a worker needs.
 #[derive(Deserialize, Serialize)]
@@ -33,19 +33,19 @@ enum Packed {
 pub(crate) struct Gathering {
     brief: Brief,
     pub cases: Cases,
-    shelf: Shelf,
+    context: JobContext,
     rows: Vec<Option<Row>>,
     pub is_slow: bool,
 }
 
 impl Gathering {
     /// Checks the study, and reads its files.
-    pub fn start(definition: &Definition, shelf: Shelf) -> Result<Self> {
-        let mut bench = Bench::new(definition, shelf.clone(), None, &())?;
+    pub fn start(definition: &Definition, context: JobContext) -> Result<Self> {
+        let mut bench = Bench::new(definition, context.clone(), None, &())?;
         let cases = brief::cases(definition)?;
         bench.prepare(&cases)?;
         let (brief, rows) = (Brief::of(&bench), vec![None; cases.count]);
-        Ok(Self { brief, cases, shelf, rows, is_slow: bench.is_slow })
+        Ok(Self { brief, cases, context, rows, is_slow: bench.is_slow })
     }
 
     /// For [`Worker::unpack`].
@@ -56,13 +56,13 @@ impl Gathering {
                 (path, Packed::Unread { message, help, is_absent })
             }
         };
-        let files = self.shelf.files().into_iter().map(pack).collect();
+        let files = self.context.files.all().into_iter().map(pack).collect();
         serde_json::to_string(&Parcel { brief: self.brief.clone(), files }).map_err(Error::internal)
     }
 
     /// Takes what [`Worker::rows`] gave. A case that needed a file which only it names is run here.
     pub fn take(&mut self, lines: &str) -> Result<()> {
-        let bench = self.brief.bench(self.shelf.clone())?;
+        let bench = self.brief.bench(self.context.clone())?;
         let places = journal::places(&bench.columns, &self.brief.columns);
         for line in lines.lines() {
             let parsed =
@@ -91,7 +91,7 @@ impl Gathering {
 pub(crate) struct Worker {
     brief: Brief,
     cases: Cases,
-    pub shelf: Shelf,
+    pub context: JobContext,
 }
 
 impl Worker {
@@ -106,13 +106,14 @@ impl Worker {
                 Ok((path, Err(Unread { fault, is_absent })))
             }
         };
-        let shelf = Shelf::holding(files.into_iter().map(unpack).collect::<Result<_>>()?, true);
-        Ok(Self { cases: brief::cases(&brief.definition)?, brief, shelf })
+        let files: Files = files.into_iter().map(unpack).collect::<Result<_>>()?;
+        let context = JobContext::with_files(FileStore::Sealed(files.into()));
+        Ok(Self { cases: brief::cases(&brief.definition)?, brief, context })
     }
 
     /// A line for the case of each of these turns.
     pub fn rows(&self, turns: Range<usize>) -> Result<String> {
-        let rows = self.brief.bench(self.shelf.clone())?.some_rows(&self.cases, &[turns])?;
+        let rows = self.brief.bench(self.context.clone())?.some_rows(&self.cases, &[turns])?;
         Ok(rows.iter().map(|(case, row)| row.line(case)).collect())
     }
 }

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use crate::document::{self, Document, FORMAT};
 use crate::error::{Diagnostic, Error, Result};
 use crate::examples::Kind;
-use crate::source::{Override, Shelf, Source};
+use crate::source::{JobContext, Override, Source};
 use crate::text;
 
 /// The kinds of [`Study`](crate::Study).
@@ -133,8 +133,8 @@ impl Definition {
         }
     }
 
-    pub fn load(path: &Path, analysis: Analysis, shelf: &Shelf) -> Result<Self> {
-        let source = Source::find(path, None, Kind::Scenario, shelf)?;
+    pub fn load(path: &Path, analysis: Analysis, context: &JobContext) -> Result<Self> {
+        let source = Source::find(path, None, Kind::Scenario, context)?;
         if source.kind() != Kind::Sensitivity {
             return Ok(Self::of(&path.to_string_lossy(), &source.stem, analysis));
         }

@@ -37,7 +37,7 @@ pub(crate) use values::Cell;
 
 use self::bench::Bench;
 use crate::error::Result;
-use crate::source::{Override, Shelf};
+use crate::source::{JobContext, Override};
 
 /// A question about a scenario or a cost study, which takes many runs to answer.
 ///
@@ -58,7 +58,7 @@ pub struct Study {
 impl Study {
     /// Reads a study's own file, a scenario or a cost study; or the built-in example of that name.
     pub fn load(path: impl AsRef<Path>, analysis: Analysis) -> Result<Self> {
-        Ok(Self { definition: Definition::load(path.as_ref(), analysis, &Shelf::default())? })
+        Ok(Self { definition: Definition::load(path.as_ref(), analysis, &JobContext::default())? })
     }
 
     /// Overrides a key in every case, as `--set key=value` does.
@@ -75,17 +75,17 @@ impl Study {
 
     /// Runs every case, on rayon's threads.
     pub fn run(&self) -> Result<Findings> {
-        self.run_with(Shelf::keeping(), None, &())
+        self.run_with(JobContext::caching(), None, &())
     }
 
     /// With a folder, each finished case is kept there until [`Findings::settle`].
     pub(crate) fn run_with(
         &self,
-        shelf: Shelf,
+        context: JobContext,
         folder: Option<&Path>,
         watcher: &dyn Watcher,
     ) -> Result<Findings> {
-        let bench = Bench::new(&self.definition, shelf, folder, watcher)?;
+        let bench = Bench::new(&self.definition, context, folder, watcher)?;
         match self.definition.analysis {
             Analysis::Sweep => sweep::run(bench),
             Analysis::Tornado => tornado::run(bench),

@@ -19,7 +19,7 @@ use super::findings::Findings;
 use super::journal::{self, Row};
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Result};
-use crate::source::Shelf;
+use crate::source::JobContext;
 use crate::text;
 
 const MOST_SHARDS: usize = 100_000;
@@ -86,7 +86,7 @@ impl Shard {
             ));
             return Err(fault.help("move it, or choose another folder with `--out`").into());
         }
-        let mut bench = Bench::new(definition, Shelf::keeping(), Some(folder), watcher)?;
+        let mut bench = Bench::new(definition, JobContext::caching(), Some(folder), watcher)?;
         let cases = brief::cases(definition)?;
         bench.shard = format!("-{name}");
         bench.prepare(&cases)?;
@@ -206,7 +206,7 @@ fn complete(paths: &[PathBuf]) -> Result<(Brief, Vec<PathBuf>), Diagnostic> {
 pub(crate) fn merge(paths: &[PathBuf]) -> Result<Findings> {
     let (brief, files) = complete(paths)?;
     let (cases, columns) =
-        (brief::cases(&brief.definition)?, brief.bench(Shelf::default())?.columns);
+        (brief::cases(&brief.definition)?, brief.bench(JobContext::default())?.columns);
     let mut rows: Vec<Option<Row>> = vec![None; cases.count];
     for path in files {
         let Opened { heading, lines } = Opened::at(&path)?;

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::examples::Kind;
 use crate::root;
 use crate::run::Subject;
-use crate::source::{Override, Shelf, Source};
+use crate::source::{JobContext, Override, Source};
 
 /// A value is solved for to this share of its range's top, which is finer than any that is published.
 const SOLVE_TOLERANCE: f64 = 1e-4;
@@ -61,7 +61,7 @@ pub(super) struct CheckRunner<'a> {
     pub check: &'a Check,
     /// The user's overrides, which come after the check's own.
     pub changes: &'a [Override],
-    pub shelf: &'a Shelf,
+    pub context: &'a JobContext,
 }
 
 impl CheckRunner<'_> {
@@ -75,7 +75,7 @@ impl CheckRunner<'_> {
     fn run(&self, sets: &[&Sets]) -> Result<serde_json::Value> {
         let example = self.check.study.as_ref().unwrap_or(&self.table.study);
         let mut subject = Subject::of(Source {
-            shelf: self.shelf.clone(),
+            context: self.context.clone(),
             ..Source::example(example, Kind::Scenario)?
         })?;
         for (key, value) in [&self.table.set].iter().chain(sets).copied().flatten() {

@@ -15,7 +15,7 @@ pub(crate) use self::check::{Basis, Compared};
 use self::format::Publication;
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Error, Result};
-use crate::source::{Override, Shelf};
+use crate::source::{JobContext, Override};
 use crate::text;
 
 /// Each publication's name and file.
@@ -66,7 +66,7 @@ pub(crate) fn validate(only: Option<&str>, changes: &[Override]) -> Result<Valid
 
 fn validate_publication(name: &'static str, text: &str, changes: &[Override]) -> Result<Validated> {
     let publication: Publication = toml::from_str(text).map_err(Error::internal)?;
-    let shelf = Shelf::keeping();
+    let context = JobContext::caching();
     let mut runners = Vec::new();
     for table in &publication.tables {
         for check in &table.checks {
@@ -75,7 +75,7 @@ fn validate_publication(name: &'static str, text: &str, changes: &[Override]) ->
                 table,
                 check,
                 changes,
-                shelf: &shelf,
+                context: &context,
             });
         }
     }

@@ -25,5 +25,6 @@ mod shards;
 mod stored;
 mod studies;
 mod support;
+mod threads;
 mod urdb;
 mod years;
