@@ -43,21 +43,21 @@ def hph_cases(start: int, end: int, name: str) -> str:
 def spread(job: _core.Job, client: Client) -> _core.Product:
     if not isinstance(client, Client) or client.status != "running":
         raise InputError("`client` must be an open `distributed.Client`, such as Client(cluster)")
-    gathering, name = job.gathering(), f"hph-{uuid.uuid4().hex}"
-    count, threads = gathering.cases, sum(client.nthreads().values())
-    most = MOST_SLOW_CASES if gathering.is_slow else MOST_QUICK_CASES
+    coordinator, name = job.gathering(), f"hph-{uuid.uuid4().hex}"
+    count, threads = coordinator.cases, sum(client.nthreads().values())
+    most = MOST_SLOW_CASES if coordinator.is_slow else MOST_QUICK_CASES
     size = max(1, min(most, count // (BATCHES_PER_THREAD * max(threads, 1))))
     starts = range(0, count, size)
     ends = [min(start + size, count) for start in starts]
     waiting = set()
     try:
-        client.register_plugin(Inputs(gathering.parcel()), name=name)
+        client.register_plugin(Inputs(coordinator.parcel()), name=name)
         waiting = set(client.map(hph_cases, starts, ends, name=name, pure=False))
         for batch in as_completed(waiting):
-            gathering.take(batch.result())
+            coordinator.take(batch.result())
             waiting.remove(batch)
             batch.release()
     finally:
         client.cancel(list(waiting))
         client.unregister_worker_plugin(name)
-    return gathering.finish()
+    return coordinator.finish()

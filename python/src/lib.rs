@@ -130,16 +130,16 @@ mod _core {
             self.start(py, bridge::Job::sweep).map(Product)
         }
 
-        fn gathering(&self, py: Python<'_>) -> PyResult<Gathering> {
-            Ok(Gathering(self.start(py, bridge::Job::gathering)?, self.inner.clone()))
+        fn gathering(&self, py: Python<'_>) -> PyResult<Coordinator> {
+            Ok(Coordinator(self.start(py, bridge::Job::coordinator)?, self.inner.clone()))
         }
     }
 
     #[pyclass(frozen)]
-    struct Gathering(Arc<bridge::Gathering>, Arc<bridge::Job>);
+    struct Coordinator(Arc<bridge::Coordinator>, Arc<bridge::Job>);
 
     #[pymethods]
-    impl Gathering {
+    impl Coordinator {
         #[getter]
         fn cases(&self) -> usize {
             self.0.cases
@@ -155,13 +155,13 @@ mod _core {
         }
 
         fn take(&self, py: Python<'_>, rows: String) -> PyResult<()> {
-            let gathering = self.0.clone();
-            wait(py, Some(1), move || gathering.take(&rows))
+            let coordinator = self.0.clone();
+            wait(py, Some(1), move || coordinator.take(&rows))
         }
 
         fn finish(&self, py: Python<'_>) -> PyResult<Product> {
-            let (gathering, job) = (self.0.clone(), self.1.clone());
-            wait(py, Some(1), move || Ok(Product(gathering.finish(&job)?.into())))
+            let (coordinator, job) = (self.0.clone(), self.1.clone());
+            wait(py, Some(1), move || Ok(Product(coordinator.finish(&job)?.into())))
         }
     }
 

@@ -139,9 +139,9 @@ impl Job {
     }
 
     /// The same sweep, for workers to run.
-    pub fn gathering(&self) -> Result<Gathering> {
-        let started = study::Gathering::start(&self.study()?.definition, self.context.clone())?;
-        Ok(Gathering {
+    pub fn coordinator(&self) -> Result<Coordinator> {
+        let started = study::Coordinator::start(&self.study()?.definition, self.context.clone())?;
+        Ok(Coordinator {
             cases: started.cases.count,
             is_slow: started.is_slow,
             inner: started.into(),
@@ -150,15 +150,15 @@ impl Job {
 }
 
 /// A sweep whose rows come from [`Worker`]s.
-pub struct Gathering {
+pub struct Coordinator {
     /// How many there are.
     pub cases: usize,
     /// Whether one takes seconds rather than milliseconds.
     pub is_slow: bool,
-    inner: Mutex<study::Gathering>,
+    inner: Mutex<study::Coordinator>,
 }
 
-impl Gathering {
+impl Coordinator {
     /// What each worker needs, once.
     pub fn parcel(&self) -> Result<String> {
         locked(&self.inner).parcel()
@@ -175,7 +175,7 @@ impl Gathering {
     }
 }
 
-/// Runs some cases of a [`Gathering`].
+/// Runs some cases of a [`Coordinator`].
 pub struct Worker(study::Worker);
 
 impl Worker {

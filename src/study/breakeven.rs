@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::bench::Bench;
+use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::findings::{Answer, Findings};
 use super::journal::Row;
@@ -21,13 +21,13 @@ struct Point {
     excess: f64,
 }
 
-fn point(bench: &Bench, at: f64) -> Point {
-    let (definition, metric) = (bench.definition, bench.metrics[0]);
-    let changes = bench.changes(&definition.varied, &[Cell::Number(at)]);
-    let mut row = bench.evaluate(&changes);
+fn point(runner: &CaseRunner, at: f64) -> Point {
+    let (definition, metric) = (runner.definition, runner.metrics[0]);
+    let changes = runner.changes(&definition.varied, &[Cell::Number(at)]);
+    let mut row = runner.evaluate(&changes);
     // The other design is made last, so that it may fix or remove the key that is varied.
     let rival = (!definition.versus.is_empty())
-        .then(|| bench.evaluate(&[changes, definition.versus.clone()].concat()));
+        .then(|| runner.evaluate(&[changes, definition.versus.clone()].concat()));
     let other = rival.as_ref().map_or(0.0, |rival| rival.get(metric));
     if let Some(note) = rival.and_then(|rival| rival.error.or(rival.warnings)) {
         let own = row.warnings.map(|own| format!("{own} | ")).unwrap_or_default();
@@ -41,8 +41,8 @@ fn point(bench: &Bench, at: f64) -> Point {
     }
 }
 
-pub(super) fn run(mut bench: Bench) -> Result<Findings> {
-    let definition = bench.definition;
+pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
+    let definition = runner.definition;
     let [vary] = &definition.varied[..] else {
         return Err(Diagnostic::new("a break-even is of one key")
             .help("for two, `hph sweep` draws the line of zero NPV")
@@ -57,10 +57,10 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
     };
     if !definition.versus.is_empty() {
         let rival = |at: &f64| {
-            bench
+            runner
                 .subject(
                     &[
-                        bench.changes(&definition.varied, &[Cell::Number(*at)]),
+                        runner.changes(&definition.varied, &[Cell::Number(*at)]),
                         definition.versus.clone(),
                     ]
                     .concat(),
@@ -68,13 +68,13 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
                 .keys()
         };
         scan.iter().map(rival).find(Result::is_ok).unwrap_or_else(|| rival(&low))?;
-    } else if bench.metrics.is_empty() && definition.keys.target.is_none() {
-        bench.metrics.extend(bench.columns.iter().position(|column| column == "npv"));
+    } else if runner.metrics.is_empty() && definition.keys.target.is_none() {
+        runner.metrics.extend(runner.columns.iter().position(|column| column == "npv"));
     }
-    bench.prepare(&cases(&scan))?;
-    bench.watcher.expect(None);
-    let mut points: Vec<Point> = scan.par_iter().map(|&at| point(&bench, at)).collect();
-    bench.check_metric(&points.iter().map(|point| point.row.clone()).collect::<Vec<_>>())?;
+    runner.prepare(&cases(&scan))?;
+    runner.watcher.expect(None);
+    let mut points: Vec<Point> = scan.par_iter().map(|&at| point(&runner, at)).collect();
+    runner.check_metric(&points.iter().map(|point| point.row.clone()).collect::<Vec<_>>())?;
 
     let known: Vec<&Point> = points.iter().filter(|point| point.excess.is_finite()).collect();
     // Designs that are the same but for a solver's noise do not cross.
@@ -83,15 +83,15 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
         known.iter().copied().filter(|point| point.excess.abs() > noise).collect();
     let solve = |pair: &[&Point]| {
         let excess = |at: f64| {
-            bench.carry_on().map(|()| {
+            runner.carry_on().map(|()| {
                 pair.iter()
                     .find(|end| end.at == at)
-                    .map_or_else(|| point(&bench, at).excess, |end| end.excess)
+                    .map_or_else(|| point(&runner, at).excess, |end| end.excess)
             })
         };
         let at = root::between(excess, [pair[0].at, pair[1].at], 1e-9 * (high - low))?;
         Ok::<_, Error>(
-            at.map(|at| (point(&bench, rounded(at, 9)), (pair[1].excess - pair[0].excess).abs())),
+            at.map(|at| (point(&runner, rounded(at, 9)), (pair[1].excess - pair[0].excess).abs())),
         )
     };
     let found: Vec<_> = signed
@@ -105,7 +105,7 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
         .chain(known.last())
         .filter(|end| end.excess == 0.0 && signed.len() + 2 >= known.len());
     let mut crossings: Vec<f64> = ends.map(|end| end.at).collect();
-    let (metric, target) = (bench.metric(), definition.keys.target.unwrap_or(0.0));
+    let (metric, target) = (runner.metric(), definition.keys.target.unwrap_or(0.0));
     let goal = if definition.versus.is_empty() {
         metric.shown(target)
     } else {
@@ -135,7 +135,7 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
         crossings.push(point.at);
         points.push(point);
     }
-    bench.warnings.extend(warnings);
+    runner.warnings.extend(warnings);
     crossings.sort_by(f64::total_cmp);
     points.sort_by(|a, b| a.at.total_cmp(&b.at));
     points.dedup_by_key(|point| point.at);
@@ -145,5 +145,5 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
     let answer =
         Answer::Breakeven { key: vary.key.clone(), value, crossings, reason, target, versus };
     let cases = cases(&points.iter().map(|point| point.at).collect::<Vec<_>>());
-    Ok(bench.findings(cases, points.into_iter().map(|point| point.row).collect(), answer))
+    Ok(runner.findings(cases, points.into_iter().map(|point| point.row).collect(), answer))
 }

@@ -7,19 +7,19 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
-use super::bench::Bench;
-use super::brief::{self, Brief};
+use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::Definition;
 use super::findings::Findings;
 use super::journal::{self, Row};
+use super::manifest::{self, StudyManifest};
 use crate::error::{Diagnostic, Error, Result};
 use crate::source::{FileStore, Files, JobContext, NOT_SENT, Unread};
 
 /// All that a worker needs.
 #[derive(Deserialize, Serialize)]
 struct Parcel {
-    brief: Brief,
+    manifest: StudyManifest,
     files: BTreeMap<String, Packed>,
 }
 
@@ -30,22 +30,22 @@ enum Packed {
 }
 
 /// The machine that has the files, and collects the rows.
-pub(crate) struct Gathering {
-    brief: Brief,
+pub(crate) struct Coordinator {
+    manifest: StudyManifest,
     pub cases: Cases,
     context: JobContext,
     rows: Vec<Option<Row>>,
     pub is_slow: bool,
 }
 
-impl Gathering {
+impl Coordinator {
     /// Checks the study, and reads its files.
     pub fn start(definition: &Definition, context: JobContext) -> Result<Self> {
-        let mut bench = Bench::new(definition, context.clone(), None, &())?;
-        let cases = brief::cases(definition)?;
-        bench.prepare(&cases)?;
-        let (brief, rows) = (Brief::of(&bench), vec![None; cases.count]);
-        Ok(Self { brief, cases, context, rows, is_slow: bench.is_slow })
+        let mut runner = CaseRunner::new(definition, context.clone(), None, &())?;
+        let cases = manifest::cases(definition)?;
+        runner.prepare(&cases)?;
+        let (manifest, rows) = (StudyManifest::of(&runner), vec![None; cases.count]);
+        Ok(Self { manifest, cases, context, rows, is_slow: runner.is_slow })
     }
 
     /// For [`Worker::unpack`].
@@ -57,20 +57,21 @@ impl Gathering {
             }
         };
         let files = self.context.files.all().into_iter().map(pack).collect();
-        serde_json::to_string(&Parcel { brief: self.brief.clone(), files }).map_err(Error::internal)
+        serde_json::to_string(&Parcel { manifest: self.manifest.clone(), files })
+            .map_err(Error::internal)
     }
 
     /// Takes what [`Worker::rows`] gave. A case that needed a file which only it names is run here.
     pub fn take(&mut self, lines: &str) -> Result<()> {
-        let bench = self.brief.bench(self.context.clone())?;
-        let places = journal::places(&bench.columns, &self.brief.columns);
+        let runner = self.manifest.runner(self.context.clone())?;
+        let places = journal::places(&runner.columns, &self.manifest.columns);
         for line in lines.lines() {
             let parsed =
                 Row::parse(line.as_bytes(), &places).filter(|(case, _)| *case < self.cases.count);
             let (case, mut row) =
                 parsed.ok_or_else(|| Error::internal("a worker's answer is damaged"))?;
             if row.error.as_ref().is_some_and(|error| error.contains(NOT_SENT)) {
-                row = bench.evaluate(&bench.changes(&self.cases.keys, &self.cases.case(case)));
+                row = runner.evaluate(&runner.changes(&self.cases.keys, &self.cases.case(case)));
             }
             self.rows[case] = Some(row);
         }
@@ -80,7 +81,7 @@ impl Gathering {
     pub fn finish(&mut self) -> Result<Findings> {
         let rows = std::mem::take(&mut self.rows).into_iter().collect::<Option<Vec<Row>>>();
         let rows = rows.filter(|rows| rows.len() == self.cases.count);
-        self.brief.findings(
+        self.manifest.findings(
             self.cases.clone(),
             rows.ok_or_else(|| Error::internal("some cases were not run"))?,
         )
@@ -89,14 +90,14 @@ impl Gathering {
 
 /// A machine that runs cases, and reads no disk.
 pub(crate) struct Worker {
-    brief: Brief,
+    manifest: StudyManifest,
     cases: Cases,
     pub context: JobContext,
 }
 
 impl Worker {
     pub fn unpack(parcel: &str) -> Result<Self> {
-        let Parcel { brief, files } = serde_json::from_str(parcel).map_err(Error::internal)?;
+        let Parcel { manifest, files } = serde_json::from_str(parcel).map_err(Error::internal)?;
         let unpack = |(path, packed)| match packed {
             Packed::Base64(text) => {
                 Ok((path, Ok(STANDARD.decode(text).map_err(Error::internal)?.into())))
@@ -108,12 +109,12 @@ impl Worker {
         };
         let files: Files = files.into_iter().map(unpack).collect::<Result<_>>()?;
         let context = JobContext::with_files(FileStore::Sealed(files.into()));
-        Ok(Self { cases: brief::cases(&brief.definition)?, brief, context })
+        Ok(Self { cases: manifest::cases(&manifest.definition)?, manifest, context })
     }
 
     /// A line for the case of each of these turns.
     pub fn rows(&self, turns: Range<usize>) -> Result<String> {
-        let rows = self.brief.bench(self.context.clone())?.some_rows(&self.cases, &[turns])?;
+        let rows = self.manifest.runner(self.context.clone())?.some_rows(&self.cases, &[turns])?;
         Ok(rows.iter().map(|(case, row)| row.line(case)).collect())
     }
 }

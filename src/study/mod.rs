@@ -1,18 +1,18 @@
 //! Studies that run a scenario or a cost study many times: sweeps, tornadoes, Monte Carlo,
 //! break-even values and sizing.
 
-mod bench;
 mod breakeven;
-mod brief;
+mod case_runner;
 mod cases;
 mod cluster;
 mod definition;
 mod distribution;
 mod findings;
 mod journal;
+mod manifest;
 mod metrics;
 mod montecarlo;
-mod probe;
+mod preflight;
 mod shard;
 mod size;
 mod sweep;
@@ -21,8 +21,8 @@ mod values;
 
 use std::path::Path;
 
-pub(crate) use bench::Watcher;
-pub(crate) use cluster::{Gathering, Worker};
+pub(crate) use case_runner::Watcher;
+pub(crate) use cluster::{Coordinator, Worker};
 pub use definition::Analysis;
 #[cfg(test)]
 pub(crate) use definition::StudyKeys;
@@ -35,7 +35,7 @@ pub(crate) use montecarlo::Spread;
 pub(crate) use tornado::Swing;
 pub(crate) use values::Cell;
 
-use self::bench::Bench;
+use self::case_runner::CaseRunner;
 use crate::error::Result;
 use crate::source::{JobContext, Override};
 
@@ -85,13 +85,13 @@ impl Study {
         folder: Option<&Path>,
         watcher: &dyn Watcher,
     ) -> Result<Findings> {
-        let bench = Bench::new(&self.definition, context, folder, watcher)?;
+        let runner = CaseRunner::new(&self.definition, context, folder, watcher)?;
         match self.definition.analysis {
-            Analysis::Sweep => sweep::run(bench),
-            Analysis::Tornado => tornado::run(bench),
-            Analysis::Montecarlo => montecarlo::run(bench),
-            Analysis::Breakeven => breakeven::run(bench),
-            Analysis::Size => size::run(bench),
+            Analysis::Sweep => sweep::run(runner),
+            Analysis::Tornado => tornado::run(runner),
+            Analysis::Montecarlo => montecarlo::run(runner),
+            Analysis::Breakeven => breakeven::run(runner),
+            Analysis::Size => size::run(runner),
         }
     }
 }

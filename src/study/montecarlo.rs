@@ -4,7 +4,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use serde::Serialize;
 
-use super::bench::Bench;
+use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::Definition;
 use super::distribution::Distribution;
@@ -66,12 +66,12 @@ pub(super) fn cases(definition: &Definition, most: f64) -> Result<Cases, Diagnos
     Ok(Cases::by_key(definition.varied.clone(), cells))
 }
 
-pub(super) fn run(mut bench: Bench) -> Result<Findings> {
-    let cases = cases(bench.definition, MOST_CASES)?;
-    bench.prepare(&cases)?;
-    let rows = bench.rows(&cases)?;
-    let answer = answer(&bench, &cases, &rows)?;
-    Ok(bench.findings(cases, rows, answer))
+pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
+    let cases = cases(runner.definition, MOST_CASES)?;
+    runner.prepare(&cases)?;
+    let rows = runner.rows(&cases)?;
+    let answer = answer(&runner, &cases, &rows)?;
+    Ok(runner.findings(cases, rows, answer))
 }
 
 /// Equal values share the mean of their ranks.
@@ -92,12 +92,12 @@ fn covariance(a: &[f64], b: &[f64]) -> f64 {
         / (a.len().max(2) - 1) as f64
 }
 
-pub(super) fn answer(bench: &Bench, cases: &Cases, rows: &[Row]) -> Result<Answer> {
-    bench.check_metric(rows)?;
+pub(super) fn answer(runner: &CaseRunner, cases: &Cases, rows: &[Row]) -> Result<Answer> {
+    runner.check_metric(rows)?;
     let counted: Vec<usize> =
-        (0..rows.len()).filter(|&case| !rows[case].get(bench.metrics[0]).is_nan()).collect();
+        (0..rows.len()).filter(|&case| !rows[case].get(runner.metrics[0]).is_nan()).collect();
     let mut values: Vec<f64> =
-        counted.iter().map(|&case| rows[case].get(bench.metrics[0])).collect();
+        counted.iter().map(|&case| rows[case].get(runner.metrics[0])).collect();
     let ranked = ranks(&values);
     let driver = |key: usize| {
         let own = ranks(
@@ -120,10 +120,10 @@ pub(super) fn answer(bench: &Bench, cases: &Cases, rows: &[Row]) -> Result<Answe
         let at = share * (values.len() - 1) as f64;
         values[at as usize] + at.fract() * (values[at.ceil() as usize] - values[at as usize])
     });
-    let npv = if bench.metric().name == "ellis.npv" {
-        bench.metrics[0]
+    let npv = if runner.metric().name == "ellis.npv" {
+        runner.metrics[0]
     } else {
-        bench.columns.iter().position(|name| name == "npv").unwrap_or(0)
+        runner.columns.iter().position(|name| name == "npv").unwrap_or(0)
     };
     let worths = rows.iter().map(|row| row.get(npv)).filter(|npv| !npv.is_nan());
     let chance_of_loss =

@@ -12,11 +12,11 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::bench::{Bench, Watcher};
-use super::brief::{self, Brief};
+use super::case_runner::{CaseRunner, Watcher};
 use super::definition::Definition;
 use super::findings::Findings;
 use super::journal::{self, Row};
+use super::manifest::{self, StudyManifest};
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Result};
 use crate::source::JobContext;
@@ -37,7 +37,7 @@ struct Heading {
     /// How many lines follow.
     cases: usize,
     #[serde(flatten)]
-    brief: Brief,
+    manifest: StudyManifest,
 }
 
 impl FromStr for Shard {
@@ -86,12 +86,14 @@ impl Shard {
             ));
             return Err(fault.help("move it, or choose another folder with `--out`").into());
         }
-        let mut bench = Bench::new(definition, JobContext::caching(), Some(folder), watcher)?;
-        let cases = brief::cases(definition)?;
-        bench.shard = format!("-{name}");
-        bench.prepare(&cases)?;
-        let brief = Brief::of(&bench);
-        if Opened::at(&path).is_ok_and(|old| old.heading.brief.fingerprint != brief.fingerprint) {
+        let mut runner = CaseRunner::new(definition, JobContext::caching(), Some(folder), watcher)?;
+        let cases = manifest::cases(definition)?;
+        runner.shard = format!("-{name}");
+        runner.prepare(&cases)?;
+        let manifest = StudyManifest::of(&runner);
+        if Opened::at(&path)
+            .is_ok_and(|old| old.heading.manifest.fingerprint != manifest.fingerprint)
+        {
             let kept = (1..)
                 .map(|count| folder.join(format!("replaced-{count}-{name}.jsonl")))
                 .find(|kept| !kept.exists())
@@ -99,18 +101,21 @@ impl Shard {
             fs::rename(&path, &kept).map_err(|cause| Diagnostic::io("move", &path, &cause))?;
             watcher.set_aside(&kept);
         }
-        let rows = bench.some_rows(&cases, &self.turns(cases.count))?;
+        let rows = runner.some_rows(&cases, &self.turns(cases.count))?;
         let write = || {
             let draft = folder.join(format!(".hph/{name}-{}", std::process::id()));
             let mut file = BufWriter::new(File::create(&draft)?);
-            serde_json::to_writer(&mut file, &Heading { shard: self, cases: rows.len(), brief })?;
+            serde_json::to_writer(
+                &mut file,
+                &Heading { shard: self, cases: rows.len(), manifest },
+            )?;
             writeln!(file)?;
             rows.iter().try_for_each(|(case, row)| file.write_all(row.line(case).as_bytes()))?;
             file.into_inner()?.sync_all()?;
             fs::rename(draft, &path)
         };
         write().map_err(|cause: io::Error| Diagnostic::io("write", &path, &cause))?;
-        bench.journal.iter().for_each(|journal| drop(fs::remove_file(&journal.path)));
+        runner.journal.iter().for_each(|journal| drop(fs::remove_file(&journal.path)));
         Ok((path, rows.len()))
     }
 }
@@ -154,7 +159,7 @@ fn files(path: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
 }
 
 /// The first heading, and a file for each shard. Fails unless they are all of one study.
-fn complete(paths: &[PathBuf]) -> Result<(Brief, Vec<PathBuf>), Diagnostic> {
+fn complete(paths: &[PathBuf]) -> Result<(StudyManifest, Vec<PathBuf>), Diagnostic> {
     let found = paths.iter().map(|path| files(path)).collect::<Result<Vec<_>, _>>()?.concat();
     let first = found.first().ok_or_else(|| {
         let places = text::names(paths.iter().map(|path| path.to_string_lossy()), "or");
@@ -162,19 +167,19 @@ fn complete(paths: &[PathBuf]) -> Result<(Brief, Vec<PathBuf>), Diagnostic> {
             "run the study with `--shard I/N` first; a shard that was stopped has no file yet",
         )
     })?;
-    let Heading { shard: Shard { count, .. }, mut brief, .. } = Opened::at(first)?.heading;
-    let (mut numbered, mut versions) = (BTreeMap::new(), vec![brief.version.clone()]);
+    let Heading { shard: Shard { count, .. }, mut manifest, .. } = Opened::at(first)?.heading;
+    let (mut numbered, mut versions) = (BTreeMap::new(), vec![manifest.version.clone()]);
     for path in &found {
         let own = Opened::at(path)?.heading;
-        let difference = if own.brief.definition.to_value() != brief.definition.to_value() {
+        let difference = if own.manifest.definition.to_value() != manifest.definition.to_value() {
             "their commands or study files differ"
-        } else if own.brief.fingerprint != brief.fingerprint {
+        } else if own.manifest.fingerprint != manifest.fingerprint {
             "a file that they read differs"
         } else if own.shard.count != count {
             "they are cut into different numbers of shards"
         } else {
             numbered.insert(own.shard.number, path.clone());
-            versions.push(own.brief.version);
+            versions.push(own.manifest.version);
             continue;
         };
         let (path, first) = (path.display(), first.display());
@@ -197,20 +202,22 @@ fn complete(paths: &[PathBuf]) -> Result<(Brief, Vec<PathBuf>), Diagnostic> {
     versions.sort();
     versions.dedup();
     if versions.len() > 1 {
-        brief.warnings.push(format!("the shards were run by hph {}", text::list(versions, "and")));
+        manifest
+            .warnings
+            .push(format!("the shards were run by hph {}", text::list(versions, "and")));
     }
-    Ok((brief, numbered.into_values().collect()))
+    Ok((manifest, numbered.into_values().collect()))
 }
 
 /// What the whole study would have found. It needs none of the study's inputs.
 pub(crate) fn merge(paths: &[PathBuf]) -> Result<Findings> {
-    let (brief, files) = complete(paths)?;
+    let (manifest, files) = complete(paths)?;
     let (cases, columns) =
-        (brief::cases(&brief.definition)?, brief.bench(JobContext::default())?.columns);
+        (manifest::cases(&manifest.definition)?, manifest.runner(JobContext::default())?.columns);
     let mut rows: Vec<Option<Row>> = vec![None; cases.count];
     for path in files {
         let Opened { heading, lines } = Opened::at(&path)?;
-        let places = journal::places(&columns, &heading.brief.columns);
+        let places = journal::places(&columns, &heading.manifest.columns);
         let keep = |line: io::Result<Vec<u8>>| {
             let (case, row): (usize, Row) = Row::parse(&line.ok()?, &places)?;
             rows.get_mut(case).filter(|slot| slot.is_none()).map(|slot| *slot = Some(row))
@@ -228,7 +235,7 @@ pub(crate) fn merge(paths: &[PathBuf]) -> Result<Findings> {
         Diagnostic::new("the shards do not hold every case")
             .help("run them again with one version of hph")
     })?;
-    brief.findings(cases, rows)
+    manifest.findings(cases, rows)
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::bench::Bench;
+use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::Vary;
 use super::findings::{Answer, Findings};
@@ -36,8 +36,8 @@ impl Vary {
     }
 }
 
-fn ends(bench: &Bench, keys: &Value, vary: &Vary) -> Result<[Cell; 2]> {
-    let Some(percent) = vary.percent(bench.definition.keys.percent.unwrap_or(10.0)) else {
+fn ends(runner: &CaseRunner, keys: &Value, vary: &Vary) -> Result<[Cell; 2]> {
+    let Some(percent) = vary.percent(runner.definition.keys.percent.unwrap_or(10.0)) else {
         let cells =
             vary.pair().map_or_else(|| vary.cells(), |pair| Ok(pair.map(Cell::Number).into()));
         let pair = cells.ok().and_then(|cells| cells.try_into().ok());
@@ -59,7 +59,7 @@ fn ends(bench: &Bench, keys: &Value, vary: &Vary) -> Result<[Cell; 2]> {
                 value: Some(1.into()),
                 origin: vary.origin.clone(),
             };
-            known(bench, &[trial])?;
+            known(runner, &[trial])?;
             Err(vary
                 .fault(
                     "is not a number other than zero, so it has no percentage",
@@ -71,8 +71,8 @@ fn ends(bench: &Bench, keys: &Value, vary: &Vary) -> Result<[Cell; 2]> {
 }
 
 /// Fails only if a key is mistyped.
-fn known(bench: &Bench, changes: &[Override]) -> Result<()> {
-    let error = bench.subject(changes).and_then(|subject| subject.keys()).err();
+fn known(runner: &CaseRunner, changes: &[Override]) -> Result<()> {
+    let error = runner.subject(changes).and_then(|subject| subject.keys()).err();
     let faults = error.iter().flat_map(Error::diagnostics);
     Error::unless_empty(
         faults
@@ -82,25 +82,25 @@ fn known(bench: &Bench, changes: &[Override]) -> Result<()> {
     )
 }
 
-pub(super) fn run(mut bench: Bench) -> Result<Findings> {
-    let varied = bench.definition.varied.clone();
-    let keys = bench.subject(&[])?.keys()?;
+pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
+    let varied = runner.definition.varied.clone();
+    let keys = runner.subject(&[])?.keys()?;
     let ends: Vec<[Cell; 2]> =
-        varied.iter().map(|vary| ends(&bench, &keys, vary)).collect::<Result<_>>()?;
+        varied.iter().map(|vary| ends(&runner, &keys, vary)).collect::<Result<_>>()?;
     let mut listed = vec![vec![Cell::Unchanged; varied.len()]];
     for (key, cell) in
         ends.iter().enumerate().flat_map(|(key, ends)| ends.iter().map(move |cell| (key, cell)))
     {
         let mut case = listed[0].clone();
         case[key] = cell.clone();
-        known(&bench, &bench.changes(&varied, &case))?;
+        known(&runner, &runner.changes(&varied, &case))?;
         listed.push(case);
     }
     let cases = Cases::listed(varied, &listed);
-    bench.prepare(&cases)?;
-    let rows = bench.rows(&cases)?;
-    bench.check_metric(&rows[..1])?;
-    let value = |case: usize| rows[case].get(bench.metrics[0]);
+    runner.prepare(&cases)?;
+    let rows = runner.rows(&cases)?;
+    runner.check_metric(&rows[..1])?;
+    let value = |case: usize| rows[case].get(runner.metrics[0]);
     let swing = |(index, (vary, ends)): (usize, (&Vary, [Cell; 2]))| {
         let (base, at_low, at_high) = (value(0), value(2 * index + 1), value(2 * index + 2));
         let swing = base.max(at_low).max(at_high) - base.min(at_low).min(at_high);
@@ -117,5 +117,5 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
     let mut ranked: Vec<Swing> = cases.keys.iter().zip(ends).enumerate().map(swing).collect();
     ranked.sort_by(|a, b| b.swing.total_cmp(&a.swing));
     let answer = Answer::Tornado { base: value(0), ranked };
-    Ok(bench.findings(cases, rows, answer))
+    Ok(runner.findings(cases, rows, answer))
 }

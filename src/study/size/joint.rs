@@ -13,11 +13,11 @@ use crate::dispatch::{self, Capacity, Strategy};
 use crate::error::{Error, Result};
 use crate::run::{Conditions, Operated, Subject};
 use crate::scenario::Case;
-use crate::study::bench::Bench;
+use crate::study::case_runner::CaseRunner;
 use crate::study::values::rounded;
 
 struct Joint<'a> {
-    bench: &'a Bench<'a>,
+    runner: &'a CaseRunner<'a>,
     devices: Vec<Capacity>,
     bounds: &'a [[f64; 2]],
     /// A year's operation, which is held while the capital changes.
@@ -26,21 +26,21 @@ struct Joint<'a> {
     annuity: f64,
 }
 
-fn case(bench: &Bench, design: &[f64]) -> Result<Case> {
-    match bench.subject(&bench.changes(&bench.definition.varied, &cells(design)))? {
+fn case(runner: &CaseRunner, design: &[f64]) -> Result<Case> {
+    match runner.subject(&runner.changes(&runner.definition.varied, &cells(design)))? {
         Subject::Hourly(scenario) => scenario.runnable(),
         Subject::Yearly(_) => Err(Error::internal("a cost study has no dispatch")),
     }
 }
 
 /// A design for each choice of devices that is worth trying; none if the program does not apply.
-pub(super) fn designs(bench: &Bench, bounds: &[[f64; 2]]) -> Result<Vec<Design>> {
+pub(super) fn designs(runner: &CaseRunner, bounds: &[[f64; 2]]) -> Result<Vec<Design>> {
     let devices: Option<Vec<Capacity>> =
-        bench.definition.varied.iter().map(|vary| Capacity::of_key(&vary.key)).collect();
-    let largest = case(bench, &bounds.iter().map(|bounds| bounds[1]).collect::<Design>());
+        runner.definition.varied.iter().map(|vary| Capacity::of_key(&vary.key)).collect();
+    let largest = case(runner, &bounds.iter().map(|bounds| bounds[1]).collect::<Design>());
     let (Some(mut devices), Ok(largest)) = (devices, largest) else { return Ok(Vec::new()) };
     if largest.strategy != Strategy::Optimal
-        || !["npv", "lcoh_per_kg"].contains(&bench.metric().name)
+        || !["npv", "lcoh_per_kg"].contains(&runner.metric().name)
     {
         return Ok(Vec::new());
     }
@@ -49,7 +49,7 @@ pub(super) fn designs(bench: &Bench, bounds: &[[f64; 2]]) -> Result<Vec<Design>>
             let without: Design = (0..bounds.len())
                 .map(|other| if other == key { 0.0 } else { bounds[other][1] })
                 .collect();
-            let rest = case(bench, &without)?.site.generation_kw;
+            let rest = case(runner, &without)?.site.generation_kw;
             *per_kw = largest
                 .site
                 .generation_kw
@@ -66,11 +66,11 @@ pub(super) fn designs(bench: &Bench, bounds: &[[f64; 2]]) -> Result<Vec<Design>>
         return Ok(Vec::new());
     };
     let joint =
-        Joint { bench, devices, bounds, operated: &operated, annuity: (with - without) / 1000.0 };
+        Joint { runner, devices, bounds, operated: &operated, annuity: (with - without) / 1000.0 };
     let (mut designs, mut seen) = (Vec::new(), BTreeSet::new());
     let mut choices = vec![vec![true; bounds.len()]];
     while !choices.is_empty() {
-        bench.carry_on()?;
+        runner.carry_on()?;
         let solved: Vec<_> =
             choices.par_iter().filter_map(|present| joint.solve(present).ok()).collect();
         choices = solved
@@ -86,7 +86,7 @@ pub(super) fn designs(bench: &Bench, bounds: &[[f64; 2]]) -> Result<Vec<Design>>
 impl Joint<'_> {
     /// The yearly cost of a design's capital and upkeep, up to a constant.
     fn cost(&self, design: &[f64], key: usize, size: f64) -> Result<f64> {
-        let case = case(self.bench, &[&design[..key], &[size], &design[key + 1..]].concat())?;
+        let case = case(self.runner, &[&design[..key], &[size], &design[key + 1..]].concat())?;
         Ok(-self.operated.npv_as(&case, 0.0).unwrap_or(0.0) / self.annuity)
     }
 
@@ -107,7 +107,7 @@ impl Joint<'_> {
             .zip(present)
             .map(|(bounds, &present)| if present { bounds[1] } else { 0.0 })
             .collect();
-        let site = case(self.bench, &most)?.site;
+        let site = case(self.runner, &most)?.site;
         let mut design: Design =
             most.iter().zip(self.bounds).map(|(most, bounds)| most.midpoint(bounds[0])).collect();
         let mut slopes = self.slopes(&design)?;

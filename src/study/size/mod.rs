@@ -11,7 +11,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::bench::Bench;
+use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::Vary;
 use super::findings::{Answer, Findings, UNSERVED};
@@ -27,7 +27,7 @@ const MOST_KEYS: usize = 8;
 type Design = Vec<f64>;
 
 struct Search<'a> {
-    bench: &'a Bench<'a>,
+    runner: &'a CaseRunner<'a>,
     bounds: &'a [[f64; 2]],
     tried: Mutex<HashMap<Vec<u64>, Row>>,
 }
@@ -46,16 +46,16 @@ impl Search<'_> {
         let known = locked(&self.tried).get(&key).cloned();
         known.unwrap_or_else(|| {
             let row = self
-                .bench
-                .evaluate(&self.bench.changes(&self.bench.definition.varied, &cells(design)));
+                .runner
+                .evaluate(&self.runner.changes(&self.runner.definition.varied, &cells(design)));
             locked(&self.tried).insert(key, row.clone());
             row
         })
     }
 
     fn rank(&self, design: &[f64]) -> Rank {
-        let row = self.bench.carry_on().ok().map(|()| self.row(design));
-        row.and_then(|row| Rank::of(self.bench, &row)).unwrap_or(Rank::WORST)
+        let row = self.runner.carry_on().ok().map(|()| self.row(design));
+        row.and_then(|row| Rank::of(self.runner, &row)).unwrap_or(Rank::WORST)
     }
 
     /// The best first.
@@ -86,7 +86,7 @@ impl Search<'_> {
             let values =
                 [low].into_iter().chain(rounder).filter(|value| (low..=high).contains(value));
             design = values
-                .take(if self.bench.is_slow { 1 } else { usize::MAX })
+                .take(if self.runner.is_slow { 1 } else { usize::MAX })
                 .map(with)
                 .find(is_as_good)
                 .unwrap_or(design);
@@ -95,8 +95,8 @@ impl Search<'_> {
     }
 
     fn best(&self, grid: &Cases) -> Result<Design> {
-        let joint = joint::designs(self.bench, self.bounds)?;
-        let trials = match (self.bench.is_slow, joint.is_empty()) {
+        let joint = joint::designs(self.runner, self.bounds)?;
+        let trials = match (self.runner.is_slow, joint.is_empty()) {
             (true, false) => 0,
             (true, true) => 25 * self.bounds.len(),
             (false, _) => 400 * self.bounds.len(),
@@ -120,13 +120,13 @@ impl Search<'_> {
             simplex::improve(start, self.bounds, trials, |design| self.rank(design))
         });
         let best = self.ranked(improved.collect()).swap_remove(0).1;
-        self.bench.carry_on()?;
+        self.runner.carry_on()?;
         Ok(self.tidied(best))
     }
 }
 
-pub(super) fn run(mut bench: Bench) -> Result<Findings> {
-    let varied = bench.definition.varied.clone();
+pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
+    let varied = runner.definition.varied.clone();
     let bounds: Vec<[f64; 2]> = varied.iter().map(Vary::bounds).collect::<Result<_, _>>()?;
     if bounds.len() > MOST_KEYS {
         return Err(Diagnostic::new(format!(
@@ -144,35 +144,35 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
             f64::MAX,
         )
     };
-    bench.prepare(&grid(1.0)?)?;
+    runner.prepare(&grid(1.0)?)?;
     // The smallest design may lack the very device that takes the linear program.
     let largest: Design = bounds.iter().map(|bounds| bounds[1]).collect();
-    bench.is_slow |= bench
-        .subject(&bench.changes(&varied, &cells(&largest)))
+    runner.is_slow |= runner
+        .subject(&runner.changes(&varied, &cells(&largest)))
         .and_then(|subject| subject.run())
         .is_ok_and(|outcome| outcome.is_slow());
-    if bench.metric().sense == 0.0 {
+    if runner.metric().sense == 0.0 {
         return Err(Diagnostic::new(format!(
             "it is not known whether more `{}` is better",
-            bench.metric().name
+            runner.metric().name
         ))
         .help("size for `npv`, `lcoh_per_kg` or another standard metric")
         .into());
-    } else if bench.definition.keys.metrics.is_none() && bench.metric().name == "operating_cost" {
+    } else if runner.definition.keys.metrics.is_none() && runner.metric().name == "operating_cost" {
         return Err(Diagnostic::new(
             "the scenario has no NPV, so nothing weighs against a larger size",
         )
         .help("give each device a `cost`, and a whole year of load")
         .into());
     }
-    bench.watcher.expect(None);
-    let search = Search { bench: &bench, bounds: &bounds, tried: Mutex::default() };
-    let mut best = search.best(&grid(if bench.is_slow { 9.0 } else { 1300.0 })?)?;
+    runner.watcher.expect(None);
+    let search = Search { runner: &runner, bounds: &bounds, tried: Mutex::default() };
+    let mut best = search.best(&grid(if runner.is_slow { 9.0 } else { 1300.0 })?)?;
     // The report shows each key across its range, through the best design. That may find a better one.
     let designs = loop {
         let across = |(key, &bounds): (usize, &[f64; 2])| {
             let best = &best;
-            spread(bounds, if bench.is_slow { 5 } else { 21 })
+            spread(bounds, if runner.is_slow { 5 } else { 21 })
                 .map(move |value| [&best[..key], &[value], &best[key + 1..]].concat())
         };
         let others: Vec<Design> =
@@ -185,16 +185,16 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
         best = other;
     };
     let rows: Vec<Row> = designs.iter().map(|design| search.row(design)).collect();
-    bench.carry_on()?;
-    bench.check_metric(&rows[..1])?;
+    runner.carry_on()?;
+    runner.check_metric(&rows[..1])?;
     let (value, npv) = (
-        rows[0].get(bench.metrics[0]),
-        rows[0].get(bench.columns.iter().position(|name| name == "npv").unwrap_or(0)),
+        rows[0].get(runner.metrics[0]),
+        rows[0].get(runner.columns.iter().position(|name| name == "npv").unwrap_or(0)),
     );
     let pressed = varied.iter().zip(&best).zip(&bounds).filter(|((_, value), bounds)| {
         **value >= bounds[1] || (**value <= bounds[0] && **value > 0.0)
     });
-    bench.warnings.extend(pressed.map(|((vary, value), _)| {
+    runner.warnings.extend(pressed.map(|((vary, value), _)| {
         format!(
             "`{}` is at its bound of {}; a wider range may do better",
             vary.key,
@@ -202,16 +202,16 @@ pub(super) fn run(mut bench: Bench) -> Result<Findings> {
         )
     }));
     if rows[0].get(UNSERVED) > 0.0 {
-        bench.warnings.push(
+        runner.warnings.push(
             "no design within the bounds serves all the vehicles; this one serves the most"
                 .to_owned(),
         );
     } else if npv < 0.0 {
-        bench.warnings.push("even the best design has an NPV below zero; it must serve the vehicles, and keep what is not free".to_owned());
+        runner.warnings.push("even the best design has an NPV below zero; it must serve the vehicles, and keep what is not free".to_owned());
     }
     let sizes =
         varied.iter().zip(&best).map(|(vary, value)| (vary.key.clone(), (*value).into())).collect();
     let cases =
         Cases::listed(varied, &designs.iter().map(|design| cells(design)).collect::<Vec<_>>());
-    Ok(bench.findings(cases, rows, Answer::Size { sizes, value, npv }))
+    Ok(runner.findings(cases, rows, Answer::Size { sizes, value, npv }))
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::bench::Bench;
+use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::{Analysis, Definition};
 use super::findings::Findings;
@@ -15,7 +15,7 @@ use crate::source::JobContext;
 
 /// A study once it is checked. Shards store it, so a field may only be added, with a default.
 #[derive(Clone, Deserialize, Serialize)]
-pub(super) struct Brief {
+pub(super) struct StudyManifest {
     pub format: u32,
     pub version: String,
     pub fingerprint: String,
@@ -33,40 +33,40 @@ pub(super) fn cases(definition: &Definition) -> Result<Cases, Diagnostic> {
     }
 }
 
-impl Brief {
-    /// Of a bench that is prepared.
-    pub fn of(bench: &Bench) -> Self {
+impl StudyManifest {
+    /// Of a runner that is prepared.
+    pub fn of(runner: &CaseRunner) -> Self {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            fingerprint: bench.fingerprint(),
-            definition: bench.definition.clone(),
-            name: bench.name.clone(),
-            warnings: bench.warnings.clone(),
-            columns: bench.columns.clone(),
-            metrics: bench.metrics.iter().map(|&column| bench.columns[column].clone()).collect(),
+            fingerprint: runner.fingerprint(),
+            definition: runner.definition.clone(),
+            name: runner.name.clone(),
+            warnings: runner.warnings.clone(),
+            columns: runner.columns.clone(),
+            metrics: runner.metrics.iter().map(|&column| runner.columns[column].clone()).collect(),
         }
     }
 
-    /// A bench as that one was, which keeps no journal.
-    pub fn bench(&self, context: JobContext) -> Result<Bench<'_>> {
-        let mut bench = Bench::new(&self.definition, context, None, &())?;
-        let place = |name: &String| bench.columns.iter().position(|column| column == name);
+    /// A runner as that one was, which keeps no journal.
+    pub fn runner(&self, context: JobContext) -> Result<CaseRunner<'_>> {
+        let mut runner = CaseRunner::new(&self.definition, context, None, &())?;
+        let place = |name: &String| runner.columns.iter().position(|column| column == name);
         let metrics = self.metrics.iter().map(place).collect::<Option<Vec<usize>>>();
-        bench.metrics = metrics
+        runner.metrics = metrics
             .filter(|metrics| !metrics.is_empty())
             .ok_or_else(|| Diagnostic::new("the study names a metric that it does not keep"))?;
-        (bench.name, bench.warnings) = (self.name.clone(), self.warnings.clone());
-        Ok(bench)
+        (runner.name, runner.warnings) = (self.name.clone(), self.warnings.clone());
+        Ok(runner)
     }
 
     /// From a row for each case, in order.
     pub fn findings(&self, cases: Cases, rows: Vec<Row>) -> Result<Findings> {
-        let bench = self.bench(JobContext::default())?;
+        let runner = self.runner(JobContext::default())?;
         let answer = match self.definition.analysis {
-            Analysis::Montecarlo => montecarlo::answer(&bench, &cases, &rows)?,
-            _ => sweep::answer(&bench, &rows),
+            Analysis::Montecarlo => montecarlo::answer(&runner, &cases, &rows)?,
+            _ => sweep::answer(&runner, &rows),
         };
-        Ok(bench.findings(cases, rows, answer))
+        Ok(runner.findings(cases, rows, answer))
     }
 }

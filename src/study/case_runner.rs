@@ -39,7 +39,7 @@ pub(crate) trait Watcher: Sync {
 
 impl Watcher for () {}
 
-pub(super) struct Bench<'a> {
+pub(super) struct CaseRunner<'a> {
     pub definition: &'a Definition,
     pub watcher: &'a dyn Watcher,
     pub context: JobContext,
@@ -48,7 +48,7 @@ pub(super) struct Bench<'a> {
     pub shard: String,
     pub journal: Option<Journal>,
     pub columns: Vec<String>,
-    /// The columns to chart. [`Bench::prepare`] sees that there is one.
+    /// The columns to chart. [`CaseRunner::prepare`] sees that there is one.
     pub metrics: Vec<usize>,
     /// Of the first sound case: its name, the warnings that it shares with others, and whether an LP solved it.
     pub name: String,
@@ -56,7 +56,7 @@ pub(super) struct Bench<'a> {
     pub is_slow: bool,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> CaseRunner<'a> {
     pub fn new(
         definition: &'a Definition,
         context: JobContext,
@@ -129,7 +129,7 @@ impl<'a> Bench<'a> {
     /// Refuses a study of which no case can be sound, reads every file that any case names, and
     /// takes up any earlier run of the same study.
     pub fn prepare(&mut self, cases: &Cases) -> Result<()> {
-        let subject = self.probe(cases)?;
+        let subject = self.preflight(cases)?;
         let outcome = subject.run()?;
         metrics::check(&outcome, &self.columns)?;
         self.name = match &outcome {

@@ -4,28 +4,28 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::bench::{Bench, SCENARIO};
+use super::case_runner::{CaseRunner, SCENARIO};
 use super::cases::Cases;
 use super::values::Cell;
 use crate::error::Result;
 use crate::run::Subject;
 
-const PROBES: usize = 40;
+const MOST_SAMPLES: usize = 40;
 
-/// The golden ratio spreads the probes over every key of a grid.
-fn probes(cases: &Cases) -> impl Iterator<Item = Vec<Cell>> {
-    let spread = |turn: usize| match cases.count <= PROBES {
+/// The golden ratio spreads the samples over every key of a grid.
+fn samples(cases: &Cases) -> impl Iterator<Item = Vec<Cell>> {
+    let spread = |turn: usize| match cases.count <= MOST_SAMPLES {
         true => turn,
         false => ((turn as f64 * 0.618_033_988_75).fract() * cases.count as f64) as usize,
     };
-    (0..cases.count.min(PROBES)).map(move |turn| cases.case(spread(turn)))
+    (0..cases.count.min(MOST_SAMPLES)).map(move |turn| cases.case(spread(turn)))
 }
 
-impl Bench<'_> {
-    /// What a sound case warns of before it is solved, and each sound probe does too.
+impl CaseRunner<'_> {
+    /// What a sound case warns of before it is solved, and each sound sample does too.
     pub(super) fn common_warnings(&self, cases: &Cases, sound: &Subject) -> Result<Vec<String>> {
         let mut common = sound.cautions()?;
-        for case in probes(cases) {
+        for case in samples(cases) {
             if common.is_empty() {
                 break;
             }
@@ -37,13 +37,13 @@ impl Bench<'_> {
     }
 
     /// Gives a sound case. If none is found, the error is the first case's.
-    pub(super) fn probe(&self, cases: &Cases) -> Result<Subject> {
+    pub(super) fn preflight(&self, cases: &Cases) -> Result<Subject> {
         let checked = |case: &[Cell]| {
             let subject = self.subject(&self.changes(&cases.keys, case))?;
             subject.keys().map(|_| subject)
         };
         let sound =
-            probes(cases).find(|case| checked(case).is_ok()).unwrap_or_else(|| cases.case(0));
+            samples(cases).find(|case| checked(case).is_ok()).unwrap_or_else(|| cases.case(0));
         let subject = checked(&sound)?;
         let varied = |case: &[Cell], key: usize, cell: &Cell| {
             let mut case = case.to_vec();
