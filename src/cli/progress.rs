@@ -1,6 +1,7 @@
 //! Signs of progress, which are drawn only on a terminal.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
@@ -41,16 +42,30 @@ pub(super) struct Progress<'a> {
     path: Option<&'a Path>,
     /// Held from the first case on, so that two studies do not share it.
     folder: Mutex<Option<Folder>>,
+    /// How many finished cases were run again.
+    outdated: AtomicUsize,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(path: Option<&'a Path>) -> Self {
-        Self { bar: ProgressBar::no_length(), path, folder: Mutex::default() }
+        Self {
+            bar: ProgressBar::no_length(),
+            path,
+            folder: Mutex::default(),
+            outdated: AtomicUsize::new(0),
+        }
     }
 
     /// Clears the bar, and gives the folder for the results.
     pub fn finish(self) -> Option<Folder> {
         self.bar.finish_and_clear();
+        let outdated = self.outdated.into_inner();
+        if outdated > 0 {
+            let cases = text::count(outdated, "finished case");
+            console::note(format_args!(
+                "Ran {cases} again, which corrections to the model may have changed."
+            ));
+        }
         locked(&self.folder).take()
     }
 }
@@ -87,7 +102,17 @@ impl Watcher for Progress<'_> {
         )]);
     }
 
-    fn resumed(&self, cases: usize) {
+    fn resumed(&self, cases: usize, of_other_revisions: usize) {
         console::note(format_args!("Carrying on from {}.", text::count(cases, "finished case")));
+        if of_other_revisions > 0 {
+            console::note(format_args!(
+                "Another revision of the model gave {} of them; any that may differ today will be run again.",
+                text::number(of_other_revisions as f64, 0)
+            ));
+        }
+    }
+
+    fn outdated(&self) {
+        self.outdated.fetch_add(1, Ordering::Relaxed);
     }
 }

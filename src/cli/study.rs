@@ -10,7 +10,7 @@ use super::options::{Output, Overrides, StrategyFlag, parse_override};
 use super::progress::Progress;
 use crate::error::{Error, Result};
 use crate::source::JobContext;
-use crate::study::{Analysis, Shard, Study, Vary};
+use crate::study::{Analysis, FinishedShard, Shard, Study, Vary};
 use crate::{report, text};
 
 #[derive(Args)]
@@ -150,7 +150,7 @@ fn run_shard(study: &Study, shard: Shard, folder: &Path, as_json: bool) -> Resul
     let progress = Progress::new(None);
     let done = shard.run(&study.definition, folder, &progress);
     progress.finish();
-    let (path, cases) = done?;
+    let FinishedShard { path, cases } = done?;
     console::print(&match as_json {
         true => report::json(
             &json!({ "shard": shard.to_string(), "count": cases, "file": path.to_string_lossy() }),

@@ -16,6 +16,8 @@ use crate::text;
 pub(super) struct Builder<'a> {
     pub scenario: &'a Source,
     pub calendar: Calendar,
+    /// Set when the building's load is read, which is before any other series.
+    pub load_is_undated_year: bool,
     pub faults: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     pub inputs: Vec<Input>,
@@ -29,6 +31,7 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
     let mut builder = Builder {
         scenario,
         calendar: Calendar::default(),
+        load_is_undated_year: false,
         faults: checked.faults,
         warnings: Vec::new(),
         inputs: Vec::new(),

@@ -2,6 +2,7 @@
 
 mod build;
 mod case;
+mod corrections;
 mod costs;
 mod files;
 mod format;

@@ -11,6 +11,15 @@ use crate::series::{
     self, Calendar, MOST_FILE_MB, Quantity, Reading, Series, SeriesFile, Sheet, Timeline,
 };
 
+const LOAD_KEY: [&str; 2] = ["building", "electricity"];
+
+/// What a series is to the building's load, which decides where it begins if it has no dates.
+#[derive(Clone, Copy, Serialize)]
+enum Role {
+    Load,
+    BesideLoad { load_is_undated_year: bool },
+}
+
 /// A series' file, with the scale still to apply and what tells it from any other.
 pub(super) struct Read {
     pub reading: Arc<Reading>,
@@ -59,11 +68,12 @@ impl Builder<'_> {
             series::read(&sheet, &keys, quantity, &self.calendar).map(Arc::new)
         };
         let reading = self.scenario.context.memo.get_or_make(&memo_key, read);
-        Some(Read {
-            reading: self.keep(&key.join("."), reading)?,
-            scale: scale.unwrap_or(1.0),
-            key: memo_key,
-        })
+        let reading = self.keep(&key.join("."), reading)?;
+
+        if key == LOAD_KEY {
+            self.load_is_undated_year = reading.is_undated_year();
+        }
+        Some(Read { reading, scale: scale.unwrap_or(1.0), key: memo_key })
     }
 
     pub fn values(
@@ -77,11 +87,29 @@ impl Builder<'_> {
             return Some(vec![*value; on?.steps]);
         }
         let (read, keys, on) = (read?, series.file()?, on?);
+        let role = if key == LOAD_KEY {
+            Role::Load
+        } else {
+            Role::BesideLoad { load_is_undated_year: self.load_is_undated_year }
+        };
+
         let align = || {
             let mut warnings = Vec::new();
-            (series::align(&read.reading, &keys, on, &mut warnings), warnings)
+            let values = match role {
+                Role::Load => {
+                    warnings.extend(series::weekday_warning(&read.reading, on));
+                    series::align(&read.reading, &keys, on, &mut warnings)
+                }
+                Role::BesideLoad { load_is_undated_year } => {
+                    let reading = read.reading.beside_load(load_is_undated_year, &mut warnings);
+                    series::align(&reading, &keys, on, &mut warnings)
+                }
+            };
+            (values, warnings)
         };
-        let (values, warnings) = self.scenario.context.memo.get_or_make((&read.key, on), align);
+        let (values, warnings) =
+            self.scenario.context.memo.get_or_make((&read.key, role, on), align);
+
         self.warnings.extend(warnings);
         let mut values = self.keep(&key.join("."), values)?;
         values.iter_mut().for_each(|value| *value *= read.scale);

@@ -187,7 +187,9 @@ pub(crate) fn align(
     source.fill(keys.fill_gaps_hours.unwrap_or(FILL_HOURS))?;
     warnings.append(&mut source.warnings);
     if !same_dates {
-        warnings.extend(matching_warnings(&source, timeline));
+        let mut notes = matching_warnings(&source, timeline);
+        notes.retain(|note| !warnings.contains(note));
+        warnings.append(&mut notes);
     }
     if source.step_minutes != timeline.step_minutes {
         let how =
@@ -227,28 +229,26 @@ fn matching_warnings(source: &Reading, timeline: &Timeline) -> Vec<Diagnostic> {
             .filter_map(|y| NaiveDate::from_ymd_opt(y, 2, 29));
         days.map(minute_of).any(|day| (from..to).contains(&(day + DAY / 2)))
     };
+
     let mut notes = Vec::new();
     if source.has_year() {
-        notes.push(format!(
+        notes.push(Diagnostic::new(format!(
             "`{name}` is of another year ({}), and is matched by month, day and hour; its weekdays may differ",
             source.span()
-        ));
+        )));
     } else if moment(source.start).ordinal() != moment(timeline.start).ordinal() {
-        let first = moment(source.start).format("%-d %B");
-        notes.push(format!(
-            "`{name}` is read as a year from {first}, and matched by month, day and hour"
-        ));
+        notes.push(source.first_day_warning());
     }
+
     match (leap_day(source.start, source.end()), leap_day(timeline.start, timeline.end())) {
-        (false, true) => {
-            notes.push(format!("`{name}` has no 29 February, so the 28th is repeated"))
-        }
+        (false, true) => notes
+            .push(Diagnostic::new(format!("`{name}` has no 29 February, so the 28th is repeated"))),
         (true, false) if timeline.is_whole_year() => {
-            notes.push(format!("29 February is dropped from `{name}`"))
+            notes.push(Diagnostic::new(format!("29 February is dropped from `{name}`")))
         }
         _ => {}
     }
-    notes.into_iter().map(Diagnostic::new).collect()
+    notes
 }
 
 /// The mean of the source between two instants of the run.
@@ -269,7 +269,7 @@ fn mean(source: &Reading, locate: impl Fn(Minute) -> Minute, from: Minute, to: M
 }
 
 /// The instant itself if the source has it, or else the source's same month, day and time.
-fn counterpart(source: &Reading, instant: Minute) -> Minute {
+pub(super) fn counterpart(source: &Reading, instant: Minute) -> Minute {
     let held = source.start..source.end();
     if held.contains(&instant) {
         return instant;

@@ -8,7 +8,9 @@ mod keys;
 mod read;
 mod reading;
 mod timeline;
+mod undated;
 mod unit;
+mod weekdays;
 
 pub(crate) use align::{align, timeline_for};
 pub(crate) use gaps::runs;
@@ -18,3 +20,4 @@ pub(crate) use read::{MOST_FILE_MB, Sheet, parse_moment, read, read_in_step};
 pub(crate) use reading::Reading;
 pub(crate) use timeline::Timeline;
 pub(crate) use unit::Quantity;
+pub(crate) use weekdays::weekday_warning;

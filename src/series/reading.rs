@@ -26,8 +26,10 @@ pub(crate) struct Reading {
 pub(crate) enum Dating {
     /// The file, or the series' own keys.
     Given,
-    /// The file has no year, so it was laid on the calendar's or a like one.
-    Laid,
+    /// The file or the keys give its months and days, and it is laid on a year that suits those.
+    Yearless,
+    /// Nothing gives a date, so it is laid from the calendar's first day.
+    Undated,
 }
 
 impl Reading {

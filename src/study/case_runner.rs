@@ -5,12 +5,11 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
-use serde_json::Value;
 
 use super::cases::Cases;
 use super::definition::{Definition, Vary};
 use super::findings::{Answer, Findings};
-use super::journal::{Journal, Row};
+use super::journal::{self, Journal, Row};
 use super::metrics::{self, Metric, STANDARD};
 use super::values::Cell;
 use crate::error::{self, Diagnostic, Error, Result};
@@ -32,7 +31,10 @@ pub(crate) trait Watcher: Sync {
     fn expect(&self, _cases: Option<usize>) {}
     /// A case has its row, which may be from an earlier run.
     fn finished(&self, _is_new: bool) {}
-    fn resumed(&self, _cases: usize) {}
+    /// The study carries on from some finished cases, of which some may be of another revision of the model.
+    fn resumed(&self, _cases: usize, _of_other_revisions: usize) {}
+    /// A finished case is run again, because a correction to the model may have changed its row.
+    fn outdated(&self) {}
     /// A shard of another study was in the way, and is now at this path.
     fn set_aside(&self, _path: &Path) {}
 }
@@ -45,7 +47,7 @@ pub(super) struct CaseRunner<'a> {
     pub context: JobContext,
     folder: Option<&'a Path>,
     /// What tells its journal from those of the study's other shards.
-    pub shard: String,
+    pub journal_suffix: String,
     pub journal: Option<Journal>,
     pub columns: Vec<String>,
     /// The columns to chart. [`CaseRunner::prepare`] sees that there is one.
@@ -78,7 +80,7 @@ impl<'a> CaseRunner<'a> {
             watcher,
             context,
             folder,
-            shard: String::new(),
+            journal_suffix: String::new(),
             journal: None,
             columns,
             metrics,
@@ -104,6 +106,12 @@ impl<'a> CaseRunner<'a> {
             .collect()
     }
 
+    /// The overrides that make the case of this number.
+    pub fn changes_of(&self, cases: &Cases, case: usize) -> Vec<Override> {
+        self.changes(&cases.keys, &cases.case(case))
+    }
+
+    /// The scenario or cost study with the study's own overrides, and then these.
     pub fn subject(&self, changes: &[Override]) -> Result<Subject> {
         let chosen = changes
             .iter()
@@ -129,6 +137,13 @@ impl<'a> CaseRunner<'a> {
     /// Refuses a study of which no case can be sound, reads every file that any case names, and
     /// takes up any earlier run of the same study.
     pub fn prepare(&mut self, cases: &Cases) -> Result<()> {
+        self.prepare_quietly(cases)?;
+        self.announce_resumption();
+        Ok(())
+    }
+
+    /// The same, for a caller that has more finished cases to add before they are announced.
+    pub fn prepare_quietly(&mut self, cases: &Cases) -> Result<()> {
         let subject = self.preflight(cases)?;
         let outcome = subject.run()?;
         metrics::check(&outcome, &self.columns)?;
@@ -145,13 +160,18 @@ impl<'a> CaseRunner<'a> {
         self.watcher.ready()?;
         self.journal = self
             .folder
-            .map(|folder| Journal::open(folder, &(self.fingerprint() + &self.shard), &self.columns))
+            .map(|folder| {
+                Journal::open(folder, &(self.fingerprint() + &self.journal_suffix), &self.columns)
+            })
             .transpose()?;
-        self.journal
-            .iter()
-            .filter(|journal| journal.held() > 0)
-            .for_each(|journal| self.watcher.resumed(journal.held()));
         Ok(())
+    }
+
+    /// Tells the watcher of any cases that are finished already.
+    pub fn announce_resumption(&self) {
+        if let Some(journal) = self.journal.as_ref().filter(|journal| journal.held() > 0) {
+            self.watcher.resumed(journal.held(), journal.held_of_other_revisions());
+        }
     }
 
     /// Of the study, and the names and contents of its files, wherever those are.
@@ -168,17 +188,18 @@ impl<'a> CaseRunner<'a> {
         document::sha256(all.to_string().as_bytes())[..16].to_owned()
     }
 
-    /// The case's row, from the journal if it is there. A failure is a row too.
+    /// The case's row, from the journal if one there still holds. A failure is a row too.
     pub fn evaluate(&self, changes: &[Override]) -> Row {
-        let settings = changes.iter().map(|change| {
-            format!(
-                "{}={}",
-                change.key,
-                change.value.as_ref().map(Value::to_string).unwrap_or_default()
-            )
-        });
-        let case = settings.collect::<Vec<_>>().join(" ");
-        let held = self.journal.as_ref().and_then(|journal| journal.take(&case));
+        let case = journal::case_name(changes);
+        let held = match self.journal.as_ref().and_then(|journal| journal.take(&case)) {
+            Some(stored) if self.still_holds(&stored, changes) => Some(stored.row),
+            Some(_) => {
+                self.watcher.outdated();
+                None
+            }
+            None => None,
+        };
+
         let is_new = held.is_none();
         let row = held.unwrap_or_else(|| {
             let outcome = error::contain(|| self.subject(changes)?.run())
@@ -245,7 +266,7 @@ impl<'a> CaseRunner<'a> {
         batches.par_bridge().try_for_each(|batch| {
             batch.into_iter().try_for_each(|case| {
                 self.carry_on()?;
-                keep(case, self.evaluate(&self.changes(&cases.keys, &cases.case(case))));
+                keep(case, self.evaluate(&self.changes_of(cases, case)));
                 Ok(())
             })
         })

@@ -13,12 +13,15 @@ use super::definition::Definition;
 use super::findings::Findings;
 use super::journal::{self, Row};
 use super::manifest::{self, StudyManifest};
+use super::revision::Revision;
 use crate::error::{Diagnostic, Error, Result};
 use crate::source::{FileStore, Files, JobContext, NOT_SENT, Unread};
 
 /// All that a worker needs.
 #[derive(Deserialize, Serialize)]
 struct Parcel {
+    /// The first release sends this as `brief`, and is told that its revision differs.
+    #[serde(alias = "brief")]
     manifest: StudyManifest,
     files: BTreeMap<String, Packed>,
 }
@@ -71,7 +74,7 @@ impl Coordinator {
             let (case, mut row) =
                 parsed.ok_or_else(|| Error::internal("a worker's answer is damaged"))?;
             if row.error.as_ref().is_some_and(|error| error.contains(NOT_SENT)) {
-                row = runner.evaluate(&runner.changes(&self.cases.keys, &self.cases.case(case)));
+                row = runner.evaluate(&runner.changes_of(&self.cases, case));
             }
             self.rows[case] = Some(row);
         }
@@ -98,6 +101,13 @@ pub(crate) struct Worker {
 impl Worker {
     pub fn unpack(parcel: &str) -> Result<Self> {
         let Parcel { manifest, files } = serde_json::from_str(parcel).map_err(Error::internal)?;
+        if manifest.revision != Revision::CURRENT {
+            let fault = Diagnostic::new(
+                "this worker's hph has another revision of the model than the client's",
+            );
+            return Err(fault.help("install the same build of hph on every machine").into());
+        }
+
         let unpack = |(path, packed)| match packed {
             Packed::Base64(text) => {
                 Ok((path, Ok(STANDARD.decode(text).map_err(Error::internal)?.into())))

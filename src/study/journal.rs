@@ -1,8 +1,9 @@
 //! The finished cases of an unfinished study.
 //!
-//! A journal is JSON lines: a heading, and then a line for each case as it finishes, named by its
-//! overrides. Its name holds
-//! a fingerprint of the study and of every file that it reads, so changed inputs start another.
+//! A journal is JSON lines. Each run of the study adds a heading, and then a line for each case as
+//! it finishes, named by its overrides. A line is read by the last heading above it, and a later
+//! line for a case replaces an earlier one. The journal's name holds a fingerprint of the study
+//! and of every file that it reads, so changed inputs start another journal.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -13,9 +14,10 @@ use std::sync::Mutex;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::revision::{Revision, StoredRow};
 use crate::document::FORMAT;
 use crate::error::Diagnostic;
-use crate::source::locked;
+use crate::source::{Override, locked};
 
 /// What one case gave.
 #[derive(Clone, Debug, Default)]
@@ -56,6 +58,8 @@ impl Row {
 struct Heading {
     format: u32,
     version: String,
+    #[serde(default)]
+    revision: Revision,
     columns: Vec<String>,
 }
 
@@ -64,10 +68,19 @@ pub(super) fn places(columns: &[String], written: &[String]) -> Vec<Option<usize
     columns.iter().map(|column| written.iter().position(|old| old == column)).collect()
 }
 
+/// What a journal calls a case: `key=value key=value`. Journals store it, so it must not change.
+pub(super) fn case_name(changes: &[Override]) -> String {
+    let setting = |change: &Override| match &change.value {
+        Some(value) => format!("{}={value}", change.key),
+        None => format!("{}=", change.key),
+    };
+    changes.iter().map(setting).collect::<Vec<_>>().join(" ")
+}
+
 pub(super) struct Journal {
     pub path: PathBuf,
     file: Mutex<File>,
-    finished: Mutex<HashMap<String, Row>>,
+    finished: Mutex<HashMap<String, StoredRow>>,
     /// Any other version of hph that wrote to it.
     pub other_version: Option<String>,
 }
@@ -81,29 +94,51 @@ impl Journal {
         fs::create_dir_all(folder.join(".hph")).map_err(unwritable)?;
         let mut file =
             File::options().read(true).append(true).create(true).open(&path).map_err(unwritable)?;
-        let (mut finished, mut order, mut other_version) = (HashMap::new(), Vec::new(), None);
+
         let version = env!("CARGO_PKG_VERSION").to_owned();
+        let mut finished = HashMap::new();
+        let mut other_version = None;
+        let (mut order, mut revision) = (Vec::new(), Revision::FIRST);
         // A line that a crash cut short does not parse, and its case is run again.
         for line in BufReader::new(&file).split(b'\n').map_while(Result::ok) {
             if let Some((case, row)) = Row::parse(&line, &order) {
-                finished.insert(case, row);
+                finished.insert(case, StoredRow { row, revision });
             } else if let Ok(heading) = serde_json::from_slice::<Heading>(&line) {
                 order = places(columns, &heading.columns);
+                revision = heading.revision;
                 other_version =
                     other_version.or(Some(heading.version).filter(|old| *old != version));
             }
         }
-        let heading = Heading { format: FORMAT, version, columns: columns.to_vec() };
+
+        let heading = Heading {
+            format: FORMAT,
+            version,
+            revision: Revision::CURRENT,
+            columns: columns.to_vec(),
+        };
         file.write_all(format!("\n{}\n", serde_json::json!(heading)).as_bytes())
             .map_err(unwritable)?;
         Ok(Self { path, file: file.into(), finished: finished.into(), other_version })
     }
 
+    /// How many rows it holds that have not been taken.
     pub fn held(&self) -> usize {
         locked(&self.finished).len()
     }
 
-    pub fn take(&self, case: &str) -> Option<Row> {
+    /// How many of those another revision of the model gave.
+    pub fn held_of_other_revisions(&self) -> usize {
+        let finished = locked(&self.finished);
+        finished.values().filter(|stored| stored.revision != Revision::CURRENT).count()
+    }
+
+    /// Holds a row that is stored elsewhere, unless the journal has its own for that case.
+    pub fn offer(&self, case: String, stored: StoredRow) {
+        locked(&self.finished).entry(case).or_insert(stored);
+    }
+
+    pub fn take(&self, case: &str) -> Option<StoredRow> {
         locked(&self.finished).remove(case)
     }
 

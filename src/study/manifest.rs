@@ -7,6 +7,7 @@ use super::cases::Cases;
 use super::definition::{Analysis, Definition};
 use super::findings::Findings;
 use super::journal::Row;
+use super::revision::Revision;
 use super::values::MOST_SHARED_CASES;
 use super::{montecarlo, sweep};
 use crate::document::FORMAT;
@@ -18,6 +19,8 @@ use crate::source::JobContext;
 pub(super) struct StudyManifest {
     pub format: u32,
     pub version: String,
+    #[serde(default)]
+    pub revision: Revision,
     pub fingerprint: String,
     pub definition: Definition,
     name: String,
@@ -39,6 +42,7 @@ impl StudyManifest {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
+            revision: Revision::CURRENT,
             fingerprint: runner.fingerprint(),
             definition: runner.definition.clone(),
             name: runner.name.clone(),

@@ -1,8 +1,7 @@
-//! A study in parts that run apart, as in a job array, and are merged.
+//! A study in parts that run apart, as in a job array, until they are merged.
 //!
 //! A shard's file is JSON lines: a heading, and then a line for each case, by its number.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
@@ -13,31 +12,43 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::case_runner::{CaseRunner, Watcher};
+use super::cases::Cases;
 use super::definition::Definition;
-use super::findings::Findings;
 use super::journal::{self, Row};
 use super::manifest::{self, StudyManifest};
+use super::revision::{Revision, StoredRow};
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Result};
 use crate::source::JobContext;
-use crate::text;
 
 const MOST_SHARDS: usize = 100_000;
+
+/// Each shard gets at least this many runs of turns where it can, which evens out slow stretches.
+const LEAST_ROUNDS: usize = 16;
+
+/// A run of turns this long shares its dispatches well enough, and a longer one spreads slow cases less.
+const LONGEST_RUN: usize = 256;
 
 /// The `number`th of `count` parts, from 1.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub(crate) struct Shard {
-    number: usize,
-    count: usize,
+    pub(super) number: usize,
+    pub(super) count: usize,
+}
+
+/// What running a shard left behind.
+pub(crate) struct FinishedShard {
+    pub path: PathBuf,
+    pub cases: usize,
 }
 
 #[derive(Deserialize, Serialize)]
-struct Heading {
-    shard: Shard,
+pub(super) struct Heading {
+    pub shard: Shard,
     /// How many lines follow.
-    cases: usize,
+    pub cases: usize,
     #[serde(flatten)]
-    manifest: StudyManifest,
+    pub manifest: StudyManifest,
 }
 
 impl FromStr for Shard {
@@ -65,73 +76,94 @@ impl Shard {
 
     /// Runs of turns are dealt out in rounds, so that each shard has some of any slow cases.
     fn turns(self, all: usize) -> Vec<Range<usize>> {
-        let length = (all / self.count / 16).clamp(1, 256);
+        let length = (all / self.count / LEAST_ROUNDS).clamp(1, LONGEST_RUN);
         let starts = ((self.number - 1) * length..all).step_by(self.count * length);
         starts.map(|start| start..all.min(start + length)).collect()
     }
 
-    /// Writes its file into a folder that other shards may be using. Gives that, and its count of cases.
+    /// Runs its cases, and writes its file into a folder that other shards may be using.
     pub fn run(
         self,
         definition: &Definition,
         folder: &Path,
         watcher: &dyn Watcher,
-    ) -> Result<(PathBuf, usize)> {
-        let name = format!("shard-{}-of-{}", self.number, self.count);
+    ) -> Result<FinishedShard> {
+        let name = self.file_stem();
         let path = folder.join(format!("{name}.jsonl"));
-        if path.symlink_metadata().is_ok() && Opened::at(&path).is_err() {
-            let fault = Diagnostic::new(format!(
-                "`{}` is there already, and is not a shard",
-                path.display()
-            ));
-            return Err(fault.help("move it, or choose another folder with `--out`").into());
+        if path.symlink_metadata().is_ok() && ShardReader::open(&path).is_err() {
+            let problem = format!("`{}` is there already, and is not a shard", path.display());
+            let help = "move it, or choose another folder with `--out`";
+            return Err(Diagnostic::new(problem).help(help).into());
         }
+
         let mut runner = CaseRunner::new(definition, JobContext::caching(), Some(folder), watcher)?;
         let cases = manifest::cases(definition)?;
-        runner.shard = format!("-{name}");
-        runner.prepare(&cases)?;
+        runner.journal_suffix = format!("-{name}");
+        runner.prepare_quietly(&cases)?;
         let manifest = StudyManifest::of(&runner);
-        if Opened::at(&path)
-            .is_ok_and(|old| old.heading.manifest.fingerprint != manifest.fingerprint)
-        {
-            let kept = (1..)
-                .map(|count| folder.join(format!("replaced-{count}-{name}.jsonl")))
-                .find(|kept| !kept.exists())
-                .unwrap_or_default();
-            fs::rename(&path, &kept).map_err(|cause| Diagnostic::io("move", &path, &cause))?;
-            watcher.set_aside(&kept);
+
+        if let Ok(earlier) = ShardReader::open(&path) {
+            if earlier.heading.manifest.fingerprint != manifest.fingerprint {
+                // An open file cannot be renamed everywhere.
+                drop(earlier);
+                watcher.set_aside(&self.set_aside(&path, folder)?);
+            } else if earlier.heading.manifest.revision < Revision::CURRENT {
+                earlier.offer_rows(&runner, &cases);
+            }
         }
+        runner.announce_resumption();
+
         let rows = runner.some_rows(&cases, &self.turns(cases.count))?;
-        let write = || {
-            let draft = folder.join(format!(".hph/{name}-{}", std::process::id()));
-            let mut file = BufWriter::new(File::create(&draft)?);
-            serde_json::to_writer(
-                &mut file,
-                &Heading { shard: self, cases: rows.len(), manifest },
-            )?;
-            writeln!(file)?;
-            rows.iter().try_for_each(|(case, row)| file.write_all(row.line(case).as_bytes()))?;
-            file.into_inner()?.sync_all()?;
-            fs::rename(draft, &path)
-        };
-        write().map_err(|cause: io::Error| Diagnostic::io("write", &path, &cause))?;
-        runner.journal.iter().for_each(|journal| drop(fs::remove_file(&journal.path)));
-        Ok((path, rows.len()))
+        let heading = Heading { shard: self, cases: rows.len(), manifest };
+        let draft = folder.join(format!(".hph/{name}-{}", std::process::id()));
+        write(&draft, &heading, &rows)
+            .and_then(|()| fs::rename(&draft, &path))
+            .map_err(|cause| Diagnostic::io("write", &path, &cause))?;
+
+        if let Some(journal) = &runner.journal {
+            fs::remove_file(&journal.path).ok();
+        }
+        Ok(FinishedShard { path, cases: rows.len() })
+    }
+
+    fn file_stem(self) -> String {
+        format!("shard-{}-of-{}", self.number, self.count)
+    }
+
+    /// Moves another study's shard to a name that `merge` does not look for, and gives its new path.
+    fn set_aside(self, path: &Path, folder: &Path) -> Result<PathBuf, Diagnostic> {
+        let free = (1..)
+            .map(|count| folder.join(format!("replaced-{count}-{}.jsonl", self.file_stem())))
+            .find(|candidate| !candidate.exists())
+            .unwrap_or_default();
+        fs::rename(path, &free).map_err(|cause| Diagnostic::io("move", path, &cause))?;
+        Ok(free)
     }
 }
 
+fn write(path: &Path, heading: &Heading, rows: &[(usize, Row)]) -> io::Result<()> {
+    let mut file = BufWriter::new(File::create(path)?);
+    serde_json::to_writer(&mut file, heading)?;
+    writeln!(file)?;
+    for (case, row) in rows {
+        file.write_all(row.line(case).as_bytes())?;
+    }
+    file.into_inner()?.sync_all()
+}
+
 /// A shard's file, read as far as its heading.
-struct Opened {
-    heading: Heading,
+pub(super) struct ShardReader {
+    pub heading: Heading,
     lines: io::Split<BufReader<File>>,
 }
 
-impl Opened {
-    fn at(path: &Path) -> Result<Self, Diagnostic> {
+impl ShardReader {
+    pub fn open(path: &Path) -> Result<Self, Diagnostic> {
         let file = File::open(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
         let mut lines = BufReader::new(file).split(b'\n');
         let first = lines.next().and_then(Result::ok).unwrap_or_default();
         let value: serde_json::Value = serde_json::from_slice(&first).unwrap_or_default();
+
         if let Some(format) = value["format"].as_u64().filter(|&format| format > FORMAT.into()) {
             let fault = Diagnostic::new(format!("`{}` is of format {format}", path.display()));
             return Err(fault.help("upgrade hph"));
@@ -143,99 +175,24 @@ impl Opened {
         })?;
         Ok(Self { heading, lines })
     }
-}
 
-/// The path itself, or the shards in it if it is a folder.
-fn files(path: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
-    if !path.is_dir() {
-        return Ok(vec![path.to_owned()]);
+    /// Each case's number and row, in these columns. Damaged lines are passed over.
+    pub fn rows(self, columns: &[String]) -> impl Iterator<Item = (usize, StoredRow)> + Send {
+        let places = journal::places(columns, &self.heading.manifest.columns);
+        let revision = self.heading.manifest.revision;
+        self.lines.map_while(Result::ok).filter_map(move |line| {
+            let (case, row) = Row::parse(&line, &places)?;
+            Some((case, StoredRow { row, revision }))
+        })
     }
-    let entries = fs::read_dir(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
-    let is_shard = |name: &str| name.starts_with("shard-") && name.ends_with(".jsonl");
-    let named = entries.flatten().filter(|entry| entry.file_name().to_str().is_some_and(is_shard));
-    let mut files: Vec<PathBuf> = named.map(|entry| entry.path()).collect();
-    files.sort();
-    Ok(files)
-}
 
-/// The first heading, and a file for each shard. Fails unless they are all of one study.
-fn complete(paths: &[PathBuf]) -> Result<(StudyManifest, Vec<PathBuf>), Diagnostic> {
-    let found = paths.iter().map(|path| files(path)).collect::<Result<Vec<_>, _>>()?.concat();
-    let first = found.first().ok_or_else(|| {
-        let places = text::names(paths.iter().map(|path| path.to_string_lossy()), "or");
-        Diagnostic::new(format!("there are no shards in {places}")).help(
-            "run the study with `--shard I/N` first; a shard that was stopped has no file yet",
-        )
-    })?;
-    let Heading { shard: Shard { count, .. }, mut manifest, .. } = Opened::at(first)?.heading;
-    let (mut numbered, mut versions) = (BTreeMap::new(), vec![manifest.version.clone()]);
-    for path in &found {
-        let own = Opened::at(path)?.heading;
-        let difference = if own.manifest.definition.to_value() != manifest.definition.to_value() {
-            "their commands or study files differ"
-        } else if own.manifest.fingerprint != manifest.fingerprint {
-            "a file that they read differs"
-        } else if own.shard.count != count {
-            "they are cut into different numbers of shards"
-        } else {
-            numbered.insert(own.shard.number, path.clone());
-            versions.push(own.manifest.version);
-            continue;
-        };
-        let (path, first) = (path.display(), first.display());
-        return Err(Diagnostic::new(format!(
-            "`{path}` is a shard of another study than `{first}`"
-        ))
-        .help(format!("{difference}; run one again, or move it away")));
-    }
-    let absent = (1..=count).filter(|number| !numbered.contains_key(number));
-    let missing: Vec<String> = absent.map(|number| Shard { number, count }.to_string()).collect();
-    if !missing.is_empty() {
-        let shards = if missing.len() == 1 { "shard is" } else { "shards are" };
-        return Err(Diagnostic::new(format!(
-            "{} {shards} missing: {}",
-            missing.len(),
-            missing.join(", ")
-        ))
-        .help("run each again with its `--shard`; one that was stopped carries on"));
-    }
-    versions.sort();
-    versions.dedup();
-    if versions.len() > 1 {
-        manifest
-            .warnings
-            .push(format!("the shards were run by hph {}", text::list(versions, "and")));
-    }
-    Ok((manifest, numbered.into_values().collect()))
-}
-
-/// What the whole study would have found. It needs none of the study's inputs.
-pub(crate) fn merge(paths: &[PathBuf]) -> Result<Findings> {
-    let (manifest, files) = complete(paths)?;
-    let (cases, columns) =
-        (manifest::cases(&manifest.definition)?, manifest.runner(JobContext::default())?.columns);
-    let mut rows: Vec<Option<Row>> = vec![None; cases.count];
-    for path in files {
-        let Opened { heading, lines } = Opened::at(&path)?;
-        let places = journal::places(&columns, &heading.manifest.columns);
-        let keep = |line: io::Result<Vec<u8>>| {
-            let (case, row): (usize, Row) = Row::parse(&line.ok()?, &places)?;
-            rows.get_mut(case).filter(|slot| slot.is_none()).map(|slot| *slot = Some(row))
-        };
-        let count = lines.filter_map(keep).count();
-        if count != heading.cases {
-            let problem = format!("is damaged: it has {count} of its {} cases", heading.cases);
-            let fault = Diagnostic::new(format!("`{}` {problem}", path.display()));
-            return Err(fault
-                .help(format!("copy it again, or run `--shard {}`", heading.shard))
-                .into());
+    /// Lets the runner carry on from these rows, each of which it checks before it uses it.
+    fn offer_rows(self, runner: &CaseRunner, cases: &Cases) {
+        let Some(journal) = &runner.journal else { return };
+        for (case, stored) in self.rows(&runner.columns).filter(|(case, _)| *case < cases.count) {
+            journal.offer(journal::case_name(&runner.changes_of(cases, case)), stored);
         }
     }
-    let rows = rows.into_iter().collect::<Option<Vec<Row>>>().ok_or_else(|| {
-        Diagnostic::new("the shards do not hold every case")
-            .help("run them again with one version of hph")
-    })?;
-    manifest.findings(cases, rows)
 }
 
 #[test]

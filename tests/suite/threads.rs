@@ -28,29 +28,30 @@ fn json_unless_hung(sandbox: &Sandbox, arguments: &str) -> Value {
 }
 
 /// Polars reads Parquet on threads of its own, and a thread of the study that waits for it starts
-/// other cases meanwhile. Varying `annual_total` has those cases read the same file.
+/// other cases meanwhile. Varying a key of the series has those cases read the file, many alike.
 #[test]
 fn a_study_that_reads_parquet_in_parallel_gives_what_csv_gives() {
-    let sandbox = Sandbox::new();
-    let kw: Vec<f64> = (0..8760).map(|hour| if hour % 730 == 12 { 900.0 } else { 700.0 }).collect();
+    let sandbox = Sandbox::with_day();
+    let kw: Vec<f64> = (0..24).map(|hour| if hour == 12 { 150.0 } else { 100.0 }).collect();
     sandbox.write("load.csv", format!("load_kw\n{}", bare(kw.clone())));
     let mut frame = DataFrame::new(kw.len(), vec![Column::new("load_kw".into(), kw)]).unwrap();
     let file = File::create(sandbox.path("load.parquet")).unwrap();
     ParquetWriter::new(file).finish(&mut frame).unwrap();
 
-    let cases = |file: &str, threads: usize| {
+    let costs = |file: &str, threads: usize| {
         let study = format!(
-            "size ellis --set building.electricity={file} --set dispatch.strategy=demand-limit \
-             --vary fuel_cell.capacity_kw=0:200 --vary building.electricity.annual_total=6e6:7e6 \
+            "size site.toml --metric operating_cost --set dispatch.strategy=demand-limit \
+             --set building.electricity={{file='{file}',step_minutes=60}} \
+             --vary fuel_cell.capacity_kw=0:40 --vary building.electricity.fill_gaps_hours=1:6 \
              --threads {threads}"
         );
         let found = json_unless_hung(&sandbox, &study);
         let cases = found["cases"].as_array().unwrap().iter();
-        cases.map(|case| case["npv"].as_f64().unwrap()).collect::<Vec<_>>()
+        cases.map(|case| case["operating_cost"].as_f64().unwrap()).collect::<Vec<_>>()
     };
-    let from_csv = cases("load.csv", 2);
+    let from_csv = costs("load.csv", 2);
     assert!(!from_csv.is_empty());
     for threads in [1, 2, 4] {
-        assert_eq!(cases("load.parquet", threads), from_csv);
+        assert_eq!(costs("load.parquet", threads), from_csv);
     }
 }

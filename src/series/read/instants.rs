@@ -91,7 +91,7 @@ pub(super) fn place(
             text::count(repeats, "repeated row")
         )));
     }
-    let dating = if stamps.has_year { Dating::Given } else { Dating::Laid };
+    let dating = if stamps.has_year { Dating::Given } else { Dating::Yearless };
     Ok(Placed { start: start - back, step_minutes: step, values: placed, clock, dating })
 }
 

@@ -21,16 +21,15 @@ mod stamps;
 mod workbook;
 mod zone;
 
-use chrono::Datelike;
-
 pub(crate) use cell::parse_moment;
 pub(crate) use sheet::Sheet;
 
 use super::align::{DEFAULT_YEAR, year_from};
-use super::clock::{Clock, DAY, Minute, minute_of, moment, new_year, year_after};
+use super::clock::{Clock, DAY, Minute, moment, new_year};
 use super::keys::{Calendar, SeriesFile, first_minute};
 use super::reading::{Dating, Reading};
 use super::timeline::Timeline;
+use super::undated::start_that_fits;
 use super::unit::{Quantity, Unit};
 use crate::error::Diagnostic;
 use crate::text;
@@ -161,16 +160,12 @@ fn lay_out(
         return Err(Diagnostic::new(format!("`{name}` would cover more than a century"))
             .help("check `step_minutes`"));
     }
-    let mut start = year_start.unwrap_or(new_year(DEFAULT_YEAR));
-    // 365 days keep their dates in a leap year, and 366 in a common one, on a year of their length.
-    let length = count * step_minutes;
-    if [365 * DAY, 366 * DAY].contains(&length) && year_after(start) - start != length {
-        let first = moment(start);
-        let earlier = (1..=8).filter_map(|back| first.with_year(first.year() - back));
-        let mut earlier = earlier.map(minute_of);
-        start = earlier.find(|&other| year_after(other) - other == length).unwrap_or(start);
-    }
-    let dating = if own_start == Some(start) { Dating::Given } else { Dating::Laid };
+    let start = start_that_fits(year_start.unwrap_or(new_year(DEFAULT_YEAR)), count * step_minutes);
+    let dating = match own_start {
+        Some(own) if own == start => Dating::Given,
+        Some(_) => Dating::Yearless,
+        None => Dating::Undated,
+    };
     Ok(Placed { start, step_minutes, values: numbers, clock: Clock::default(), dating })
 }
 
