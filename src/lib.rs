@@ -27,6 +27,7 @@ mod equipment;
 mod error;
 mod examples;
 mod finance;
+mod ledger;
 mod plant;
 mod random;
 mod report;
@@ -43,7 +44,7 @@ mod validation;
 
 pub use cost_model::{CostRun, CostStudy, CostSummary};
 pub use error::{Diagnostic, Error};
-pub use finance::{CostPart, Emitted, Equipment, Finance};
+pub use finance::{CostPart, Emitted, Equipment, Finance, Shares};
 pub use run::{
     Backup, Compared, Comparison, Duty, Electricity, Hydrogen, Month, OperatingCosts, Outages,
     PaperAccounting, PeakFailure, ProjectYear, Risk, Run, Summary,

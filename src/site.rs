@@ -2,62 +2,87 @@
 
 use std::borrow::Cow;
 
-use crate::plant::{Able, MJ_PER_KWH, Motion, Outage, Station};
+use crate::ledger::Ledger;
+use crate::plant::{Device, DeviceSet, Outage, PerDevice, Plant, Store, Unit, UnitState};
 use crate::series::Timeline;
-use crate::tariff::Rate;
+use crate::tariff::{Rate, Usage};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Site {
     pub timeline: Timeline,
     pub rate: Rate,
-    pub station: Station,
+    pub plant: Plant,
+    pub ledger: Ledger,
     pub building_kw: Vec<f64>,
-    /// The heat that the fuel cell may supply in place of the boiler.
+    /// The heat that the plant may supply in place of the boiler.
     pub heat_kw: Vec<f64>,
-    /// What all generators could give; negative where they draw.
+    pub boiler_efficiency: f64,
+    pub generators: Vec<Generator>,
+    /// What all the generators could give. It is negative where they draw.
     pub generation_kw: Vec<f64>,
-    /// The part of that which the site has without the project.
-    pub existing_kw: Vec<f64>,
     /// What the vehicles come for, and what of that the dispenser can give.
     pub wanted_kg_per_h: Vec<f64>,
     pub vehicles_kg_per_h: Vec<f64>,
-    /// On the lower heating value.
-    pub gas_per_mj: f64,
-    pub boiler_efficiency: f64,
+    pub dispenser_kg_per_h: Option<f64>,
     pub outages: Vec<Outage>,
-    /// For each step, a bit for each part that is out of service. Empty if none ever is.
-    pub down: Vec<u8>,
-    /// Whether, of schedules that cost the same, that with the fullest tank is wanted.
+    /// The devices that are out of service in each step. It is empty if none ever is.
+    pub down: Vec<DeviceSet>,
+    /// Whether, of schedules that cost the same, that with the fullest stores is wanted.
     pub keeps_full: bool,
-    pub steering: Steering,
-    /// For a plan that is made within the year.
-    pub midway: Option<Midway>,
+    /// Without one, the timeline is a circle: each store ends at the level where it began.
+    pub boundary: Option<HorizonBoundary>,
 }
 
-/// How a plan finds the station, and what it earns for what it leaves in store.
+/// Solar, wind or hydro.
 #[derive(Clone, Debug)]
-pub(crate) struct Midway {
-    pub level_kwh: f64,
-    pub motions: Option<[Motion; 3]>,
-    pub closing_per_kg: f64,
-    pub closing_per_kwh: f64,
+pub(crate) struct Generator {
+    /// The dotted key of its table: `generation.roof`.
+    pub table: String,
+    pub available_kw: Vec<f64>,
+    /// Whether the site has it without the project.
+    pub is_existing: bool,
 }
 
-/// What dispatch weighs beyond the site's own prices.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Steering {
-    pub carbon: Option<Carbon>,
-    /// In a later year, how far the prices of gas, delivered hydrogen, upkeep and emissions have
-    /// risen against that of electricity.
-    pub escalated: Option<[f64; 4]>,
-}
-
-/// The price of what each purchase emits.
+/// How the plant stands at the two ends of a timeline that is not a circle.
 #[derive(Clone, Debug)]
-pub(crate) struct Carbon {
-    pub grid_per_kwh: Vec<f64>,
-    pub gas_per_mj: f64,
-    pub delivered_per_kg: f64,
+pub(crate) struct HorizonBoundary {
+    pub opening: PerDevice<f64>,
+    pub closing: PerDevice<Closing>,
+    /// What the units did in the step before the first, if there was one.
+    pub units: Option<PerDevice<UnitState>>,
+}
+
+/// The level at which a store must end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Closing {
+    AsOpened,
+    At(f64),
+    /// Any level, and each unit that is left earns this many dollars.
+    Worth(f64),
+}
+
+/// The power through the meter in each step, and the generation that it is net of.
+#[derive(Clone, Debug)]
+pub(crate) struct Metered {
+    pub grid_kw: Vec<f64>,
+    pub generation_kw: Vec<f64>,
+}
+
+/// The $/kWh of a kWh more in each step.
+pub(crate) struct EnergyPrices {
+    pub buy: Vec<f64>,
+    pub sell: Vec<f64>,
+}
+
+impl Generator {
+    /// What these generators could give together, in each of some steps.
+    pub fn total_kw<'a>(generators: impl IntoIterator<Item = &'a Self>, steps: usize) -> Vec<f64> {
+        let mut total = vec![0.0; steps];
+        for generator in generators {
+            total.iter_mut().zip(&generator.available_kw).for_each(|(total, kw)| *total += kw);
+        }
+        total
+    }
 }
 
 impl Site {
@@ -65,35 +90,66 @@ impl Site {
         self.timeline.steps
     }
 
+    /// The devices that are out of service in a step.
     #[inline]
-    pub fn able(&self, step: usize) -> Able {
-        self.station.able(self.down.get(step).copied().unwrap_or(0))
+    pub fn out(&self, step: usize) -> DeviceSet {
+        self.down.get(step).copied().unwrap_or_default()
     }
 
-    /// The most that can reach the tank and the vehicles, by step.
-    pub fn inflows(&self) -> impl Fn(usize) -> f64 {
-        let usual = self.station.inflow_kg_per_h();
-        move |step| match self.down.get(step) {
-            None | Some(0) => usual,
-            Some(&down) => self.station.able(down).inflow,
+    /// A unit's highest flow in a step.
+    #[inline]
+    pub fn available(&self, unit: &Unit, step: usize) -> f64 {
+        if self.out(step).contains(unit.device) { 0.0 } else { unit.capacity }
+    }
+
+    /// The most that a store takes or gives in a step. No rate is of use that would more than fill it.
+    #[inline]
+    pub fn available_rate(&self, store: &Store, step: usize) -> f64 {
+        match store.most_rate {
+            _ if self.out(step).contains(store.device) => 0.0,
+            f64::INFINITY => store.rate_for(store.capacity / self.timeline.step_hours()),
+            most => most,
         }
     }
 
-    pub fn first_motions(&self) -> Option<[Motion; 3]> {
-        self.midway.as_ref()?.motions
+    /// The most kg/h that can reach the tank and the vehicles, by step.
+    pub fn inflows(&self) -> impl Fn(usize) -> f64 {
+        let usual = self.plant.inflow_kg_per_h(DeviceSet::empty());
+        move |step| match self.out(step) {
+            out if out.is_empty() => usual,
+            out => self.plant.inflow_kg_per_h(out),
+        }
+    }
+
+    /// The level at which a store must begin, unless dispatch may choose it.
+    pub fn opening(&self, store: &Store) -> Option<f64> {
+        self.boundary.as_ref().map_or(store.initial, |ends| Some(ends.opening[store.device]))
+    }
+
+    pub fn closing(&self, store: &Store) -> Closing {
+        self.boundary.as_ref().map_or(Closing::AsOpened, |ends| ends.closing[store.device])
+    }
+
+    /// What the units did before the first step, if that is known.
+    pub fn opening_states(&self) -> Option<PerDevice<UnitState>> {
+        self.boundary.as_ref()?.units
+    }
+
+    pub fn opening_state(&self, device: Device) -> Option<UnitState> {
+        self.opening_states().map(|states| states[device])
     }
 
     /// What `down` is with some of the outages, in one draw of the random ones.
-    pub fn outages_where(&self, counts: impl Fn(&Outage) -> bool, draw: u64) -> Vec<u8> {
+    pub fn down_for(&self, counts: impl Fn(&Outage) -> bool, draw: u64) -> Vec<DeviceSet> {
         let mut down = Vec::new();
         for outage in self.outages.iter().filter(|outage| counts(outage)) {
-            down.resize(self.steps(), 0);
+            down.resize(self.steps(), DeviceSet::empty());
             outage.mark(&mut down, self.timeline.step_hours(), draw);
         }
-        if down.iter().all(|&bits| bits == 0) { Vec::new() } else { down }
+        if down.iter().all(|out| out.is_empty()) { Vec::new() } else { down }
     }
 
-    pub fn with_down(&self, down: Vec<u8>) -> Cow<'_, Self> {
+    pub fn with_down(&self, down: Vec<DeviceSet>) -> Cow<'_, Self> {
         if down == self.down {
             Cow::Borrowed(self)
         } else {
@@ -101,91 +157,55 @@ impl Site {
         }
     }
 
-    /// The site at the prices that dispatch goes by.
-    pub fn steered(&self) -> Cow<'_, Self> {
-        if self.steering.carbon.is_none() && self.steering.escalated.is_none() {
-            return Cow::Borrowed(self);
-        }
-        let [gas, hydrogen, upkeep, emissions] = self.steering.escalated.unwrap_or([1.0; 4]);
-        let mut site = Self { steering: Steering::default(), ..self.clone() };
-        site.gas_per_mj *= gas;
-        site.station.delivery.price_per_kg *= hydrogen;
-        site.station.fuel_cell.maintenance_per_kwh *= upkeep;
-        site.station.units.iter_mut().for_each(|unit| unit.start_cost *= upkeep);
-        if let Some(carbon) = &self.steering.carbon {
-            site.gas_per_mj += emissions * carbon.gas_per_mj;
-            site.station.delivery.price_per_kg += emissions * carbon.delivered_per_kg;
-            for prices in [&mut site.rate.spot, &mut site.rate.spot_export] {
-                let prices = prices.get_or_insert_with(|| vec![0.0; self.steps()]).iter_mut();
-                prices
-                    .zip(&carbon.grid_per_kwh)
-                    .for_each(|(price, more)| *price += emissions * more);
-            }
-        }
-        Cow::Owned(site)
-    }
-
-    /// The gas to reform a kg, in dollars.
-    pub fn reforming_per_kg(&self) -> f64 {
-        self.station.reformer.gas_mj_per_kg() * self.gas_per_mj
-    }
-
-    /// The boiler's gas for a kWh of heat, in dollars.
-    pub fn heat_per_kwh(&self) -> f64 {
-        MJ_PER_KWH / self.boiler_efficiency * self.gas_per_mj
+    /// Has the vehicles come for a share of their demand.
+    pub fn set_demand_share(&mut self, share: f64) {
+        let most = self.dispenser_kg_per_h.unwrap_or(f64::INFINITY);
+        self.wanted_kg_per_h.iter_mut().for_each(|wanted| *wanted *= share);
+        self.vehicles_kg_per_h =
+            self.wanted_kg_per_h.iter().map(|wanted| wanted.min(most)).collect();
     }
 
     /// The building's load less the generation that is behind its meter.
+    #[inline]
     pub fn net_load_kw(&self, step: usize) -> f64 {
         let generation = self.generation_kw[step];
         self.building_kw[step]
             - if self.rate.sells_all_generation() { generation.min(0.0) } else { generation }
     }
 
-    /// The most that the fuel cell can burn with a use for its power, the station's own draw aside.
-    pub fn most_burnt_kg_per_h(&self, step: usize) -> f64 {
-        let cell = &self.station.fuel_cell;
-        let wanted_kw = if self.may_export() { f64::MAX } else { self.net_load_kw(step).max(0.0) };
-        cell.capacity_kw.min(wanted_kw) / cell.kwh_per_kg()
-    }
-
     /// Whether power may flow out through the building's meter.
+    #[inline]
     pub fn may_export(&self) -> bool {
         self.rate.metering.is_some() && !self.rate.sells_all_generation()
     }
 
-    /// The grid draw and the generation used with no station. What cannot be exported is curtailed.
-    pub fn without_station(&self) -> (Vec<f64>, Vec<f64>) {
-        self.with_only(&self.generation_kw)
+    /// What is metered with the plant idle, and all the generation used that can be.
+    pub fn without_plant(&self) -> Metered {
+        self.metered_with(&self.generation_kw)
     }
 
-    /// The same without the project's own generation.
-    pub fn baseline(&self) -> (Vec<f64>, Vec<f64>) {
-        self.with_only(&self.existing_kw)
-    }
-
-    /// Has the vehicles come for a share of their demand.
-    pub fn set_demand_share(&mut self, share: f64) {
-        let most = self.station.dispenser.capacity_kg_per_h.unwrap_or(f64::INFINITY);
-        self.wanted_kg_per_h.iter_mut().for_each(|wanted| *wanted *= share);
-        self.vehicles_kg_per_h =
-            self.wanted_kg_per_h.iter().map(|wanted| wanted.min(most)).collect();
-    }
-
-    fn with_only(&self, available_kw: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    /// The same with other generation. What cannot be exported is curtailed.
+    pub fn metered_with(&self, available_kw: &[f64]) -> Metered {
         let used = |(&load, &available): (&f64, &f64)| {
             if self.rate.metering.is_some() { available } else { available.min(load.max(0.0)) }
         };
-        let generation: Vec<f64> = self.building_kw.iter().zip(available_kw).map(used).collect();
-        (
-            self.building_kw.iter().zip(&generation).map(|(load, used)| load - used).collect(),
-            generation,
-        )
+        let generation_kw: Vec<f64> = self.building_kw.iter().zip(available_kw).map(used).collect();
+        let grid_kw = self.building_kw.iter().zip(&generation_kw).map(|(load, used)| load - used);
+        Metered { grid_kw: grid_kw.collect(), generation_kw }
     }
-}
 
-impl Carbon {
-    pub fn on_grid(&self, site: &Site, grid_kw: &[f64]) -> f64 {
-        site.timeline.weighted(grid_kw, &self.grid_per_kwh)
+    pub fn usage(&self, metered: &Metered) -> Usage {
+        self.rate.usage(&metered.grid_kw, &metered.generation_kw)
+    }
+
+    /// The prices that dispatch goes by at this usage: the tariff's, and the ledger's on the grid.
+    pub fn energy_prices(&self, usage: &Usage) -> EnergyPrices {
+        let (mut buy, mut sell) = self.rate.marginal_prices(usage);
+        if let Some(extra) = self.ledger.costs().grid_per_kwh() {
+            for prices in [&mut buy, &mut sell] {
+                prices.iter_mut().zip(extra).for_each(|(price, extra)| *price += extra);
+            }
+        }
+        EnergyPrices { buy, sell }
     }
 }

@@ -3,8 +3,10 @@ use serde_json::json;
 
 use super::console;
 use super::options::{ScenarioArguments, StrategyFlag};
-use crate::dispatch::Account;
+use crate::dispatch::{Account, Station};
 use crate::error::Result;
+use crate::plant::LHV_KWH_PER_KG;
+use crate::site::Metered;
 
 /// For benchmarks/speed.py: dispatch many times, and print the cost and the site's numbers
 #[derive(Args)]
@@ -20,12 +22,13 @@ pub(super) struct Bench {
 impl Bench {
     pub fn execute(self) -> Result<()> {
         let case = self.strategy.apply(self.scenario.load()?)?.runnable()?;
-        let (site, station, rate) = (&case.site, &case.site.station, &case.site.rate);
+        let (site, rate) = (&case.site, &case.site.rate);
         for _ in 0..self.repeat {
-            std::hint::black_box(case.strategy.dispatch(site, &case.plan)?);
+            std::hint::black_box(case.strategy.plan(site, &case.options)?);
         }
         let schedule = case.dispatch(case.strategy)?;
-        let (grid_kw, generation_kw) = site.without_station();
+        let station = Station::of(site);
+        let Metered { grid_kw, generation_kw } = site.without_plant();
         let usage = rate.usage(&grid_kw, &generation_kw);
         let (buy, sell) = rate.marginal_prices(&usage);
         let charges = rate.months.iter().flat_map(|month| &month.demands).map(|demand| {
@@ -36,8 +39,8 @@ impl Bench {
             json!({ "per_kw": demand.ladder.marginal(demand.billed_kw(&usage), 30.0, 0.0), "terms": terms.collect::<Vec<_>>() })
         });
         let numbers = json!({
-            "operating_cost": Account::of(site, &schedule).operating_cost(),
-            "solver": schedule.optimum.map(|optimum| optimum.solver),
+            "operating_cost": Account::of(site, &schedule).net_cost(site),
+            "solver": schedule.optimum.map(|optimum| optimum.method.name()),
             "hours": site.timeline.step_hours(),
             "load_kw": grid_kw,
             "heat_kw": site.heat_kw,
@@ -46,13 +49,21 @@ impl Bench {
             "may_export": site.may_export() && buy == sell,
             "charges": charges.collect::<Vec<_>>(),
             "fixed": rate.bill(&grid_kw, &generation_kw).fixed,
-            "reforming_per_kg": site.reforming_per_kg(),
-            "heat_per_kwh": site.heat_per_kwh(),
-            "compressor_kwh_per_kg": station.compressor.kwh_per_kg,
-            "reformer": station.reformer,
-            "electrolyser": station.electrolyser,
-            "storage": station.storage,
-            "fuel_cell": station.fuel_cell,
+            "reforming_per_kg": station.reforming_per_kg,
+            "heat_per_kwh": station.heat_per_kwh,
+            "compressor_kwh_per_kg": station.compression_kwh_per_kg,
+            "reformer": { "capacity_kg_per_h": station.reformer_kg_per_h },
+            "electrolyser": {
+                "capacity_kg_per_h": station.electrolyser_kg_per_h,
+                "kwh_per_kg": station.electrolysis_kwh_per_kg,
+            },
+            "storage": { "capacity_kg": station.tank_kg },
+            "fuel_cell": {
+                "capacity_kw": station.fuel_cell_kw,
+                "efficiency": station.fuel_cell_kwh_per_kg / LHV_KWH_PER_KG,
+                "heat_fraction": station.heat_kwh_per_kg / LHV_KWH_PER_KG,
+                "maintenance_per_kwh": station.maintenance_per_kwh,
+            },
         });
         console::print(&numbers.to_string())
     }

@@ -56,7 +56,7 @@ pub struct CostRun {
 
 impl CostRun {
     pub(super) fn new(outcome: Outcome, mut file: StudyFile, source: &Source) -> Self {
-        let Appraisal { finance, statements, mut warnings } = outcome.appraisal;
+        let Appraisal { finance, statements, mut warnings, .. } = outcome.appraisal;
         warnings.extend(file.notes.iter().flatten().map(Diagnostic::new));
         let keyed = |figures: &[Figure]| {
             figures.iter().map(|figure| (figure.key.to_owned(), figure.value)).collect()

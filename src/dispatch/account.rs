@@ -1,128 +1,122 @@
-//! The operating cost of a schedule.
+//! What a schedule costs: its bill, and the amount of each line of the ledger.
 
-use std::cell::LazyCell;
-
-use super::audit::{battery_allowance_kwh, tank_allowance_kg};
-use super::schedule::{Flows, Schedule};
-use crate::plant::MJ_PER_KWH;
-use crate::site::Site;
+use super::audit::Audited;
+use super::refill::Refill;
+use super::schedule::{Schedule, Totals};
+use crate::ledger::{Line, Price, Weight};
+use crate::site::{Closing, Site};
 use crate::tariff::{Bill, Usage};
 
-/// Dollars over the whole timeline.
+/// Dollars over the whole timeline, at the first year's prices.
 #[derive(Clone, Debug)]
 pub(crate) struct Account {
     pub bill: Bill,
-    pub reformer_gas: f64,
-    pub delivered: f64,
-    pub maintenance: f64,
-    pub starts: f64,
-    /// The price on what the project adds to emissions, where that steers dispatch.
-    pub emissions: f64,
-    pub boiler_gas_avoided: f64,
-    /// For what the tank and the battery began with and did not end with.
-    pub tank_refill: f64,
+    pub totals: Totals,
+    /// An amount for each of the ledger's lines, in order.
+    pub lines: Vec<Amount>,
+    pub refill: Refill,
+    /// What [settlement](super::settlement) adds to the cost of the refill.
+    pub surcharge: f64,
+}
+
+/// What one line comes to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Amount {
+    pub on_schedule: f64,
+    pub on_refill: f64,
+}
+
+impl Amount {
+    pub fn total(self) -> f64 {
+        self.on_schedule + self.on_refill
+    }
 }
 
 impl Account {
-    pub fn of(site: &Site, schedule: &Schedule) -> Self {
-        let (total, station) = (schedule.total(site), &site.station);
-        let (grid_kw, generation_kw) =
-            (schedule.grid_kw(site), schedule.column(|flows| flows.generation_kw));
-        let missing_kg = -total.stored_kg_per_h();
-        let missing_kwh =
-            schedule.battery_kwh(site).last().map_or(0.0, |closing| schedule.opening_kwh - closing);
-        let prices = LazyCell::new(|| {
-            site.rate.marginal_prices(&site.rate.usage(&grid_kw, &generation_kw)).0
-        });
-        let mut refill = 0.0;
-        if missing_kg > tank_allowance_kg(site, site.steps()) {
-            refill += missing_kg * making_per_kg(site, &prices);
-        }
-        if missing_kwh > battery_allowance_kwh(site, site.steps()) {
-            refill += site.station.battery.metered_kw(missing_kwh)
-                * (prices.iter().sum::<f64>() / prices.len() as f64).max(0.0);
-        }
+    /// Outside dispatch, only a schedule that has passed the audit can be priced.
+    pub fn of(site: &Site, schedule: &Audited) -> Self {
+        Self::of_trial(site, schedule)
+    }
+
+    /// Of a schedule that a solver is still choosing among.
+    pub(super) fn of_trial(site: &Site, schedule: &Schedule) -> Self {
+        let metered = schedule.metered();
+        let totals = schedule.totals(site);
+        let refill = match site.boundary {
+            Some(_) => Refill::default(),
+            None => Refill::of(site, schedule, || site.usage(&metered)),
+        };
+        let amount = |line: &Line| Amount {
+            on_schedule: on_schedule(site, schedule, &totals, line),
+            on_refill: match refill.totals.of(line.quantity) {
+                0.0 => 0.0,
+                quantity => quantity * line.price.mean(),
+            },
+        };
         Self {
-            bill: site.rate.bill(&grid_kw, &generation_kw),
-            reformer_gas: total.reformer_kg_per_h * site.reforming_per_kg(),
-            delivered: total.delivered_kg_per_h * station.delivery.price_per_kg,
-            maintenance: station.fuel_cell.maintenance_per_kwh
-                * schedule.kwh(site, 0..site.steps(), &total, Flows::fuel_cell_kw),
-            starts: (0..3).filter(|&unit| station.units[unit].start_cost > 0.0).fold(
-                0.0,
-                |sum, unit| {
-                    sum + schedule.duty(site, unit).1 as f64 * station.units[unit].start_cost
-                },
-            ),
-            emissions: site.steering.carbon.as_ref().map_or(0.0, |carbon| {
-                let [all, idle, baseline] = [&grid_kw, &schedule.idle_kw(site), &site.baseline().0]
-                    .map(|kw| carbon.on_grid(site, kw));
-                let making = all - idle
-                    + total.reformer_kg_per_h
-                        * station.reformer.gas_mj_per_kg()
-                        * carbon.gas_per_mj
-                    + total.delivered_kg_per_h * carbon.delivered_per_kg;
-                let boiler_mj = total.heat_used_kw * MJ_PER_KWH / site.boiler_efficiency;
-                making * total.with_refill() + idle - baseline - boiler_mj * carbon.gas_per_mj
-            }),
-            boiler_gas_avoided: total.heat_used_kw * site.heat_per_kwh(),
-            tank_refill: refill,
+            bill: site.rate.bill(&metered.grid_kw, &metered.generation_kw),
+            lines: site.ledger.lines().iter().map(amount).collect(),
+            totals,
+            refill,
+            surcharge: schedule.surcharge,
         }
     }
 
-    /// The operating cost of a plain station, if its schedule ends where it began, given what it meters.
-    pub fn cost(site: &Site, schedule: &Schedule, usage: &Usage) -> f64 {
-        site.rate.total(usage) + running_per_hour(site, &schedule.total(site))
+    /// Each of the ledger's lines, with its weight and its amount.
+    pub fn entries<'a>(&self, site: &'a Site) -> impl Iterator<Item = (&'a Line, Weight, Amount)> {
+        let lines = site.ledger.weighted().zip(&self.lines);
+        lines.map(|((line, weight), amount)| (line, weight, *amount))
     }
 
-    /// The operating cost; but a plan made midway earns for what it leaves in store, and refills nothing.
-    pub fn planned_cost(site: &Site, schedule: &Schedule) -> f64 {
-        let account = Self::of(site, schedule);
-        let last = |levels: Vec<f64>| levels.last().copied().unwrap_or(0.0);
-        account.operating_cost()
-            - site.midway.as_ref().map_or(0.0, |midway| {
-                account.tank_refill
-                    + midway.closing_per_kg * last(schedule.storage_kg(site))
-                    + midway.closing_per_kwh * last(schedule.battery_kwh(site))
-            })
+    /// The bill and every line that steers dispatch, each at its worth before tax.
+    pub fn net_cost(&self, site: &Site) -> f64 {
+        self.weighted_sum(site, |weight| weight.net)
     }
 
-    pub fn operating_cost(&self) -> f64 {
-        self.bill.total
-            + self.reformer_gas
-            + self.delivered
-            + self.starts
-            + self.emissions
-            + self.maintenance
-            - self.boiler_gas_avoided
-            + self.tank_refill
+    /// What dispatch makes least. It is the net cost, but in a year that is dispatched at its own
+    /// escalated prices.
+    pub fn objective(&self, site: &Site) -> f64 {
+        self.weighted_sum(site, |weight| weight.dispatch)
+    }
+
+    fn weighted_sum(&self, site: &Site, pick: impl Fn(Weight) -> f64) -> f64 {
+        let lines = self.entries(site).map(|(_, weight, amount)| pick(weight) * amount.total());
+        self.bill.total + lines.sum::<f64>() + self.refill.power_cost + self.surcharge
+    }
+
+    /// The size of the sums of money that a schedule can change, by which to judge a solver's noise.
+    pub(super) fn at_stake(&self, site: &Site) -> f64 {
+        let lines = self.entries(site).map(|(_, weight, amount)| weight.dispatch * amount.total());
+        1.0 + self.bill.energy.abs() + self.bill.demand.abs() + lines.map(f64::abs).sum::<f64>()
     }
 }
 
-/// Gas, deliveries and maintenance less the boiler's gas avoided, in dollars an hour.
-pub(super) fn running_per_hour(site: &Site, flows: &Flows) -> f64 {
-    flows.reformer_kg_per_h * site.reforming_per_kg()
-        + flows.delivered_kg_per_h * site.station.delivery.price_per_kg
-        + flows.fuel_cell_kw(site) * site.station.fuel_cell.maintenance_per_kwh
-        - flows.heat_used_kw * site.heat_per_kwh()
+fn on_schedule(site: &Site, schedule: &Schedule, totals: &Totals, line: &Line) -> f64 {
+    match &line.price {
+        Price::Flat(price) => price * totals.of(line.quantity),
+        Price::ByStep(prices) => {
+            let in_step = |(step, price)| schedule.quantity(site, line.quantity, step) * price;
+            prices.iter().enumerate().map(in_step).sum()
+        }
+    }
 }
 
-/// Dollars to put a kg in the tank from the reformer, from the electrolyser and by delivery, at a
-/// price of electricity. Infinite for one that is missing.
-pub(super) fn making_costs(site: &Site, per_kwh: f64) -> [f64; 3] {
-    let station = &site.station;
-    let producers = [
-        (station.reformer.capacity_kg_per_h, site.reforming_per_kg()),
-        (station.electrolyser.capacity_kg_per_h, station.electrolyser.kwh_per_kg * per_kwh),
-        (station.delivery.capacity_kg_per_h, station.delivery.price_per_kg),
-    ];
-    producers.map(|(capacity, cost)| {
-        if capacity > 0.0 { cost + station.compressor.kwh_per_kg * per_kwh } else { f64::INFINITY }
-    })
+/// The objective of a schedule that needs no refill, given what it meters. It is quicker than an
+/// account, as it itemises no bill.
+pub(super) fn objective_without_refill(site: &Site, schedule: &Schedule, usage: &Usage) -> f64 {
+    let totals = schedule.totals(site);
+    let weighted = |(line, weight): (&Line, Weight)| match weight.dispatch {
+        0.0 => 0.0,
+        weight => weight * on_schedule(site, schedule, &totals, line),
+    };
+    site.rate.total(usage) + site.ledger.weighted().map(weighted).sum::<f64>()
 }
 
-/// The cheapest supply's cost at the mean of these prices.
-pub(super) fn making_per_kg(site: &Site, per_kwh: &[f64]) -> f64 {
-    let costs = making_costs(site, per_kwh.iter().sum::<f64>() / per_kwh.len() as f64);
-    costs.into_iter().reduce(f64::min).filter(|cost| cost.is_finite()).unwrap_or(0.0).max(0.0)
+/// The dollars that a plan for part of the year earns for what it leaves in store.
+pub(super) fn closing_worth(site: &Site, schedule: &Schedule) -> f64 {
+    let worth = |store| match site.closing(store) {
+        Closing::Worth(price) => price * schedule.levels(site, store).last().unwrap_or(0.0),
+        Closing::AsOpened | Closing::At(_) => 0.0,
+    };
+    site.plant.all_stores().map(worth).sum()
 }

@@ -1,286 +1,230 @@
 //! What a strategy decides.
 
+use super::flows::Flows;
 use crate::error::Diagnostic;
-use crate::site::Site;
-
-/// The station's flows in one step.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Flows {
-    pub reformer_kg_per_h: f64,
-    pub electrolyser_kg_per_h: f64,
-    pub delivered_kg_per_h: f64,
-    pub burnt_kg_per_h: f64,
-    pub compressed_kg_per_h: f64,
-    pub vehicles_kg_per_h: f64,
-    pub heat_used_kw: f64,
-    /// After curtailment.
-    pub generation_kw: f64,
-    /// At the meter; positive when it charges.
-    pub battery_kw: f64,
-}
+use crate::ledger::Quantity;
+use crate::plant::{Device, PerDevice, Store, Unit};
+use crate::site::{Metered, Site};
+use crate::tariff::Usage;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
-    pub opening_kg: f64,
-    pub opening_kwh: f64,
+    /// Each store's level before the first step.
+    pub opening: PerDevice<f64>,
     pub flows: Vec<Flows>,
     /// The grid draw that the strategy meant to keep under, in each step that has one.
     pub limit_kw: Vec<Option<f64>>,
-    /// What a kg more for the vehicles would cost, in each step where that is known.
-    pub hydrogen_value_per_kg: Vec<Option<f64>>,
-    /// What a kWh more in the battery would save. Empty where that is not known.
-    pub battery_value_per_kwh: Vec<f64>,
-    /// The building's load as the plan in force expected it. Empty where it was known.
+    /// For each store, what a unit more in it would save in each step. It is empty where the
+    /// strategy does not know that, and has no value for a step in which no more can be had.
+    pub store_values: PerDevice<Vec<Option<f64>>>,
+    /// The building's load as the plan in force expected it. It is empty where the load was known.
     pub expected_kw: Vec<f64>,
-    /// The steps in which a device had to stop against its minimum run or its ramp.
-    pub trips: Vec<usize>,
+    /// The steps in which a unit had to stop against its minimum run or its ramp.
+    pub forced_stops: Vec<usize>,
     pub optimum: Option<Optimum>,
+    /// The dollars, beyond the plain cost of refilling its stores, that it owes for ending at other
+    /// levels than it began at. [Settlement](super::settlement) sets this and the next.
+    pub surcharge: f64,
+    /// The kg that it gave vehicles from the opening tank, and that could never be replaced.
+    pub irreplaceable_kg: f64,
     pub warnings: Vec<Diagnostic>,
 }
 
 /// What a strategy that optimises knows of its schedule.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Optimum {
-    pub solver: &'static str,
-    /// An operating cost that no schedule is below.
+    pub method: Method,
+    /// A value of the [objective](super::Account::objective) that no schedule is below.
     pub lower_bound: Option<f64>,
     /// Whether the schedule meets that.
     pub is_proven: bool,
 }
 
-impl Flows {
-    /// Of a total: how many times as much is made, if what the tank lacks at the end is made as the rest was.
-    pub fn with_refill(&self) -> f64 {
-        let times = 1.0 - self.stored_kg_per_h() / self.made_kg_per_h();
-        if times.is_finite() { times.max(1.0) } else { 1.0 }
-    }
+/// How an optimum was found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Method {
+    Fast,
+    LinearProgram,
+    UnitCommitment,
+}
 
-    /// Completes the hydrogen flows in the plain way: compress no more than is needed, use all
-    /// the heat that is wanted, and curtail only what cannot be exported.
-    #[inline]
-    pub fn plain(
-        site: &Site,
-        step: usize,
-        [reformer, electrolyser, burnt, vehicles]: [f64; 4],
-    ) -> Self {
-        let mut flows = Self {
-            reformer_kg_per_h: reformer,
-            electrolyser_kg_per_h: electrolyser,
-            delivered_kg_per_h: 0.0,
-            burnt_kg_per_h: burnt,
-            compressed_kg_per_h: (reformer + electrolyser - burnt).max(0.0),
-            vehicles_kg_per_h: vehicles,
-            heat_used_kw: site.heat_kw[step].min(burnt * site.station.fuel_cell.heat_kwh_per_kg()),
-            generation_kw: site.generation_kw[step],
-            battery_kw: 0.0,
-        };
-        flows.curtail(site, step);
-        flows
-    }
+/// A schedule's quantities over its whole timeline.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Totals {
+    /// The sum of its flows, in kg and kWh.
+    pub flows: Flows,
+    /// The energy that each unit took or gave while it ran.
+    pub running_kwh: PerDevice<f64>,
+    /// The starts of each unit that can be switched off.
+    pub starts: PerDevice<usize>,
+}
 
-    /// Uses all the generation but what cannot be exported.
-    #[inline]
-    pub fn curtail(&mut self, site: &Site, step: usize) {
-        self.generation_kw = site.generation_kw[step];
-        if self.generation_kw > 0.0 && site.rate.metering.is_none() {
-            self.generation_kw -= (-self.grid_kw(site, step)).clamp(0.0, self.generation_kw);
+/// The hours for which a unit ran, and the times that it started.
+pub(crate) struct Running {
+    pub hours: f64,
+    pub starts: usize,
+}
+
+impl Method {
+    /// What `solver` is in the summary.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fast => "fast",
+            Self::LinearProgram => "lp",
+            Self::UnitCommitment => "on-off",
         }
     }
+}
 
-    /// The sum over steps of some hours each. Its kg/h are then kg, and its kW are kWh.
-    pub fn total<'a>(steps: impl Iterator<Item = &'a Self>, hours: f64) -> Self {
-        let add = |sum: Self, flows: &Self| sum.zip(flows, |sum, value| sum + value);
-        steps.fold(Self::default(), add).zip(&Self::default(), |sum, _| sum * hours)
-    }
-
-    pub fn zip(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
-        Self {
-            reformer_kg_per_h: join(self.reformer_kg_per_h, other.reformer_kg_per_h),
-            electrolyser_kg_per_h: join(self.electrolyser_kg_per_h, other.electrolyser_kg_per_h),
-            delivered_kg_per_h: join(self.delivered_kg_per_h, other.delivered_kg_per_h),
-            burnt_kg_per_h: join(self.burnt_kg_per_h, other.burnt_kg_per_h),
-            compressed_kg_per_h: join(self.compressed_kg_per_h, other.compressed_kg_per_h),
-            vehicles_kg_per_h: join(self.vehicles_kg_per_h, other.vehicles_kg_per_h),
-            heat_used_kw: join(self.heat_used_kw, other.heat_used_kw),
-            generation_kw: join(self.generation_kw, other.generation_kw),
-            battery_kw: join(self.battery_kw, other.battery_kw),
+impl Totals {
+    pub fn of(&self, quantity: Quantity) -> f64 {
+        match quantity {
+            Quantity::Flow(device) => self.flows[device],
+            Quantity::Power(device) => self.running_kwh[device],
+            Quantity::Starts(device) => self.starts[device] as f64,
+            Quantity::Vehicles => self.flows.vehicles_kg_per_h,
+            Quantity::HeatUsed => self.flows.heat_used_kw,
+            Quantity::Grid => self.flows.grid_kw,
         }
-    }
-
-    /// In the order of the station's units.
-    pub fn units(&self) -> [f64; 3] {
-        [self.reformer_kg_per_h, self.electrolyser_kg_per_h, self.burnt_kg_per_h]
-    }
-
-    /// With what is delivered.
-    pub fn made_kg_per_h(&self) -> f64 {
-        self.reformer_kg_per_h + self.electrolyser_kg_per_h + self.delivered_kg_per_h
-    }
-
-    /// The rate at which the tank fills.
-    pub fn stored_kg_per_h(&self) -> f64 {
-        self.made_kg_per_h() - self.burnt_kg_per_h - self.vehicles_kg_per_h
-    }
-
-    /// Of one step, as are the other powers: a curve does not apply to a total.
-    #[inline]
-    pub fn fuel_cell_kw(&self, site: &Site) -> f64 {
-        match site.station.has_part_load {
-            true => site.station.units[2].kw(self.burnt_kg_per_h),
-            false => self.burnt_kg_per_h * site.station.fuel_cell.kwh_per_kg(),
-        }
-    }
-
-    /// Less what it draws on standby.
-    #[inline]
-    pub fn net_fuel_cell_kw(&self, site: &Site) -> f64 {
-        let idle_kw = if site.station.has_part_load {
-            site.station.units[2].idle_kw(self.burnt_kg_per_h)
-        } else {
-            0.0
-        };
-        self.fuel_cell_kw(site) - idle_kw
-    }
-
-    /// With what it draws on standby.
-    #[inline]
-    pub fn electrolyser_kw(&self, site: &Site) -> f64 {
-        let (station, flow) = (&site.station, self.electrolyser_kg_per_h);
-        match station.has_part_load {
-            true => station.units[1].kw(flow) + station.units[1].idle_kw(flow),
-            false => flow * station.electrolyser.kwh_per_kg,
-        }
-    }
-
-    pub fn compressor_kw(&self, site: &Site) -> f64 {
-        self.compressed_kg_per_h * site.station.compressor.kwh_per_kg
-    }
-
-    #[inline]
-    pub fn grid_kw(&self, site: &Site, step: usize) -> f64 {
-        site.building_kw[step]
-            + self.electrolyser_kw(site)
-            + self.compressor_kw(site)
-            + self.battery_kw
-            - self.net_fuel_cell_kw(site)
-            - self.generation_kw
     }
 }
 
 impl Schedule {
-    /// The grid draw if the electrolyser and the compressor drew nothing.
-    pub fn idle_kw(&self, site: &Site) -> Vec<f64> {
-        let idle = |(step, flows): (usize, &Flows)| {
-            let kw =
-                flows.grid_kw(site, step) - flows.electrolyser_kw(site) - flows.compressor_kw(site);
-            if site.may_export() {
-                kw
-            } else {
-                kw.max(-site.rate.sold_apart_kw(flows.generation_kw))
-            }
-        };
-        self.flows.iter().enumerate().map(idle).collect()
-    }
-
-    pub fn new(opening_kg: f64, flows: Vec<Flows>) -> Self {
-        let none = vec![None; flows.len()];
+    pub fn new(opening: PerDevice<f64>, flows: Vec<Flows>) -> Self {
         Self {
-            opening_kg,
-            opening_kwh: 0.0,
+            opening,
+            limit_kw: vec![None; flows.len()],
             flows,
-            limit_kw: none.clone(),
-            hydrogen_value_per_kg: none,
-            battery_value_per_kwh: Vec::new(),
+            store_values: PerDevice::default(),
             expected_kw: Vec::new(),
-            trips: Vec::new(),
+            forced_stops: Vec::new(),
             optimum: None,
+            surcharge: 0.0,
+            irreplaceable_kg: 0.0,
             warnings: Vec::new(),
         }
+    }
+
+    /// Of a plant whose only store is its tank.
+    pub fn from_tank(opening_kg: f64, flows: Vec<Flows>) -> Self {
+        let mut opening = PerDevice::default();
+        opening[Device::Storage] = opening_kg;
+        Self::new(opening, flows)
     }
 
     /// With the same opening levels, limits and prices, and no flows yet.
     pub fn emptied(&self) -> Self {
         Self {
-            flows: Vec::with_capacity(self.flows.len()),
-            trips: Vec::new(),
-            optimum: None,
-            ..self.clone()
+            limit_kw: self.limit_kw.clone(),
+            store_values: self.store_values.clone(),
+            expected_kw: self.expected_kw.clone(),
+            surcharge: self.surcharge,
+            warnings: self.warnings.clone(),
+            ..Self::new(self.opening, Vec::with_capacity(self.flows.len()))
         }
     }
 
-    pub fn push(&mut self, flows: Flows, trips: u8) {
-        self.trips.extend((trips > 0).then_some(self.flows.len()));
+    pub fn push(&mut self, flows: Flows, has_forced_stop: bool) {
+        self.forced_stops.extend(has_forced_stop.then_some(self.flows.len()));
         self.flows.push(flows);
         if self.limit_kw.len() < self.flows.len() {
             self.limit_kw.push(None);
-            self.hydrogen_value_per_kg.push(None);
         }
-    }
-
-    /// The total of a power over some steps, whose flows add up to `total`.
-    pub fn kwh(
-        &self,
-        site: &Site,
-        steps: impl Iterator<Item = usize>,
-        total: &Flows,
-        kw: impl Fn(&Flows, &Site) -> f64,
-    ) -> f64 {
-        match site.station.has_part_load {
-            true => {
-                steps.fold(0.0, |sum, step| sum + kw(&self.flows[step], site))
-                    * site.timeline.step_hours()
-            }
-            false => kw(total, site),
-        }
-    }
-
-    /// The running hours and the starts of one of the station's units. Running from the first step is no start.
-    pub fn duty(&self, site: &Site, index: usize) -> (f64, usize) {
-        let unit = &site.station.units[index];
-        let mut was_on =
-            site.first_motions().is_none_or(|motions| unit.is_on(motions[index].kg_per_h));
-        let (mut steps, mut starts) = (0, 0);
-        for is_on in self
-            .flows
-            .iter()
-            .take_while(|_| !unit.points.is_empty())
-            .map(|flows| unit.is_on(flows.units()[index]))
-        {
-            (steps, starts, was_on) =
-                (steps + usize::from(is_on), starts + usize::from(is_on && !was_on), is_on);
-        }
-        (steps as f64 * site.timeline.step_hours(), starts)
-    }
-
-    pub fn total(&self, site: &Site) -> Flows {
-        Flows::total(self.flows.iter(), site.timeline.step_hours())
     }
 
     pub fn column(&self, value: impl Fn(&Flows) -> f64) -> Vec<f64> {
         self.flows.iter().map(value).collect()
     }
 
-    pub fn grid_kw(&self, site: &Site) -> Vec<f64> {
-        self.flows.iter().enumerate().map(|(step, flows)| flows.grid_kw(site, step)).collect()
+    pub fn metered(&self) -> Metered {
+        let (grid_kw, generation_kw) =
+            self.flows.iter().map(|flows| (flows.grid_kw, flows.generation_kw)).unzip();
+        Metered { grid_kw, generation_kw }
     }
 
-    /// The battery's level at the end of each step. Empty where there is none.
-    pub fn battery_kwh(&self, site: &Site) -> Vec<f64> {
-        let (battery, hours) = (&site.station.battery, site.timeline.step_hours());
-        let fill = |level: &mut f64, flows: &Flows| {
-            *level += battery.stored_kw(flows.battery_kw) * hours;
-            battery.is_present().then_some(*level)
-        };
-        self.flows.iter().scan(self.opening_kwh, fill).collect()
+    pub fn usage(&self, site: &Site) -> Usage {
+        site.usage(&self.metered())
     }
 
-    /// The tank's level at the end of each step.
-    pub fn storage_kg(&self, site: &Site) -> Vec<f64> {
+    /// A store's level at the end of each step.
+    pub fn levels(&self, site: &Site, store: &Store) -> impl Iterator<Item = f64> {
         let hours = site.timeline.step_hours();
-        let fill = |level: &mut f64, flows: &Flows| {
-            *level += flows.stored_kg_per_h() * hours;
+        let kept = store.kept(hours);
+        self.flows.iter().scan(self.opening[store.device], move |level, flows| {
+            *level = *level * kept + store.filling(flows[store.device]) * hours;
             Some(*level)
+        })
+    }
+
+    /// Each store's level after the last step.
+    pub fn closing(&self, site: &Site) -> PerDevice<f64> {
+        let last = |store: &Store| self.levels(site, store).last().unwrap_or(0.0);
+        site.plant.all_stores().map(|store| (store.device, last(store))).collect()
+    }
+
+    pub fn totals(&self, site: &Site) -> Totals {
+        self.totals_over(site, self.flows.iter())
+    }
+
+    /// The totals of some of its steps. The starts are those of all.
+    pub fn totals_over<'a>(
+        &self,
+        site: &Site,
+        steps: impl Iterator<Item = &'a Flows> + Clone,
+    ) -> Totals {
+        let hours = site.timeline.step_hours();
+        let mut totals = Totals { flows: Flows::total(steps.clone(), hours), ..Totals::default() };
+        for unit in site.plant.all_units() {
+            let by_step = steps.clone().map(|flows| unit.running_kw(flows[unit.device]));
+            totals.running_kwh[unit.device] = match unit.curve.is_empty() {
+                true => unit.running_kw(totals.flows[unit.device]),
+                false => by_step.sum::<f64>() * hours,
+            };
+            if unit.switching.is_switched() {
+                totals.starts[unit.device] = self.running(site, unit).starts;
+            }
+        }
+        totals
+    }
+
+    /// How a unit ran. Running from the first step is no start, unless it is known to have been off.
+    pub fn running(&self, site: &Site, unit: &Unit) -> Running {
+        let switching = &unit.switching;
+        let mut was_on = site.opening_state(unit.device).is_none_or(|s| switching.is_on(s.flow));
+        let mut steps_on = 0;
+        let mut starts = 0;
+        for flows in &self.flows {
+            let is_on = switching.is_on(flows[unit.device]);
+            steps_on += usize::from(is_on);
+            starts += usize::from(is_on && !was_on);
+            was_on = is_on;
+        }
+        Running { hours: steps_on as f64 * site.timeline.step_hours(), starts }
+    }
+
+    /// A quantity of the ledger in one step: kg, kWh or starts.
+    pub fn quantity(&self, site: &Site, quantity: Quantity, step: usize) -> f64 {
+        let flows = &self.flows[step];
+        let per_hour = match quantity {
+            Quantity::Flow(device) => flows[device],
+            Quantity::Power(device) => {
+                site.plant.unit(device).map_or(0.0, |unit| unit.running_kw(flows[device]))
+            }
+            Quantity::Starts(device) => return f64::from(self.starts_in(site, device, step)),
+            Quantity::Vehicles => flows.vehicles_kg_per_h,
+            Quantity::HeatUsed => flows.heat_used_kw,
+            Quantity::Grid => flows.grid_kw,
         };
-        self.flows.iter().scan(self.opening_kg, fill).collect()
+        per_hour * site.timeline.step_hours()
+    }
+
+    fn starts_in(&self, site: &Site, device: Device, step: usize) -> bool {
+        let before = match step.checked_sub(1) {
+            Some(before) => Some(self.flows[before][device]),
+            None => site.opening_state(device).map(|state| state.flow),
+        };
+        site.plant.unit(device).zip(before).is_some_and(|(unit, before)| {
+            unit.switching.is_on(self.flows[step][device]) && !unit.switching.is_on(before)
+        })
     }
 }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::budget::Device;
+use super::device::PricedDevice;
 use crate::error::Diagnostic;
 use crate::finance::{Depreciation, Kind, Renewal, Replacement};
 
@@ -114,7 +114,7 @@ impl Cost {
     }
 
     /// Fails if a key would have no effect, or contradicts another. `key` is the table's.
-    pub(super) fn check(&self, key: &str, device: &Device) -> Result<(), Diagnostic> {
+    pub(super) fn check(&self, key: &str, device: &PricedDevice) -> Result<(), Diagnostic> {
         let quotes = self.all_quotes();
         let is_sized = quotes.iter().any(|quote| quote.size.is_some());
         let is_dated = self.quote_volume.is_some() || quotes.iter().any(|q| q.volume.is_some());
@@ -176,7 +176,7 @@ impl Cost {
     }
 
     /// `base` is the capital that `of` names.
-    pub(super) fn price(&self, device: &Device, base: f64, outlook: Outlook) -> f64 {
+    pub(super) fn price(&self, device: &PricedDevice, base: f64, outlook: Outlook) -> f64 {
         let (size, units) = (device.size.map(|size| size.0), device.count.unwrap_or(1.0));
         let (exponent, ratio) = (self.exponent.unwrap_or(1.0), self.progress_ratio.unwrap_or(1.0));
         let made = self.volume.unwrap_or(1.0) + outlook.stations * units;

@@ -3,8 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::device::PricedDevice;
 use crate::error::Diagnostic;
-use crate::finance::{Driver, Group, Operation, Side, Stream};
+use crate::finance::{Asset, Driver, Group, Operation, Side, Stream};
+use crate::text;
 
 /// Running costs, each under a name of your choice: `[expenses.staff]`. An expense is `quantity`
 /// times the sum of `per_year`, `per_kg` and `share`. A negative one is income.
@@ -13,7 +15,7 @@ use crate::finance::{Driver, Group, Operation, Side, Stream};
 pub(crate) struct Expense {
     /// Dollars a year; with `device`, for each of its units.
     pub per_year: Option<f64>,
-    /// Dollars for each kg made; with the fuel cell as `device`, for each kg burnt.
+    /// Dollars for each kg made or bought. With `device`, it is for [that device's own kg](finance.md#the-ledger).
     pub per_kg: Option<f64>,
     /// A yearly share of the capital that `of` names.
     #[schemars(range(min = 0, max = 1))]
@@ -35,14 +37,32 @@ pub(crate) struct Expense {
     pub group: Option<Group>,
 }
 
-/// An expense on one side, once its capital is known.
-#[derive(Clone, Debug)]
-pub(super) struct Outgoing {
+/// The device that a cost belongs to, or the whole plant.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Owner {
     pub name: String,
+    /// The side that bears its costs, unless they follow its energy to another.
     pub side: Side,
-    pub per_year: f64,
-    pub per_kg: f64,
-    pub keys: Expense,
+}
+
+impl Owner {
+    pub(super) fn of_device(device: &PricedDevice) -> Self {
+        Self { name: text::printable(&device.name), side: device.side }
+    }
+
+    pub(super) fn of_asset(asset: &Asset) -> Self {
+        Self { name: asset.owner.clone(), side: asset.side }
+    }
+}
+
+/// The part of an expense that one owner has, once its capital is known.
+#[derive(Clone, Debug)]
+pub(crate) struct Outgoing {
+    pub name: String,
+    pub owner: Owner,
+    pub(super) per_year: f64,
+    pub(super) per_kg: f64,
+    pub(super) keys: Expense,
 }
 
 impl Expense {
@@ -65,30 +85,44 @@ impl Expense {
 }
 
 impl Outgoing {
-    pub fn streams(&self, years: &[Operation]) -> impl Iterator<Item = Stream> {
-        let quantity = self.keys.quantity.unwrap_or(1.0);
+    pub fn group(&self) -> Group {
+        self.keys.group.unwrap_or(Group::Operation)
+    }
+
+    /// The dollars that it costs for each kg.
+    pub fn price_per_kg(&self) -> f64 {
+        self.keys.quantity.unwrap_or(1.0) * self.per_kg
+    }
+
+    /// The part that does not depend on how the plant runs, over this many years.
+    pub(super) fn yearly(&self, years: usize) -> Option<Stream> {
         let is_due = |year: usize| {
-            self.keys
-                .every_years
-                .is_none_or(|every| year > 0 && year.is_multiple_of(every as usize))
+            let every = self.keys.every_years;
+            every.is_none_or(|every| year > 0 && year.is_multiple_of(every as usize))
         };
-        let yearly =
-            (0..years.len()).map(|year| f64::from(is_due(year)) * quantity * self.per_year);
-        let kg = |year: &Operation| {
-            if self.side == Side::Power { year.burnt_kg } else { year.made_kg() }
-        };
-        let by_mass = years.iter().map(|year| quantity * self.per_kg * kg(year));
+        let dollars = self.keys.quantity.unwrap_or(1.0) * self.per_year;
         let driver =
             if self.keys.variable == Some(true) { Driver::Variable } else { Driver::Fixed };
-        let stream = |(driver, dollars): (Driver, Vec<f64>)| Stream {
+        self.stream(driver, (0..years).map(|year| f64::from(is_due(year)) * dollars).collect())
+    }
+
+    /// The part that is paid by the kg, in a project that is not dispatched and has one supply.
+    pub(super) fn by_the_kg(&self, years: &[Operation]) -> Option<Stream> {
+        let kg = |year: &Operation| match self.owner.side {
+            Side::Power => year.burnt_kg,
+            Side::Hydrogen | Side::Site => year.made_kg(),
+        };
+        let dollars = years.iter().map(|year| self.price_per_kg() * kg(year));
+        self.stream(Driver::Variable, dollars.collect())
+    }
+
+    fn stream(&self, driver: Driver, dollars: Vec<f64>) -> Option<Stream> {
+        dollars.iter().any(|&dollars| dollars != 0.0).then(|| Stream {
             name: self.name.clone(),
-            side: self.side,
-            group: self.keys.group.unwrap_or(Group::Operation),
+            side: self.owner.side,
+            group: self.group(),
             driver,
             dollars,
-        };
-        let parts: [(Driver, Vec<f64>); 2] =
-            [(driver, yearly.collect()), (Driver::Variable, by_mass.collect())];
-        parts.into_iter().filter(|part| part.1.iter().any(|&dollars| dollars != 0.0)).map(stream)
+        })
     }
 }

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use super::budget::Device;
 use super::cost::{Cost, Quote};
+use super::device::PricedDevice;
 use crate::error::Diagnostic;
 use crate::text;
 
@@ -32,7 +32,7 @@ impl Cost {
     /// The table with its library entry filled in, and that entry.
     pub(super) fn completed(
         &self,
-        device: &Device,
+        device: &PricedDevice,
     ) -> Result<(Self, Option<&'static Entry>), Diagnostic> {
         let Some(name) = &self.library else { return Ok((self.clone(), None)) };
         let entry = LIBRARY.get(name).ok_or_else(|| {

@@ -7,10 +7,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::books::{Books, Venture};
 use super::emissions::Emitted;
-use super::ledger::{Ledger, Venture};
+use super::gain::FirstYear;
 use super::levelised::{CostPart, Levelised};
 use super::project::{Driver, Group, Operation, PowerSales, Project, Side, Stream};
+use super::shares::Shares;
 use super::statements::Statements;
 use super::terms::Money;
 use crate::error::Diagnostic;
@@ -41,6 +43,8 @@ pub struct Finance {
     pub lcoh_parts: Vec<CostPart>,
     /// What adds up to `lcoe_per_kwh`.
     pub lcoe_parts: Vec<CostPart>,
+    /// The present value of the costs, before tax and debt, that each product bears.
+    pub shares: Option<Shares>,
     /// The discount rate.
     pub discount_rate: Option<f64>,
     /// Whether the discount rate, the IRR and the cash flow are `real` or `nominal`.
@@ -88,6 +92,7 @@ pub(crate) struct Appraisal {
     pub finance: Finance,
     /// At the given hydrogen price, or else the levelised one.
     pub statements: Option<Statements>,
+    pub first_year: Option<FirstYear>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -99,6 +104,7 @@ impl Appraisal {
         Self {
             finance: Finance { reasons, ..Finance::default() },
             statements: None,
+            first_year: None,
             warnings: Vec::new(),
         }
     }
@@ -126,23 +132,26 @@ impl Finance {
 }
 
 impl Project {
-    /// The ledger of one side, or of all.
-    fn ledger<'a>(&'a self, side: Option<Side>, more: &[&'a Stream]) -> Ledger<'a> {
+    /// The books of one side, or of all, with any further streams.
+    fn books<'a>(&'a self, side: Option<Side>, more: &[&'a Stream]) -> Books<'a> {
         let is_in = |other: Side| side.is_none_or(|side| side == other);
         let streams = self.streams.iter().chain(more.iter().copied());
+        let (credits, streams) = streams
+            .filter(|stream| is_in(stream.side))
+            .partition(|stream| stream.group == Group::Credit);
         let (output, priced_as) = match side {
             Some(Side::Power) => (self.by_year(|year| year.fuel_cell_kwh), Group::PowerAtCost),
             Some(_) => (self.by_year(Operation::made_kg), Group::Hydrogen),
             None => (self.by_year(|year| year.sold_kg), Group::Hydrogen),
         };
-        Ledger::new(Venture {
+        Books::new(Venture {
             terms: &self.terms,
             assets: self.assets.iter().filter(|asset| is_in(asset.side)).collect(),
-            streams: streams.filter(|stream| is_in(stream.side)).collect(),
+            streams,
+            credits,
             output,
             priced_as,
-            made_kg: is_in(Side::Hydrogen)
-                .then(|| self.by_year(|year| year.made_kg() - year.purchases[0].delivered_kg)),
+            has_deduction: is_in(Side::Hydrogen),
         })
     }
 
@@ -162,22 +171,24 @@ impl Project {
         }
     }
 
+    /// The NPV alone, at a price of hydrogen, where a stream counts what power earns.
+    pub fn npv(&self, hydrogen_per_kg: f64) -> f64 {
+        self.books(None, &[]).npv(hydrogen_per_kg)
+    }
+
     pub fn appraise(&self) -> Appraisal {
-        let priced: Vec<Stream> =
-            self.pollutants.iter().flat_map(|(name, kind)| kind.streams(name, self)).collect();
-        let priced: Vec<&Stream> = priced.iter().collect();
-        let hydrogen = self.ledger(Some(Side::Hydrogen), &priced).levelised();
+        let hydrogen = self.books(Some(Side::Hydrogen), &[]).levelised();
         let power = hydrogen.as_ref().and_then(|hydrogen| {
             let fuel = self
                 .trade("hydrogen", Side::Power, Group::Hydrogen, |y| y.burnt_kg * hydrogen.price);
-            self.ledger(Some(Side::Power), &[&priced[..], &[&fuel]].concat()).levelised()
+            self.books(Some(Side::Power), &[&fuel]).levelised()
         });
         let at_cost = power.as_ref().filter(|_| self.power_sales == PowerSales::AtCost);
         let sales = at_cost.map(|power| {
             let dollars = |year: &Operation| -year.fuel_cell_kwh * power.price;
             self.trade("power sold at cost", Side::Site, Group::PowerAtCost, dollars)
         });
-        let whole = self.ledger(None, &priced.iter().copied().chain(&sales).collect::<Vec<_>>());
+        let whole = self.books(None, &Vec::from_iter(&sales));
         let break_even = if at_cost.is_some() { hydrogen.clone() } else { whole.levelised() };
 
         let mut finance = self.described(&whole);
@@ -212,22 +223,26 @@ impl Project {
         finance.cash_flow = flows.map(|flows| flows.0.clone()).unwrap_or_default();
         let statements = given.or(finance.lcoh_per_kg).map(|price| whole.statements(price));
         let escalates = self.terms.escalation.as_ref().is_some_and(|all| all.hydrogen.is_some());
-        let first_year = escalates.then(|| Diagnostic::new("the costs of hydrogen are first-year prices, which then follow `finance.escalation.hydrogen`"));
+        let of_first_year = escalates.then(|| Diagnostic::new("the costs of hydrogen are first-year prices, which then follow `finance.escalation.hydrogen`"));
         let warnings = self
             .pollutants
             .iter()
             .filter_map(|(name, kind)| kind.gaps(name, self))
-            .chain(first_year)
+            .chain(of_first_year)
             .collect();
-        Appraisal { finance, statements, warnings }
+        let first_year = Some(whole.first_year(given.unwrap_or(0.0)));
+        Appraisal { finance, statements, first_year, warnings }
     }
 
     /// All that needs no price.
-    fn described(&self, whole: &Ledger) -> Finance {
+    fn described(&self, whole: &Books) -> Finance {
         let mut equipment: Vec<Equipment> = Vec::new();
         for asset in &self.assets {
             match equipment.iter_mut().find(|item| item.name == asset.name) {
-                Some(item) => item.capital += asset.cost,
+                Some(item) => {
+                    item.capital += asset.cost;
+                    item.upkeep_per_year += asset.upkeep_per_year;
+                }
                 None => equipment.push(Equipment {
                     name: asset.name.clone(),
                     kind: asset.kind.name().to_owned(),
@@ -250,6 +265,7 @@ impl Project {
             tax_rate: Some(whole.tax.combined_rate()),
             capital: Some(self.assets.iter().fold(0.0, |sum, asset| sum + asset.cost)),
             equipment,
+            shares: Some(Shares::of(|side| self.books(Some(side), &[]).present_cost())),
             yearly_costs: CostPart::gather(yearly),
             emissions: self
                 .pollutants

@@ -1,13 +1,17 @@
 //! Emissions, and prices on them.
 
+use enum_map::EnumMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::project::{Driver, Group, Project, Side, Stream};
+use super::shares::Shares;
 use super::terms::held;
 use crate::error::Diagnostic;
 use crate::series::{Series, SeriesFile};
 use crate::text;
+
+const KG_PER_TONNE: f64 = 1000.0;
 
 /// What is emitted in supplying the station. Give each pollutant a table: `[emissions.co2]`.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -28,7 +32,7 @@ pub(crate) struct Pollutant {
     pub steers_dispatch: Option<bool>,
     /// Where the grid's factor is a series: the kg for each side, in each year.
     #[serde(skip)]
-    pub hourly_kg: Vec<[f64; 3]>,
+    pub hourly_kg: Vec<EnumMap<Side, f64>>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -58,6 +62,9 @@ pub struct Emitted {
     pub kg_per_kwh: Option<f64>,
     /// By the whole project, less what it avoids on the grid and in the boiler.
     pub tonnes_per_year: f64,
+    /// The part of those tonnes that each product bears.
+    #[serde(default)]
+    pub shares: Shares,
 }
 
 impl Pollutant {
@@ -83,9 +90,9 @@ impl Pollutant {
     }
 
     fn kg(&self, project: &Project, side: Side, year: usize) -> f64 {
-        let bought = project.years[year].purchases[side as usize];
+        let bought = project.years[year].purchases[side];
         bought.grid_kwh * self.grid_factor(year)
-            + self.hourly_kg.get(year).map_or(0.0, |sides| sides[side as usize])
+            + self.hourly_kg.get(year).map_or(0.0, |sides| sides[side])
             + bought.gas_mj * self.gas_kg_per_mj.unwrap_or(0.0)
             + bought.delivered_kg * self.delivered_kg_per_kg.unwrap_or(0.0)
     }
@@ -96,7 +103,7 @@ impl Pollutant {
             project
                 .years
                 .iter()
-                .flat_map(|year| &year.purchases)
+                .flat_map(|year| year.purchases.values())
                 .any(|bought| amount(bought).abs() > 1e-3)
         };
         let keys = [
@@ -121,20 +128,26 @@ impl Pollutant {
             kg_per_kwh: kg_per_kg
                 .map(|kg| (kg * operation.burnt_kg + power) / operation.fuel_cell_kwh)
                 .filter(|kg| kg.is_finite()),
-            tonnes_per_year: (hydrogen + power + site) / 1000.0,
+            tonnes_per_year: (hydrogen + power + site) / KG_PER_TONNE,
+            shares: Shares::of(|side| self.kg(project, side, year) / KG_PER_TONNE),
         }
     }
 
-    /// What its price costs each side.
-    pub(super) fn streams(&self, name: &str, project: &Project) -> Vec<Stream> {
-        let Some(price) = self.price_per_tonne else { return Vec::new() };
+    /// Its price on a kg, if it has one.
+    pub fn price_per_kg(&self) -> Option<f64> {
+        self.price_per_tonne.map(|price| price / KG_PER_TONNE)
+    }
+
+    /// What its price costs each side of a project that is not dispatched.
+    pub fn streams(&self, name: &str, project: &Project) -> Vec<Stream> {
+        let Some(price) = self.price_per_kg() else { return Vec::new() };
         let stream = |side| Stream {
             name: format!("price on {name}"),
             side,
             group: Group::Emissions,
             driver: if side == Side::Hydrogen { Driver::Variable } else { Driver::Output },
             dollars: (0..project.years.len())
-                .map(|year| self.kg(project, side, year) / 1000.0 * price)
+                .map(|year| self.kg(project, side, year) * price)
                 .collect(),
         };
         Side::ALL.map(stream).into()

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ledger::{Entry, Ledger};
+use super::books::{Books, Entry};
 use super::project::Kind;
 use crate::root;
 
@@ -19,6 +19,10 @@ pub struct CostPart {
 }
 
 impl CostPart {
+    pub(crate) fn new(name: &str, group: &str, amount: f64) -> Self {
+        Self { name: name.to_owned(), group: group.to_owned(), amount }
+    }
+
     /// Joins lines of one name and group, and leaves out those of no amount.
     pub(crate) fn gather<'a>(
         lines: impl IntoIterator<Item = (&'a str, &'a str, f64)>,
@@ -27,7 +31,7 @@ impl CostPart {
         for (name, group, amount) in lines {
             match parts.iter_mut().find(|part| part.name == name && part.group == group) {
                 Some(part) => part.amount += amount,
-                None => parts.push(Self { name: name.to_owned(), group: group.to_owned(), amount }),
+                None => parts.push(Self::new(name, group, amount)),
             }
         }
         parts.retain(|part| part.amount.abs() > 1e-11);
@@ -48,7 +52,7 @@ pub(super) struct Levelised {
     pub parts: Vec<CostPart>,
 }
 
-impl Ledger<'_> {
+impl Books<'_> {
     /// None if nothing is sold, or too little for a price to be stated.
     pub fn levelised(&self) -> Option<Levelised> {
         let sales = self.present_value(|entry| entry.sales_per_price);

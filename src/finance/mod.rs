@@ -1,17 +1,19 @@
 //! The one cash-flow engine, for hourly scenarios and cost studies alike.
 //!
-//! A [`Project`] says what is bought, spent and sold, in dollars of its first year. Its ledger
-//! lays that out by year in dollars of the day, with depreciation, debt and tax. Every measure,
-//! breakdown and statement is read from a ledger.
+//! A [`Project`] says what is bought, spent and sold, in dollars of its first year. Its books
+//! lay that out by year in dollars of the day, with depreciation, debt and tax. Every measure,
+//! breakdown and statement is read from the books.
 
 mod appraisal;
+mod books;
 mod cash_flow;
 mod debt;
 mod depreciation;
 mod emissions;
-mod ledger;
+mod gain;
 mod levelised;
 mod project;
+mod shares;
 mod statements;
 mod tax;
 mod terms;
@@ -21,9 +23,11 @@ pub use appraisal::{Equipment, Finance};
 pub(crate) use depreciation::Depreciation;
 pub use emissions::Emitted;
 pub(crate) use emissions::{GridFactor, Pollutant, Purchases};
+pub(crate) use gain::FirstYear;
 pub use levelised::CostPart;
 pub(crate) use project::{
     Asset, Driver, Group, Kind, Operation, PowerSales, Project, Renewal, Replacement, Side, Stream,
 };
+pub use shares::Shares;
 pub(crate) use statements::{Statement, Statements};
 pub(crate) use terms::{ByYear, Escalation, Terms, whole};

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use enum_map::{Enum, EnumMap};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -27,8 +28,8 @@ pub(crate) struct Operation {
     pub sold_kg: f64,
     pub burnt_kg: f64,
     pub fuel_cell_kwh: f64,
-    /// By [`Side`]. What is saved is negative.
-    pub purchases: [Purchases; 3],
+    /// What is saved is negative.
+    pub purchases: EnumMap<Side, Purchases>,
 }
 
 impl Operation {
@@ -47,11 +48,12 @@ pub(crate) enum PowerSales {
 }
 
 /// Which product bears a cost.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Enum, Serialize)]
 pub(crate) enum Side {
     Hydrogen,
+    /// The fuel cell's power, net of its heat.
     Power,
-    /// Neither, but only the whole: generation, and what electricity earns or saves.
+    /// Neither, but only the whole: what serves the building or is exported, and what that saves.
     Site,
 }
 
@@ -62,6 +64,8 @@ impl Side {
 #[derive(Clone, Debug)]
 pub(crate) struct Asset {
     pub name: String,
+    /// The device that it is bought for, which decides the side that bears it.
+    pub owner: String,
     pub side: Side,
     pub kind: Kind,
     pub cost: f64,
@@ -73,6 +77,20 @@ pub(crate) struct Asset {
     /// In place of those in the terms.
     pub depreciation: Option<Depreciation>,
     pub investment_credit: Option<f64>,
+}
+
+impl Asset {
+    /// The share of it that one side bears.
+    pub fn part(&self, side: Side, share: f64) -> Self {
+        let replacement = self.replacement.clone();
+        Self {
+            side,
+            cost: share * self.cost,
+            upkeep_per_year: share * self.upkeep_per_year,
+            replacement: replacement.map(|own| Replacement { cost: share * own.cost, ..own }),
+            ..self.clone()
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -115,7 +133,11 @@ impl Kind {
     pub const ALL: [Self; 3] = [Self::Equipment, Self::Indirect, Self::Land];
 
     pub fn name(self) -> &'static str {
-        ["equipment", "indirect", "land"][self as usize]
+        match self {
+            Self::Equipment => "equipment",
+            Self::Indirect => "indirect",
+            Self::Land => "land",
+        }
     }
 }
 
@@ -131,6 +153,12 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
+    /// Whether working capital is held against it. What the site saves on its power is no such cost.
+    pub(super) fn ties_up_capital(&self) -> bool {
+        let is_saving = matches!(self.group, Group::Power | Group::PowerAtCost | Group::Emissions);
+        !(self.side == Side::Site && is_saving)
+    }
+
     /// In a year of full demand. A fixed cost that only some years have is averaged.
     pub(super) fn usual_dollars(&self, project: &Project) -> f64 {
         let settled = self.dollars[project.settled_year()];
@@ -151,6 +179,22 @@ pub(crate) enum Driver {
     Fixed,
 }
 
+impl Driver {
+    /// The share of a full year's amount that a year of operation has.
+    pub(super) fn share(self, terms: &Terms, year: usize) -> f64 {
+        let within = |years: f64| (years.min(terms.life_years) - year as f64).clamp(0.0, 1.0);
+        let lost = terms.startup.as_ref().map_or(0.0, |startup| {
+            let kept = match self {
+                Self::Output => startup.output,
+                Self::Variable => startup.variable_costs.unwrap_or(startup.output),
+                Self::Fixed => startup.fixed_costs.unwrap_or(1.0),
+            };
+            within(startup.years) * (1.0 - kept)
+        });
+        within(terms.life_years) - lost
+    }
+}
+
 /// What a running cost is for, which also sets how it escalates.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -161,27 +205,53 @@ pub(crate) enum Group {
     Operation,
     Emissions,
     /// What electricity earns or saves.
-    #[serde(skip)]
+    #[serde(skip_deserializing)]
+    #[schemars(skip)]
     Power,
     /// The same, at a level price.
     #[serde(skip)]
     PowerAtCost,
+    /// A credit against tax. It is not itself taxed, and rises only with inflation.
+    #[serde(skip_deserializing)]
+    #[schemars(skip)]
+    Credit,
 }
 
 impl Group {
     pub fn name(self) -> &'static str {
-        ["electricity", "gas", "hydrogen", "operation", "emissions", "power", "power"]
-            [self as usize]
+        match self {
+            Self::Electricity => "electricity",
+            Self::Gas => "gas",
+            Self::Hydrogen => "hydrogen",
+            Self::Operation => "operation",
+            Self::Emissions => "emissions",
+            Self::Power | Self::PowerAtCost => "power",
+            Self::Credit => "tax",
+        }
+    }
+
+    /// How far its prices have risen beyond inflation, in a year of operation.
+    pub fn escalation(self, terms: &Terms, year: usize) -> f64 {
+        let path = terms.escalation.as_ref().and_then(|all| match self {
+            Self::Electricity | Self::Power => all.electricity.as_ref(),
+            Self::Gas => all.gas.as_ref(),
+            Self::Hydrogen => all.hydrogen.as_ref(),
+            Self::Operation => all.operation.as_ref(),
+            Self::Emissions => all.emissions.as_ref(),
+            Self::PowerAtCost | Self::Credit => None,
+        });
+        path.map_or(1.0, |path| path.at(year))
     }
 }
 
 impl Project {
     /// The asset of a device, which costs nothing if it had none.
     pub fn asset(&mut self, name: &str, side: Side) -> &mut Asset {
-        let place = self.assets.iter().position(|asset| asset.name == name && asset.side == side);
+        let place = self.assets.iter().position(|asset| asset.name == name && asset.owner == name);
         let place = place.unwrap_or_else(|| {
             self.assets.push(Asset {
                 name: name.to_owned(),
+                owner: name.to_owned(),
                 side,
                 kind: Kind::Equipment,
                 cost: 0.0,

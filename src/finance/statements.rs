@@ -2,7 +2,7 @@
 //!
 //! Each year's cash is paid to the owners, or called from them, so none is held.
 
-use super::ledger::{Entry, Ledger};
+use super::books::{Books, Entry};
 use super::project::Group;
 
 #[derive(Clone, Debug)]
@@ -59,7 +59,7 @@ fn so_far(amounts: &[f64]) -> Vec<f64> {
     amounts.iter().scan(0.0, add).collect()
 }
 
-impl Ledger<'_> {
+impl Books<'_> {
     fn column(&self, amount: impl Fn(&Entry) -> f64) -> Vec<f64> {
         self.entries.iter().map(amount).collect()
     }

@@ -90,6 +90,10 @@ impl Tax {
         .help("give `rate`, or set `losses` to `refund`"))
     }
 
+    pub(super) fn refunds_losses(&self) -> bool {
+        self.losses == Losses::Refund
+    }
+
     pub fn combined_rate(&self) -> f64 {
         self.rate + self.state_rate * (1.0 - self.rate)
     }

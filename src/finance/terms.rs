@@ -197,6 +197,35 @@ impl Terms {
         1.0 - self.startup.as_ref().map_or(0.0, lost)
     }
 
+    /// The general price level, some years after the first outlay.
+    pub(super) fn price_level(&self, years: usize) -> f64 {
+        (1.0 + self.inflation).powi(years as i32)
+    }
+
+    /// What a dollar of the day, some years after the first outlay, is worth at the start.
+    pub(super) fn discount(&self, years: usize) -> f64 {
+        ((1.0 + self.discount_rate) * self.deflator()).powi(-(years as i32))
+    }
+
+    /// The rate of income tax, national and state together.
+    pub fn tax_rate(&self) -> f64 {
+        self.tax.as_ref().map_or(0.0, Tax::combined_rate)
+    }
+
+    /// What the NPV gains from a taxed dollar that is saved in a year of operation, before escalation.
+    pub fn present_worth(&self, year: usize) -> f64 {
+        let since_outlay = self.construction.len() + year;
+        let of_the_day = self.price_level(since_outlay) * self.discount(since_outlay);
+        let within_life = (self.life_years - year as f64).min(1.0);
+        of_the_day * within_life * self.running_share(year) * (1.0 - self.tax_rate())
+    }
+
+    /// Whether [`Self::present_worth`] is exact for every dollar, whatever the others are.
+    pub fn is_linear(&self) -> bool {
+        let refunds_losses = self.tax.as_ref().is_none_or(Tax::refunds_losses);
+        refunds_losses && self.working_capital == 0.0 && self.startup.is_none()
+    }
+
     /// What turns a rate with inflation into one in the terms' own money.
     pub(super) fn deflator(&self) -> f64 {
         if self.money == Money::Real { 1.0 + self.inflation } else { 1.0 }

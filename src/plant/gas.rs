@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::MJ_PER_KWH;
+use super::physics::MJ_PER_KWH;
 use crate::error::Diagnostic;
 use crate::text;
 

@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::device::{Device, DeviceSet};
+
 /// Asks how long the tank and the fuel cell would carry the building if the grid failed. Dispatch
 /// pays nothing for it; `storage.reserve_kg` keeps hydrogen back.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -20,12 +22,41 @@ pub(crate) struct GridOutage {
     pub longest_hours: f64,
 }
 
+/// What runs in a grid outage only if the scenario says that it can.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Helper {
     Reformer,
     Generation,
     Battery,
+}
+
+impl Helper {
+    /// The device that it is. Generation is not one, as a site may have many generators.
+    pub fn device(self) -> Option<Device> {
+        match self {
+            Self::Reformer => Some(Device::Reformer),
+            Self::Generation => None,
+            Self::Battery => Some(Device::Battery),
+        }
+    }
+
+    pub fn table(self) -> &'static str {
+        self.device().map_or("generation", Device::table)
+    }
+}
+
+impl GridOutage {
+    /// The devices that run without the grid. Those that work between the tank and the site's own
+    /// wires always do.
+    pub fn running(&self) -> DeviceSet {
+        let always = Device::FuelCell | Device::Electrolyser | Device::Compressor | Device::Storage;
+        always | self.with.iter().filter_map(|helper| helper.device()).collect::<DeviceSet>()
+    }
+
+    pub fn has_generation(&self) -> bool {
+        self.with.contains(&Helper::Generation)
+    }
 }
 
 fn two_weeks() -> f64 {

@@ -5,16 +5,20 @@ use rand_chacha::rand_core::SeedableRng;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::device::{Device, DeviceSet};
 use crate::error::Diagnostic;
 use crate::series::{Timeline, parse_moment};
 use crate::{document, random};
+
+/// A time that is within this share of a step of a step's start is at that start.
+const STEP_ROUNDING: f64 = 1e-9;
 
 /// A device out of service, under a name of your choice: `[outages.service]`. Give `start`, or `failures_per_year`.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct OutageKeys {
     /// What is out.
-    pub device: Part,
+    pub device: Device,
     /// How long each outage lasts. It takes every step that it touches.
     #[schemars(range(min = 0.01, max = 8784))]
     pub hours: f64,
@@ -32,41 +36,9 @@ pub(crate) struct OutageKeys {
     pub seed: Option<u32>,
 }
 
-/// A device that can be out of service.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Part {
-    Reformer,
-    Electrolyser,
-    FuelCell,
-    Delivery,
-    Compressor,
-    Battery,
-}
-
-impl Part {
-    pub const ALL: [Self; 6] = [
-        Self::Reformer,
-        Self::Electrolyser,
-        Self::FuelCell,
-        Self::Delivery,
-        Self::Compressor,
-        Self::Battery,
-    ];
-
-    pub fn table(self) -> &'static str {
-        ["reformer", "electrolyser", "fuel_cell", "delivery", "compressor", "battery"]
-            [self as usize]
-    }
-
-    pub fn bit(self) -> u8 {
-        1 << self as u8
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Outage {
-    pub part: Part,
+    pub device: Device,
     pub hours: f64,
     pub is_planned: bool,
     pub timing: Timing,
@@ -121,7 +93,7 @@ impl OutageKeys {
             }
         };
         Ok(Outage {
-            part: self.device,
+            device: self.device,
             hours: self.hours,
             is_planned: self.start.is_some() && self.planned != Some(false),
             timing,
@@ -134,8 +106,9 @@ impl Outage {
         matches!(self.timing, Timing::Random { .. })
     }
 
-    /// Sets its part's bit in each step that it takes. Each `draw` is another year of luck.
-    pub fn mark(&self, down: &mut [u8], step_hours: f64, draw: u64) {
+    /// Puts its device out of service in each step that it takes. Each `draw` is another year of
+    /// random failures.
+    pub fn mark(&self, down: &mut [DeviceSet], step_hours: f64, draw: u64) {
         let end = down.len() as f64 * step_hours;
         let starts = match self.timing {
             Timing::At(ref hours) => hours.clone(),
@@ -150,9 +123,9 @@ impl Outage {
             }
         };
         for start in starts {
-            let last = ((start + self.hours) / step_hours - 1e-9).ceil() as usize;
-            let steps = down.iter_mut().take(last).skip((start / step_hours + 1e-9) as usize);
-            steps.for_each(|bits| *bits |= self.part.bit());
+            let first = (start / step_hours + STEP_ROUNDING) as usize;
+            let end = ((start + self.hours) / step_hours - STEP_ROUNDING).ceil() as usize;
+            down.iter_mut().take(end).skip(first).for_each(|out| *out |= self.device);
         }
     }
 }

@@ -64,7 +64,11 @@ const DEPOT_DAYS: [f64; 7] = [1.0, 1.0, 1.0, 1.0, 1.0, 0.7, 0.5];
 
 /// The demand in each hour, weekday and month, over the mean of its kind.
 #[derive(Debug, Serialize)]
-pub(crate) struct Weights([Vec<f64>; 3]);
+pub(crate) struct Weights {
+    hours: Vec<f64>,
+    weekdays: Vec<f64>,
+    months: Vec<f64>,
+}
 
 impl Vehicles {
     /// Fails unless the keys give the demand exactly once.
@@ -94,17 +98,17 @@ impl Vehicles {
             }
             Ok(weights.iter().map(|weight| weight / mean).collect())
         };
-        Ok(Weights([
-            relative("pattern", "hour", hours)?,
-            relative("weekdays", "day", self.weekdays.clone().unwrap_or(days.into()))?,
-            relative("months", "month", self.months.clone().unwrap_or(vec![1.0; 12]))?,
-        ]))
+        Ok(Weights {
+            hours: relative("pattern", "hour", hours)?,
+            weekdays: relative("weekdays", "day", self.weekdays.clone().unwrap_or(days.into()))?,
+            months: relative("months", "month", self.months.clone().unwrap_or(vec![1.0; 12]))?,
+        })
     }
 
     /// The demand in each step, where it is given as a daily or a yearly amount.
     pub fn kg_per_h(
         &self,
-        Weights([pattern, weekdays, months]): &Weights,
+        Weights { hours: pattern, weekdays, months }: &Weights,
         timeline: &Timeline,
     ) -> Vec<f64> {
         let year_hours = if timeline.is_whole_year() {

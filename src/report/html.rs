@@ -9,7 +9,8 @@ use super::operation;
 use super::terminal::month_rows;
 use crate::error::{Error, Result};
 use crate::finance::Finance;
-use crate::run::{Summary, is_dispatched};
+use crate::plant::Device;
+use crate::run::Summary;
 use crate::text::{figure, money, number};
 
 /// The names' extension turns on the escaping of every value.
@@ -96,44 +97,34 @@ fn answer(summary: &Summary) -> String {
 }
 
 fn gains(summary: &Summary) -> Rows {
-    let (costs, before, after) = (&summary.costs, &summary.baseline_bill, &summary.bill);
-    let parts = [
-        ("Hydrogen sales", summary.finance.hydrogen_sales.unwrap_or(0.0)),
-        ("Demand charges", before.demand - after.demand),
-        ("Energy charges", before.energy - after.energy),
-        ("Minimum charges", before.minimum - after.minimum),
-        ("Boiler gas avoided", costs.boiler_gas_avoided),
-        ("Reformer gas", -costs.reformer_gas),
-        ("Fuel cell maintenance", -costs.maintenance),
-        ("Delivered hydrogen", -costs.delivered),
-        ("Starts", -costs.starts),
-        ("Refilling the tank", -costs.tank_refill),
-    ];
-    // The rest of the yearly costs: upkeep, expenses and prices on emissions.
-    let yearly = summary.finance.yearly_costs.iter().filter(|part| !is_dispatched(&part.name));
-    let others = yearly.map(|part| part.amount).reduce(|a, b| a + b).unwrap_or(costs.emissions);
-    let parts = parts.into_iter().chain([("Upkeep and other costs", -others)]);
-    with_total(parts.map(|(name, amount)| (name.to_owned(), amount)), "Net gain", 0)
+    let lines = summary.yearly_gain.iter().map(|part| (part.name.clone(), part.amount));
+    with_total(lines, "Net gain", 0)
 }
 
 fn flows(summary: &Summary) -> Vec<[String; 2]> {
     let (hydrogen, electricity) = (&summary.hydrogen, &summary.electricity);
-    let rows = [
-        ("Reformed", hydrogen.reformer_kg, "kg"),
-        ("Electrolysed", hydrogen.electrolyser_kg, "kg"),
-        ("Delivered", hydrogen.delivered_kg, "kg"),
-        ("To vehicles", hydrogen.vehicles_kg, "kg"),
-        ("To the fuel cell", hydrogen.fuel_cell_kg, "kg"),
-        ("Unserved", hydrogen.unserved_kg, "kg"),
-        ("Fuel cell output", electricity.fuel_cell_kwh, "kWh"),
-        ("Heat used", electricity.heat_used_kwh, "kWh"),
-        ("Generation", electricity.generation_kwh, "kWh"),
-        ("From the battery", electricity.battery_out_kwh, "kWh"),
-        ("Exported", summary.bill.months.iter().map(|month| month.export_kwh).sum(), "kWh"),
-        ("Curtailed", electricity.curtailed_kwh, "kWh"),
+    let kg = [
+        ("Reformed", hydrogen.reformer_kg),
+        ("Electrolysed", hydrogen.electrolyser_kg),
+        ("Delivered", hydrogen.delivered_kg),
+        ("To vehicles", hydrogen.vehicles_kg),
+        ("To the fuel cell", hydrogen.fuel_cell_kg),
+        ("Unserved", hydrogen.unserved_kg),
     ];
-    rows.into_iter()
-        .filter(|row| row.1 >= 0.5)
-        .map(|(name, amount, unit)| [name.to_owned(), format!("{} {unit}", number(amount, 0))])
-        .collect()
+    let of_devices = Device::all().filter_map(|device| {
+        Some((format!("From the {}", device.noun()), *electricity.device_kwh.get(device.table())?))
+    });
+    let kwh = [
+        ("Heat used", electricity.heat_used_kwh),
+        ("Generation", electricity.generation_kwh),
+        ("Exported", summary.bill.months.iter().map(|month| month.export_kwh).sum()),
+        ("Curtailed", electricity.curtailed_kwh),
+    ];
+
+    let row = |(name, amount): (String, f64), unit: &str| {
+        (amount.round() > 0.0).then(|| [name, format!("{} {unit}", number(amount, 0))])
+    };
+    let owned = |(name, amount): (&str, f64)| (name.to_owned(), amount);
+    let kg = kg.map(owned).into_iter().filter_map(|line| row(line, "kg"));
+    kg.chain(of_devices.chain(kwh.map(owned)).filter_map(|line| row(line, "kWh"))).collect()
 }

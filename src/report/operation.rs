@@ -12,7 +12,7 @@ pub(super) fn lines(summary: &Summary) -> Vec<(&'static str, String)> {
             "Gap to bound",
             format!(
                 "{}: no schedule costs less than {}",
-                money(summary.operating_cost - bound, 0),
+                money(summary.net_cost - bound, 0),
                 money(bound, 0)
             ),
         ));
@@ -108,8 +108,8 @@ pub(super) fn backup(summary: &Summary) -> Option<Rows> {
 
 pub(super) fn years(summary: &Summary) -> Option<Rows> {
     let rows = summary.years.iter().map(|year| {
-        let amounts = [year.operating_cost, year.vehicles_kg, year.unserved_kg]
-            .map(|amount| number(amount, 0));
+        let amounts =
+            [year.net_cost, year.vehicles_kg, year.unserved_kg].map(|amount| number(amount, 0));
         let losses = [year.electrolyser_loss, year.fuel_cell_loss]
             .map(|loss| if loss > 0.0 { text::percent(loss) } else { "-".to_owned() });
         let stacks = year.replaced.chunk_by(|a, b| a == b).map(|same| {
@@ -127,7 +127,7 @@ pub(super) fn years(summary: &Summary) -> Option<Rows> {
     headed(
         &[
             "Year",
-            "Operating cost $",
+            "Net cost $",
             "Sold kg",
             "Unserved kg",
             "Electrolyser loss",

@@ -111,6 +111,13 @@ pub(crate) fn summary(summary: &Summary) -> String {
             number(hydrogen.unserved_kg, 0)
         ),
     ];
+    let beyond_operation = summary.net_cost - summary.operating_cost;
+    if beyond_operation.round() != 0.0 {
+        let (net_cost, beyond) = (money(summary.net_cost, 0), money(beyond_operation, 0));
+        let line =
+            format!("Net cost        {net_cost}, with {beyond} of expenses and credits by the kg");
+        lines.insert(lines.len() - 1, line);
+    }
     let [npv, irr, payback, price, _] = measures(&summary.finance).map(|measure| measure.value);
     let others = [
         irr.map(|irr| format!("IRR {irr}")),
@@ -133,12 +140,12 @@ pub(crate) fn summary(summary: &Summary) -> String {
 
 pub(crate) fn comparison(comparison: &Comparison) -> String {
     let mut rows = vec![
-        row(["", "Operating", "Gap to", "Value", "Bill", "Short", "", "Zero at"]),
+        row(["", "Net", "Gap to", "Value", "Bill", "Short", "", "Zero at"]),
         row(["Strategy", "cost $", "optimal $", "kept %", "saved $", "kg", "NPV $", "$/kg"]),
     ];
     rows.extend(comparison.strategies.iter().map(|strategy| {
         let amounts =
-            [strategy.operating_cost, strategy.gap, strategy.bill_savings, strategy.unserved_kg]
+            [strategy.net_cost, strategy.gap, strategy.bill_savings, strategy.unserved_kg]
                 .map(|value| number(value, 0));
         let worth = vec![
             or_dash(strategy.npv, |npv| number(npv, 0)),

@@ -5,6 +5,7 @@ use serde::Serialize;
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Result};
 use crate::scenario::Scenario;
+use crate::site::Metered;
 use crate::tariff::Bill;
 
 /// It serialises as `hph bill --json` prints it.
@@ -22,7 +23,7 @@ pub(crate) struct Billed {
 impl Billed {
     pub fn of(scenario: &Scenario) -> Result<Self> {
         let case = scenario.build()?;
-        let (grid_kw, generation_kw) = case.site.without_station();
+        let Metered { grid_kw, generation_kw } = case.site.without_plant();
         Ok(Self {
             format: FORMAT,
             tariff: case.site.rate.name.clone(),

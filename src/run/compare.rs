@@ -4,12 +4,24 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::single::Run;
-use crate::dispatch::{self, Account, Strategy};
+use super::summary::Summary;
+use super::totals::Costs;
+use crate::dispatch::{self, Account, Baseline, Strategy};
 use crate::document::FORMAT;
 use crate::error::{Diagnostic, Result};
+use crate::plant::{Carrier, Device};
 use crate::scenario::{Case, Scenario};
+use crate::text;
 
-/// The strategies that apply to a scenario, ranked by unserved hydrogen and then by cost.
+/// Differences of a gram or a cent are rounding.
+const GRAM: f64 = 1e-3;
+const CENT: f64 = 0.01;
+/// A strategy is said to pass `optimal` only by more than these dollars.
+const NOTABLE_DOLLARS: f64 = 0.5;
+/// The solvers' error, as a share of a cost.
+const SOLVER_NOISE: f64 = 1e-7;
+
+/// The strategies that apply to a scenario, ranked by unserved hydrogen and then by net cost.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
@@ -21,7 +33,7 @@ pub struct Comparison {
     pub baseline_bill_total: f64,
     /// What `share_kept` is measured from, in words.
     pub reference: String,
-    /// The operating cost of that.
+    /// The net cost of that.
     pub reference_cost: f64,
     /// A row for each strategy, the best first.
     pub strategies: Vec<Compared>,
@@ -37,7 +49,10 @@ pub struct Compared {
     pub strategy: String,
     /// As in the summary of its run.
     pub operating_cost: f64,
-    /// Its operating cost less that of `optimal`.
+    /// As in the summary of its run.
+    #[serde(default)]
+    pub net_cost: f64,
+    /// Its net cost less that of `optimal`.
     pub gap: f64,
     /// What it saves on the reference, as a share of what `optimal` saves with perfect foresight. None if that is nothing, or if it serves less.
     pub share_kept: Option<f64>,
@@ -52,82 +67,104 @@ pub struct Compared {
 }
 
 /// What the station would cost with nothing to dispatch for the bill's sake.
-fn reference(case: &Case) -> Result<(&'static str, f64)> {
-    let mut site = case.site.clone();
-    let station = &mut site.station;
-    let words = match (station.fuel_cell.capacity_kw > 0.0, station.battery.is_present()) {
-        (true, true) => "the optimum with no fuel cell or battery",
-        (true, false) => "the optimum with no fuel cell",
-        (false, true) => "the optimum with no battery",
-        (false, false) => {
-            return Ok((
-                "a tank that is always kept full",
-                Account::of(&site, &dispatch::unmanaged(&site)).operating_cost(),
-            ));
+struct Reference {
+    words: String,
+    net_cost: f64,
+}
+
+impl Reference {
+    fn of(case: &Case) -> Result<Self> {
+        let mut site = case.site.clone();
+        let plant = &mut site.plant;
+        let units = plant.units.extract_if(.., |unit| unit.gives_power()).map(|unit| unit.device);
+        let stores = plant.stores.extract_if(.., |store| store.carrier == Carrier::Power);
+        let removed: Vec<&str> =
+            units.chain(stores.map(|store| store.device)).map(Device::noun).collect();
+        // With those units goes all the heat that could be stored.
+        plant.stores.clear();
+
+        let (words, schedule) = if removed.is_empty() {
+            (
+                "a tank that is always kept full".to_owned(),
+                dispatch::kept_full(&site, case.options.solver)?,
+            )
+        } else {
+            let words = format!("the optimum with no {}", text::list(removed, "or"));
+            (words, Strategy::Optimal.dispatch(&site, &case.options)?)
+        };
+        let baseline = Baseline::of(&site, case.options.solver)?;
+        Ok(Self {
+            words,
+            net_cost: Costs::of(&site, &Account::of(&site, &schedule), &baseline).net_cost(),
+        })
+    }
+}
+
+impl Compared {
+    fn of(own: &Summary, optimum: &Summary, reference: &Reference) -> Self {
+        let value = reference.net_cost - optimum.net_cost;
+        let has_value = value > CENT / 2.0 + SOLVER_NOISE * reference.net_cost.abs();
+        let serves_as_much = own.hydrogen.unserved_kg <= optimum.hydrogen.unserved_kg + GRAM;
+        Self {
+            strategy: own.strategy.clone(),
+            operating_cost: own.operating_cost,
+            net_cost: own.net_cost,
+            gap: own.net_cost - optimum.net_cost,
+            share_kept: (has_value && serves_as_much)
+                .then(|| (reference.net_cost - own.net_cost) / value),
+            bill_savings: own.bill_savings,
+            unserved_kg: own.hydrogen.unserved_kg,
+            npv: own.finance.npv,
+            lcoh_per_kg: own.finance.lcoh_per_kg,
         }
-    };
-    (station.fuel_cell, station.units[2], station.battery) = Default::default();
-    station.has_part_load = station.units.iter().any(|unit| !unit.is_plain());
-    Ok((words, Account::of(&site, &case.dispatch_on(&site, Strategy::Optimal)?).operating_cost()))
+    }
+}
+
+/// The scenario's warnings, and then each strategy's own under its name.
+fn warnings(case: &Case, runs: &[Run]) -> Vec<String> {
+    let mut warnings: Vec<String> = case.warnings.iter().map(Diagnostic::one_line).collect();
+    for run in runs {
+        let unused = case.options.unused_by(run.strategy);
+        let is_own =
+            |warning: &&Diagnostic| !case.warnings.contains(warning) && !unused.contains(warning);
+        let own = run.warnings().iter().filter(is_own);
+        warnings
+            .extend(own.map(|warning| format!("{}: {}", run.strategy.name(), warning.one_line())));
+    }
+    warnings
 }
 
 impl Scenario {
     /// Runs every strategy that applies.
     pub fn compare(&self) -> Result<Comparison> {
         let case = self.build()?;
-        let strategies = Strategy::ALL
-            .par_iter()
-            .filter(|strategy| strategy.applies(&case.site, &case.plan).is_ok());
-        let runs: Vec<Run> =
-            strategies.map(|&strategy| Run::of(&case, strategy)).collect::<Result<_>>()?;
-        let (optimum, (reference, reference_cost)) = (runs[0].summary(), reference(&case)?);
-        let value = reference_cost - optimum.operating_cost;
-        let mut warnings: Vec<String> = case.warnings.iter().map(Diagnostic::one_line).collect();
-        let mut strategies = Vec::new();
-        for run in &runs {
-            let (summary, unused) = (run.summary(), run.strategy.unused(&case.plan));
-            let own = run
-                .warnings()
-                .iter()
-                .filter(|warning| !case.warnings.contains(warning) && !unused.contains(warning));
-            warnings
-                .extend(own.map(|warning| format!("{}: {}", summary.strategy, warning.one_line())));
-            strategies.push(Compared {
-                strategy: summary.strategy.clone(),
-                operating_cost: summary.operating_cost,
-                gap: summary.operating_cost - optimum.operating_cost,
-                share_kept: (value > 0.005 + 1e-7 * reference_cost.abs()
-                    && summary.hydrogen.unserved_kg <= optimum.hydrogen.unserved_kg + 1e-3)
-                    .then(|| (reference_cost - summary.operating_cost) / value),
-                bill_savings: summary.bill_savings,
-                unserved_kg: summary.hydrogen.unserved_kg,
-                npv: summary.finance.npv,
-                lcoh_per_kg: summary.finance.lcoh_per_kg,
-            });
-        }
-        if strategies
-            .iter()
-            .any(|row| row.gap < -0.5 || row.unserved_kg < optimum.hydrogen.unserved_kg - 1e-3)
-        {
+        let applies = |strategy: &&Strategy| strategy.applies(&case.site, &case.options).is_ok();
+        let runs =
+            Strategy::ALL.par_iter().filter(applies).map(|&strategy| Run::of(&case, strategy));
+        let runs: Vec<Run> = runs.collect::<Result<_>>()?;
+        let (optimum, reference) = (runs[0].summary(), Reference::of(&case)?);
+        let mut strategies: Vec<Compared> =
+            runs.iter().map(|run| Compared::of(run.summary(), optimum, &reference)).collect();
+
+        let mut warnings = warnings(&case, &runs);
+        let more_unserved = |row: &Compared| row.unserved_kg - optimum.hydrogen.unserved_kg;
+        if strategies.iter().any(|row| row.gap < -NOTABLE_DOLLARS || more_unserved(row) < -GRAM) {
             let how = match optimum.proven_optimal {
-                Some(true) => "by ending the year with less in the tank, or by serving less",
+                Some(true) => "by serving less",
                 _ => "here, as that is not proven, or meets failures that it did not foresee",
             };
             warnings.push(format!("a strategy can pass `optimal` {how}"));
         }
-        // Differences of a gram or a cent are rounding, and leave `optimal` first.
+        // The sort is stable, so `optimal` stays first among its equals.
         strategies.sort_by_key(|row| {
-            (
-                ((row.unserved_kg - optimum.hydrogen.unserved_kg) * 1e3).round() as i64,
-                (row.gap * 100.0).round() as i64,
-            )
+            ((more_unserved(row) / GRAM).round() as i64, (row.gap / CENT).round() as i64)
         });
         Ok(Comparison {
             format: FORMAT,
             name: case.name,
             baseline_bill_total: optimum.baseline_bill.total,
-            reference: reference.to_owned(),
-            reference_cost,
+            reference: reference.words,
+            reference_cost: reference.net_cost,
             strategies,
             warnings,
         })

@@ -1,18 +1,22 @@
 //! The years of a project. Each that differs from the first is dispatched anew.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::operated::Operated;
+use super::conditions::Conditions;
+use super::dispatched_year::DispatchedYear;
 use crate::dispatch::Strategy;
 use crate::error::Result;
 use crate::finance::Terms;
-use crate::plant::Outage;
+use crate::plant::{Device, PerDevice};
 use crate::scenario::Case;
-use crate::site::Site;
+
+/// A share of a stack's life below this is rounding.
+const NEGLIGIBLE_WEAR: f64 = 1e-9;
+/// Times of replacement are rounded to a whole number of these, so that one at a year's end stays there.
+const PARTS_OF_A_YEAR: f64 = 1e6;
 
 /// One year of the project, at the first year's prices.
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -22,6 +26,9 @@ pub struct ProjectYear {
     pub year: usize,
     /// As in the summary.
     pub operating_cost: f64,
+    /// As in the summary, with the lines that run in this year.
+    #[serde(default)]
+    pub net_cost: f64,
     /// Hydrogen given to the vehicles.
     pub vehicles_kg: f64,
     /// Hydrogen that they wanted and did not get.
@@ -34,143 +41,144 @@ pub struct ProjectYear {
     pub replaced: Vec<String>,
 }
 
-/// How a year differs from the scenario as it is written.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Conditions {
-    demand_share: f64,
-    /// Of the electrolyser's and the fuel cell's efficiency.
-    pub(super) losses: [f64; 2],
-    escalated: Option<[f64; 4]>,
-    /// Of the random failures.
-    draw: u64,
+/// A case's dispatch over its whole life. A case that is not valued has the one year of its run.
+pub(crate) struct Life {
+    /// The scenario as it is written, which the summary's totals are of.
+    pub(super) written: Arc<DispatchedYear>,
+    pub(super) years: Vec<LifeYear>,
 }
 
-impl Conditions {
-    pub const AS_WRITTEN: Self =
-        Self { demand_share: 1.0, losses: [0.0; 2], escalated: None, draw: 0 };
+#[derive(Clone)]
+pub(super) struct LifeYear {
+    pub conditions: Conditions,
+    pub dispatched: Arc<DispatchedYear>,
+}
 
-    fn of(case: &Case, terms: &Terms, year: usize) -> Self {
-        let escalated = terms.escalation.as_ref().filter(|_| case.is_each_year).map(|paths| {
-            let [electricity, others @ ..] = [
-                &paths.electricity,
-                &paths.gas,
-                &paths.hydrogen,
-                &paths.operation,
-                &paths.emissions,
-            ]
-            .map(|path| path.as_ref().map_or(1.0, |path| path.at(year)));
-            others.map(|times| (times / electricity.max(1e-6)).min(1e6))
-        });
-        Self {
-            demand_share: terms.demand_share(year)
-                * case.growth.as_ref().map_or(1.0, |path| path.at(year).min(1e6)),
-            losses: [0.0; 2],
-            escalated: escalated.filter(|times| *times != [1.0; 4]),
-            draw: if case.site.outages.iter().any(Outage::is_random) { year as u64 } else { 0 },
+impl Life {
+    pub fn of(case: &Case, strategy: Strategy) -> Result<Self> {
+        Self::from_written(
+            case,
+            strategy,
+            DispatchedYear::at(case, strategy, &Conditions::as_written(case))?,
+        )
+    }
+
+    /// The same, where the scenario as it is written is dispatched already.
+    pub(super) fn from_written(
+        case: &Case,
+        strategy: Strategy,
+        written: Arc<DispatchedYear>,
+    ) -> Result<Self> {
+        let as_written = Conditions::as_written(case);
+        let dispatch = |conditions: Conditions| {
+            let dispatched = match conditions == as_written {
+                true => written.clone(),
+                false => DispatchedYear::at(case, strategy, &conditions)?,
+            };
+            Ok(LifeYear { conditions, dispatched })
+        };
+        let degrades = case.site.plant.stacks().any(|(_, stack)| stack.degradation > 0.0);
+        let years = match case.terms() {
+            None => vec![dispatch(as_written.clone())?],
+            Some(terms) if degrades => in_turn(case, terms, &written, dispatch)?,
+            Some(terms) => side_by_side(case, terms, dispatch)?,
+        };
+        Ok(Self { written, years })
+    }
+
+    /// The conditions of each year of operation.
+    pub fn conditions(&self) -> impl Iterator<Item = &Conditions> {
+        self.years.iter().map(|year| &year.conditions)
+    }
+
+    /// The times, in years, at which a device's stack is used up.
+    pub(super) fn replacements(&self, device: Device, terms: &Terms) -> Vec<f64> {
+        let (mut used, mut times) = (0.0, Vec::new());
+        for (year, own) in self.years.iter().enumerate() {
+            let more = own.dispatched.books.wear[device] * terms.running_share(year);
+            while used + more >= (times.len() + 1) as f64 - NEGLIGIBLE_WEAR {
+                let time = year as f64 + ((times.len() + 1) as f64 - used) / more;
+                times.push((time * PARTS_OF_A_YEAR).round() / PARTS_OF_A_YEAR);
+            }
+            used += more;
         }
+        times
     }
 
-    /// What a year with its own draw of failures shares with the others.
-    pub fn apart_from_luck(&self) -> Option<Self> {
-        (self.draw > 0).then(|| Self { draw: 0, ..self.clone() })
-    }
-
-    pub fn site<'a>(&self, written: &'a Site) -> Cow<'a, Site> {
-        if *self == Self::AS_WRITTEN {
-            return Cow::Borrowed(written);
+    /// A row for each year. There are none where all the years are alike and nothing is replaced.
+    pub(super) fn listed(&self, case: &Case) -> Vec<ProjectYear> {
+        let Some(terms) = case.terms() else { return Vec::new() };
+        let due: Vec<(Device, f64)> = (case.site.plant.stacks())
+            .flat_map(|(device, _)| {
+                self.replacements(device, terms).into_iter().map(move |time| (device, time))
+            })
+            .collect();
+        let as_written = Conditions::as_written(case);
+        if due.is_empty() && self.conditions().all(|conditions| *conditions == as_written) {
+            return Vec::new();
         }
-        let mut site = Site { down: written.outages_where(|_| true, self.draw), ..written.clone() };
-        site.set_demand_share(self.demand_share);
-        site.station.degrade(self.losses);
-        site.steering.escalated = self.escalated;
-        Cow::Owned(site)
+
+        let row = |(year, own): (usize, &LifeYear)| {
+            let is_due = |time: f64| {
+                time.ceil() as usize == year && time < terms.life_years - PARTS_OF_A_YEAR.recip()
+            };
+            let replaced = due.iter().filter(|(_, time)| is_due(*time));
+            let summary = &own.dispatched.summary;
+            ProjectYear {
+                year,
+                operating_cost: summary.operating_cost,
+                net_cost: summary.net_cost,
+                vehicles_kg: summary.hydrogen.vehicles_kg,
+                unserved_kg: summary.hydrogen.unserved_kg,
+                electrolyser_loss: own.conditions.losses[Device::Electrolyser],
+                fuel_cell_loss: own.conditions.losses[Device::FuelCell],
+                replaced: replaced.map(|(device, _)| device.table().to_owned()).collect(),
+            }
+        };
+        (1..).zip(&self.years).map(row).collect()
     }
+}
+
+/// Years that do not depend on one another. Each run of like years is dispatched once.
+fn side_by_side(
+    case: &Case,
+    terms: &Terms,
+    dispatch: impl Fn(Conditions) -> Result<LifeYear> + Sync,
+) -> Result<Vec<LifeYear>> {
+    let all: Vec<Conditions> =
+        (0..terms.years()).map(|year| Conditions::in_year(case, terms, year)).collect();
+    let runs: Vec<&[Conditions]> = all.chunk_by(|a, b| a == b).collect();
+    let of_run = |alike: &&[Conditions]| Ok(vec![dispatch(alike[0].clone())?; alike.len()]);
+    Ok(runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// Years whose stacks degrade. A year's efficiency depends on its own wear, which is taken to be that
+/// of the year before.
+fn in_turn(
+    case: &Case,
+    terms: &Terms,
+    written: &DispatchedYear,
+    dispatch: impl Fn(Conditions) -> Result<LifeYear>,
+) -> Result<Vec<LifeYear>> {
+    let mut lives_used: PerDevice<f64> = PerDevice::default();
+    let mut last_wear = written.books.wear;
+    let worn = |year: usize| {
+        let share = terms.running_share(year);
+        let mut conditions = Conditions::in_year(case, terms, year);
+        for (device, stack) in case.site.plant.stacks() {
+            conditions.losses[device] =
+                stack.degradation * mean_wear(lives_used[device], share * last_wear[device]);
+        }
+        let own = dispatch(conditions)?;
+        last_wear = own.dispatched.books.wear;
+        lives_used.iter_mut().for_each(|(device, used)| *used += share * last_wear[device]);
+        Ok(own)
+    };
+    (0..terms.years()).map(worn).collect()
 }
 
 /// The mean share of its life that a stack has used, while the lives used go up by `more`.
 fn mean_wear(used: f64, more: f64) -> f64 {
     let area = |lives: f64| (lives.floor() + lives.fract().powi(2)) / 2.0;
-    if more > 1e-9 { (area(used + more) - area(used)) / more } else { used.fract() }
-}
-
-/// The times, in years, at which a stack is used up, given the lives that each full year takes.
-pub(super) fn replacements(yearly: impl Iterator<Item = f64>, terms: &Terms) -> Vec<f64> {
-    let (mut used, mut times) = (0.0, Vec::new());
-    for (year, more) in yearly.enumerate() {
-        let more = more * terms.running_share(year);
-        while used + more >= (times.len() + 1) as f64 - 1e-9 {
-            let time = year as f64 + ((times.len() + 1) as f64 - used) / more;
-            times.push((time * 1e6).round() / 1e6);
-        }
-        used += more;
-    }
-    times
-}
-
-/// Each year's conditions and operation. `first` is the scenario as it is written.
-pub(super) fn years(
-    first: &Arc<Operated>,
-    case: &Case,
-    terms: &Terms,
-    strategy: Strategy,
-) -> Result<Vec<(Conditions, Arc<Operated>)>> {
-    let all = (0..terms.years()).map(|year| Conditions::of(case, terms, year));
-    let at = |conditions: &Conditions| {
-        if *conditions == Conditions::AS_WRITTEN {
-            Ok(first.clone())
-        } else {
-            Operated::at(case, strategy, conditions)
-        }
-    };
-    let degradation =
-        case.site.station.stacks().map(|stack| stack.map_or(0.0, |stack| stack.degradation));
-    if degradation == [0.0; 2] {
-        let all: Vec<Conditions> = all.collect();
-        let runs: Vec<&[Conditions]> = all.chunk_by(|a, b| a == b).collect();
-        let operated: Vec<_> = runs.par_iter().map(|same| at(&same[0])).collect::<Result<_>>()?;
-        return Ok(runs
-            .into_iter()
-            .zip(operated)
-            .flat_map(|(same, year)| vec![(same[0].clone(), year); same.len()])
-            .collect());
-    }
-    // A year's efficiency depends on its own wear, which is taken to be that of the year before.
-    let (mut used, mut last) = ([0.0; 2], first.clone());
-    let worn = |(year, conditions): (usize, Conditions)| {
-        let share = terms.running_share(year);
-        let losses = [0, 1].map(|stack| {
-            degradation[stack] * mean_wear(used[stack], share * last.year.wear[stack])
-        });
-        let conditions = Conditions { losses, ..conditions };
-        last = at(&conditions)?;
-        used = [0, 1].map(|stack| used[stack] + share * last.year.wear[stack]);
-        Ok((conditions, last.clone()))
-    };
-    all.enumerate().map(worn).collect()
-}
-
-/// Empty where all the years are alike and nothing is replaced.
-pub(super) fn listed(years: &[(Conditions, Arc<Operated>)], terms: &Terms) -> Vec<ProjectYear> {
-    let due =
-        [0, 1].map(|stack| replacements(years.iter().map(|year| year.1.year.wear[stack]), terms));
-    let row = |(index, (conditions, operated)): (usize, &(Conditions, Arc<Operated>))| {
-        let times = ["electrolyser", "fuel_cell"]
-            .into_iter()
-            .zip(&due)
-            .flat_map(|(name, times)| times.iter().map(move |time| (name, *time)));
-        let replaced = times
-            .filter(|due| due.1.ceil() as usize == index + 1 && due.1 < terms.life_years - 1e-6);
-        ProjectYear {
-            year: index + 1,
-            operating_cost: operated.summary.operating_cost,
-            vehicles_kg: operated.summary.hydrogen.vehicles_kg,
-            unserved_kg: operated.summary.hydrogen.unserved_kg,
-            electrolyser_loss: conditions.losses[0],
-            fuel_cell_loss: conditions.losses[1],
-            replaced: replaced.map(|due| due.0.to_owned()).collect(),
-        }
-    };
-    let differ = years.iter().any(|year| year.0 != Conditions::AS_WRITTEN)
-        || due.iter().any(|times| !times.is_empty());
-    years.iter().enumerate().take_while(|_| differ).map(row).collect()
+    if more > NEGLIGIBLE_WEAR { (area(used + more) - area(used)) / more } else { used.fract() }
 }

@@ -1,27 +1,33 @@
 //! Running a scenario: once, or once for each strategy.
+//!
+//! A schedule becomes a [`DispatchedYear`], which holds its totals and what each product bears. The
+//! years of a project's [`life`] then go to [`valuation`], which hands them to the cash-flow engine.
 
+mod attribution;
 mod backup;
 mod billed;
 mod compare;
+mod conditions;
+mod dispatched_year;
 mod life;
-mod operated;
 mod outages;
 mod single;
 mod subject;
 mod summary;
 mod table;
 mod totals;
-mod worth;
+mod valuation;
+mod valued;
+mod year_books;
 
 pub use backup::Backup;
 pub(crate) use billed::Billed;
 pub use compare::{Compared, Comparison};
-pub(crate) use life::Conditions;
+pub(crate) use conditions::Conditions;
+pub(crate) use life::Life;
 pub use life::ProjectYear;
-pub(crate) use operated::Operated;
 pub use outages::{Outages, PeakFailure, Risk};
 pub use single::Run;
 pub(crate) use subject::{Outcome, Subject};
 pub use summary::{Duty, Electricity, Hydrogen, Month, OperatingCosts, PaperAccounting, Summary};
 pub(crate) use table::Table;
-pub(crate) use worth::is_dispatched;

@@ -4,16 +4,21 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::dispatch::{Account, Schedule, Standing, Strategy};
+use crate::dispatch::{Account, Audited, Baseline, FixedPlan, Strategy};
 use crate::error::Result;
-use crate::plant::{Outage, Part, Timing};
+use crate::plant::{Device, DeviceSet, Outage, Timing};
 use crate::scenario::Case;
 use crate::site::Site;
+use crate::tariff::MonthRate;
 
 /// Years of random failures to draw.
 const DRAWS: u64 = 100;
+/// A change of fewer dollars or kg than this is rounding.
+const ROUNDING: f64 = 1e-6;
+/// A year has a shortfall if the vehicles go without this many kg.
+const SHORTFALL_KG: f64 = 1e-3;
 
-/// The run against the same year with no outage. A cost includes the hydrogen sales that are lost.
+/// The run against the same year with no outage. A cost is the rise in `net_cost`, with the sales that are lost.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Outages {
@@ -59,129 +64,143 @@ pub struct PeakFailure {
     pub lost: f64,
 }
 
-/// The cost with lost sales, the demand charges, and the kg that were not served.
-fn outcome(case: &Case, schedule: &Schedule) -> [f64; 3] {
-    let (site, account) = (&case.site, Account::of(&case.site, schedule));
-    let unserved_kg =
-        site.timeline.total(&site.vehicles_kg_per_h) - schedule.total(site).vehicles_kg_per_h;
-    [
-        account.operating_cost() + unserved_kg * case.hydrogen_per_kg.unwrap_or(0.0),
-        account.bill.demand,
-        unserved_kg,
-    ]
+/// What a year comes to, or what outages add to that.
+#[derive(Clone, Copy)]
+struct Harm {
+    /// The net cost, with the sales that are lost.
+    cost: f64,
+    demand_cost: f64,
+    unserved_kg: f64,
+}
+
+impl Harm {
+    fn of(case: &Case, schedule: &Audited) -> Self {
+        let site = &case.site;
+        let account = Account::of(site, schedule);
+        let unserved_kg =
+            site.timeline.total(&site.vehicles_kg_per_h) - account.totals.flows.vehicles_kg_per_h;
+        Self {
+            cost: account.net_cost(site) + unserved_kg * case.hydrogen_per_kg.unwrap_or(0.0),
+            demand_cost: account.bill.demand,
+            unserved_kg,
+        }
+    }
+
+    fn beyond(self, base: Self) -> Self {
+        let more =
+            |own: f64, base: f64| if (own - base).abs() > ROUNDING { own - base } else { 0.0 };
+        Self {
+            cost: more(self.cost, base.cost),
+            demand_cost: more(self.demand_cost, base.demand_cost),
+            unserved_kg: more(self.unserved_kg, base.unserved_kg),
+        }
+    }
 }
 
 impl Outages {
     /// None if there are none, or if the schedule is the user's own.
-    pub(super) fn of(case: &Case, strategy: Strategy, schedule: &Schedule) -> Result<Option<Self>> {
+    pub(super) fn of(
+        case: &Case,
+        strategy: Strategy,
+        schedule: &Audited,
+        baseline: &Baseline,
+    ) -> Result<Option<Self>> {
         let site = &case.site;
         if site.outages.is_empty() || strategy == Strategy::Schedule {
             return Ok(None);
         }
-        let with = |counts: fn(&Outage) -> bool| -> Result<_> {
+        let with_only = |counts: fn(&Outage) -> bool| -> Result<(Site, Audited)> {
             let outages = site.outages.iter().filter(|outage| counts(outage)).cloned().collect();
-            let fewer = Site { outages, down: site.outages_where(counts, 0), ..site.clone() };
-            let own = if fewer.down == site.down {
+            let fewer = Site { outages, down: site.down_for(counts, 0), ..site.clone() };
+            let is_same = fewer.down == site.down;
+            let own = if is_same {
                 schedule.clone()
             } else {
-                case.dispatch_on(&fewer, strategy)?
+                strategy.dispatch(&fewer, &case.options)?
             };
-            Ok(Standing::of(&fewer, own))
+            Ok((fewer, own))
         };
-        let mut clear = with(|_| false)?;
-        let base = outcome(case, &clear.schedule);
-        let added = |schedule: &Schedule| {
-            let own = outcome(case, schedule);
-            [0, 1, 2].map(|index| {
-                Some(own[index] - base[index]).filter(|more| more.abs() > 1e-6).unwrap_or(0.0)
-            })
-        };
-        let at_peak = at_peak(site, &mut clear, |schedule| added(schedule)[1]);
+        let (clear_site, clear) = with_only(|_| false)?;
+        let base = Harm::of(case, &clear);
+        let added = |schedule: &Audited| Harm::of(case, schedule).beyond(base);
+
+        let mut plan = FixedPlan::of(&clear_site, clear.clone().into_schedule());
+        let at_peak =
+            at_peak(site, baseline, &clear, |down| Ok(added(&plan.through(down)?).demand_cost))?;
         let mut risk = None;
         if site.outages.iter().any(Outage::is_random) {
-            let mut planned = if site.outages.iter().any(|outage| outage.is_planned) {
-                with(|outage| outage.is_planned)?
-            } else {
-                clear
-            };
-            risk = Some(Risk::of(
-                (0..DRAWS)
-                    .map(|draw| added(&planned.through(site.outages_where(|_| true, draw))))
-                    .collect(),
-            ));
+            if site.outages.iter().any(|outage| outage.is_planned) {
+                let (maintained, own) = with_only(|outage| outage.is_planned)?;
+                plan = FixedPlan::of(&maintained, own.into_schedule());
+            }
+            let in_draw = |draw| Ok(added(&plan.through(site.down_for(|_| true, draw))?));
+            risk = Some(Risk::of(&(0..DRAWS).map(in_draw).collect::<Result<Vec<Harm>>>()?));
         }
-        let hours = |part: Part| {
-            site.down.iter().filter(|&&down| down & part.bit() != 0).count() as f64
-                * site.timeline.step_hours()
+
+        let hours = |outage: &Outage| {
+            let steps = site.down.iter().filter(|out| out.contains(outage.device)).count();
+            (outage.device.table().to_owned(), steps as f64 * site.timeline.step_hours())
         };
-        let [cost, demand_cost, unserved_kg] = added(schedule);
-        Ok(Some(Self {
-            hours: site
-                .outages
-                .iter()
-                .map(|outage| (outage.part.table().to_owned(), hours(outage.part)))
-                .collect(),
-            cost,
-            demand_cost,
-            unserved_kg,
-            risk,
-            at_peak,
-        }))
+        let Harm { cost, demand_cost, unserved_kg } = added(schedule);
+        let hours = site.outages.iter().map(hours).collect();
+        Ok(Some(Self { hours, cost, demand_cost, unserved_kg, risk, at_peak }))
     }
 }
 
 impl Risk {
-    fn of(years: Vec<[f64; 3]>) -> Self {
+    fn of(years: &[Harm]) -> Self {
         let mean =
-            |value: fn(&[f64; 3]) -> f64| years.iter().map(value).sum::<f64>() / years.len() as f64;
-        let mut costs: Vec<f64> = years.iter().map(|year| year[0]).collect();
+            |value: fn(&Harm) -> f64| years.iter().map(value).sum::<f64>() / years.len() as f64;
+        let mut costs: Vec<f64> = years.iter().map(|year| year.cost).collect();
         costs.sort_by(f64::total_cmp);
         Self {
-            mean_cost: mean(|year| year[0]),
+            mean_cost: mean(|year| year.cost),
             p90_cost: costs[costs.len() * 9 / 10 - 1],
-            mean_unserved_kg: mean(|year| year[2]),
-            chance_of_shortfall: mean(|year| f64::from(year[2] > 1e-3)),
+            mean_unserved_kg: mean(|year| year.unserved_kg),
+            chance_of_shortfall: mean(|year| f64::from(year.unserved_kg > SHORTFALL_KG)),
             costs,
         }
     }
 }
 
-fn at_peak(site: &Site, clear: &mut Standing, lost: impl Fn(&Schedule) -> f64) -> Vec<PeakFailure> {
-    let outages = site.outages.iter().filter(|outage| outage.part == Part::FuelCell);
+/// Fails the fuel cell, for the longest of its outages, across each month's peak in turn. `clear` is
+/// the schedule with no outage, and `lost` gives what some outages add to its demand charges.
+fn at_peak(
+    site: &Site,
+    baseline: &Baseline,
+    clear: &Audited,
+    mut lost: impl FnMut(Vec<DeviceSet>) -> Result<f64>,
+) -> Result<Vec<PeakFailure>> {
+    let device = Device::FuelCell;
+    let outages = site.outages.iter().filter(|outage| outage.device == device);
     let Some(hours) = outages.map(|outage| outage.hours).reduce(f64::max) else {
-        return Vec::new();
+        return Ok(Vec::new());
     };
-    let (grid_kw, generation_kw) =
-        (clear.schedule.grid_kw(site), clear.schedule.column(|flows| flows.generation_kw));
-    let (usage, step_hours) =
-        (site.rate.usage(&grid_kw, &generation_kw), site.timeline.step_hours());
+
+    let usage = clear.usage(site);
     let (per_kw, peaks_kw) = (site.rate.demand_prices(&usage), site.rate.charged_peaks_kw(&usage));
-    let at_stake: Vec<f64> = (0..site.steps())
-        .map(|step| {
-            peaks_kw[step].map_or(0.0, |peak| {
-                per_kw[step]
-                    * (grid_kw[step] + clear.schedule.flows[step].fuel_cell_kw(site) - peak)
-            })
-        })
-        .collect();
-    let (alone_kw, existing_kw) = site.baseline();
-    let (before, after) =
-        (site.rate.bill(&alone_kw, &existing_kw), site.rate.bill(&grid_kw, &generation_kw));
-    let failure = |(index, month): (usize, &crate::tariff::MonthRate)| {
+    let at_stake = |step: usize| {
+        let flows = &clear.flows[step];
+        let given_kw = site.plant.unit(device).map_or(0.0, |unit| unit.running_kw(flows[device]));
+        peaks_kw[step].map_or(0.0, |peak_kw| per_kw[step] * (flows.grid_kw + given_kw - peak_kw))
+    };
+    let bill = Account::of(site, clear).bill;
+    let step_hours = site.timeline.step_hours();
+
+    let failure = |(index, month): (usize, &MonthRate)| {
         let peak =
-            month.span.steps().max_by(|&a, &b| at_stake[a].total_cmp(&at_stake[b])).unwrap_or(0);
+            month.span.steps().max_by(|&a, &b| at_stake(a).total_cmp(&at_stake(b))).unwrap_or(0);
         let first =
             month.span.runs.iter().find(|run| run.contains(&peak)).map_or(0, |run| run.start);
-        let start =
-            peak.saturating_sub((hours / 2.0 / step_hours) as usize).max(first) as f64 * step_hours;
-        let mut down = vec![0; site.steps()];
-        Outage { part: Part::FuelCell, hours, is_planned: false, timing: Timing::At(vec![start]) }
-            .mark(&mut down, step_hours, 0);
-        PeakFailure {
+        let start = peak.saturating_sub((hours / 2.0 / step_hours) as usize).max(first);
+        let timing = Timing::At(vec![start as f64 * step_hours]);
+        let mut down = vec![DeviceSet::empty(); site.steps()];
+        Outage { device, hours, is_planned: false, timing }.mark(&mut down, step_hours, 0);
+        Ok(PeakFailure {
             month: month.span.label(),
-            demand_savings: before.months[index].demand - after.months[index].demand,
-            lost: lost(&clear.through(down)),
-        }
+            demand_savings: baseline.bill.months[index].demand - bill.months[index].demand,
+            lost: lost(down)?,
+        })
     };
     site.rate.months.iter().enumerate().map(failure).collect()
 }

@@ -3,9 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::operated::{Operated, Valued};
+use super::dispatched_year::DispatchedYear;
+use super::life::Life;
 use super::summary::Summary;
 use super::table::Table;
+use super::valued::Valued;
 use crate::dispatch::Strategy;
 use crate::error::{Diagnostic, Result};
 use crate::finance::Statements;
@@ -35,11 +37,12 @@ impl Scenario {
 impl Run {
     pub(crate) fn of(case: &Case, strategy: Strategy) -> Result<Self> {
         let (site, schedule) = (&case.site, case.dispatch(strategy)?);
-        let operated = Arc::new(Operated::of(case, strategy, &schedule)?);
+        let written = Arc::new(DispatchedYear::as_written(case, strategy, &schedule)?);
         // Years that differ only in their failures share a plan.
         let memoised = Case { memo: case.memo.or_keeping(), ..case.clone() };
-        let Valued { summary, warnings, statements } = operated.value(&memoised, strategy)?;
-        let table = Table::of(case, &schedule, &operated.backup_hours);
+        let life = Life::from_written(&memoised, strategy, written)?;
+        let Valued { summary, warnings, statements } = Valued::of(case, strategy, &life);
+        let table = Table::of(case, &schedule, &life.written.backup_hours);
         let month_steps = site.rate.months.iter().map(|month| month.span.runs.clone()).collect();
         Ok(Self {
             summary,

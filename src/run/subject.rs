@@ -5,9 +5,9 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::life::Conditions;
-use super::operated::Operated;
+use super::life::Life;
 use super::summary::Summary;
+use super::valued::Valued;
 use crate::cost_model::{CostStudy, CostSummary};
 use crate::error::{Diagnostic, Result};
 use crate::examples::Kind;
@@ -83,12 +83,8 @@ impl Subject {
         Ok(match self {
             Self::Hourly(scenario) => {
                 let case = scenario.runnable()?;
-                Outcome::Hourly(
-                    Operated::at(&case, case.strategy, &Conditions::AS_WRITTEN)?
-                        .value(&case, case.strategy)?
-                        .summary
-                        .into(),
-                )
+                let life = Life::of(&case, case.strategy)?;
+                Outcome::Hourly(Valued::of(&case, case.strategy, &life).summary.into())
             }
             Self::Yearly(study) => Outcome::Yearly(study.run()?.summary().clone().into()),
         })

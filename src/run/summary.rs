@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Backup, Outages, ProjectYear};
 
-use crate::finance::Finance;
+use crate::finance::{CostPart, Finance};
 use crate::tariff::Bill;
 
 /// The result of a run. Money is in dollars, and totals are over all of the run's steps.
@@ -27,7 +27,7 @@ pub struct Summary {
     pub solver: Option<String>,
     /// For `optimal`, whether no schedule can be cheaper.
     pub proven_optimal: Option<bool>,
-    /// For `optimal`, an operating cost that no schedule is below, where one is known.
+    /// For `optimal`, a net cost that no schedule is below, where one is known.
     pub lower_bound: Option<f64>,
     /// The start of the first step, on the site's clock.
     pub start: String,
@@ -41,13 +41,22 @@ pub struct Summary {
     pub operating_cost: f64,
     /// The parts of `operating_cost`.
     pub costs: OperatingCosts,
+    /// What `optimal` makes least: the operating cost, with the expenses and credits that follow the schedule.
+    #[serde(default)]
+    pub net_cost: f64,
+    /// The parts of `net_cost`, with the bill first. A credit that is not taxed is at its worth before tax.
+    #[serde(default)]
+    pub ledger: Vec<CostPart>,
     /// `baseline_bill.total` less `bill.total`.
     pub bill_savings: f64,
+    /// What adds up to the cash flow of the first year of operation. What is gained is above zero.
+    #[serde(default)]
+    pub yearly_gain: Vec<CostPart>,
     /// The hydrogen made and used.
     pub hydrogen: Hydrogen,
     /// The energy made and used.
     pub electricity: Electricity,
-    /// How the reformer, the electrolyser and the fuel cell ran, each by the name of its table.
+    /// How each device that makes hydrogen or power ran, by the name of its table.
     #[serde(default)]
     pub duty: BTreeMap<String, Duty>,
     /// With `[outages]`, what they cost.
@@ -92,7 +101,10 @@ pub struct OperatingCosts {
     pub bill: f64,
     /// The reformer's gas.
     pub reformer_gas: f64,
-    /// The fuel cell's running maintenance.
+    /// The gas that is burnt for power.
+    #[serde(default)]
+    pub generator_gas: f64,
+    /// The running maintenance of the devices that make power.
     pub maintenance: f64,
     /// Hydrogen that was bought.
     #[serde(default)]
@@ -105,7 +117,7 @@ pub struct OperatingCosts {
     pub emissions: f64,
     /// The boiler's gas that recovered heat replaces. It is subtracted.
     pub boiler_gas_avoided: f64,
-    /// Replacing what the tank and the battery began with and did not end with.
+    /// Replacing what the tank and the other stores began with and did not end with.
     pub tank_refill: f64,
 }
 
@@ -156,8 +168,11 @@ pub struct Electricity {
     /// Given by the battery.
     #[serde(default)]
     pub battery_out_kwh: f64,
-    /// The fuel cell's heat that the building used.
+    /// The recovered heat that the building used.
     pub heat_used_kwh: f64,
+    /// What each device that makes power or stores energy gave, by the name of its table.
+    #[serde(default)]
+    pub device_kwh: BTreeMap<String, f64>,
 }
 
 /// The result by equation 7 of Ellis's paper, which keeps the compressor off the demand meter.

@@ -4,11 +4,32 @@ use std::ops::Range;
 
 use chrono::{NaiveDateTime, TimeDelta};
 
-use crate::dispatch::{Flows, Schedule};
+use crate::dispatch::Schedule;
 use crate::error::Diagnostic;
-use crate::plant::Part;
+use crate::plant::{Column, Device, Reading};
 use crate::scenario::Case;
 use crate::series::parse_moment;
+use crate::site::Site;
+
+/// The columns that every table has, in order. A device has its others only where the plant has it.
+const USUAL_COLUMNS: [&str; 16] = [
+    "building_kw",
+    "grid_kw",
+    "fuel_cell_kw",
+    "electrolyser_kw",
+    "compressor_kw",
+    "generation_kw",
+    "battery_kw",
+    "heat_used_kw",
+    "reformer_kg_per_h",
+    "electrolyser_kg_per_h",
+    "vehicles_kg_per_h",
+    "storage_kg",
+    "battery_kwh",
+    "demand_limit_kw",
+    "energy_per_kwh",
+    "hydrogen_value_per_kg",
+];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
@@ -19,74 +40,81 @@ pub(crate) struct Table {
     pub columns: Vec<(String, Vec<f64>)>,
 }
 
+/// One of a device's columns. It is all zero if the plant lacks the device.
+fn device_column(site: &Site, schedule: &Schedule, device: Device, column: &Column) -> Vec<f64> {
+    match (column.reading, site.plant.unit(device), site.plant.store(device)) {
+        (Reading::Flow, ..) => schedule.column(|flows| flows[device]),
+        (Reading::PowerGiven, Some(unit), _) => schedule.column(|flows| unit.net_kw(flows[device])),
+        (Reading::PowerTaken, Some(unit), _) => {
+            schedule.column(|flows| 0.0 - unit.net_kw(flows[device]))
+        }
+        (Reading::Level, _, Some(store)) => {
+            let levels = schedule.levels(site, store);
+            levels.map(|level| store.reserve + level.clamp(0.0, store.capacity)).collect()
+        }
+        _ => vec![0.0; site.steps()],
+    }
+}
+
+/// The columns of the site as a whole. Those that the run has no use for are empty.
+fn site_columns(
+    site: &Site,
+    schedule: &Schedule,
+    backup_hours: &[f64],
+) -> [(&'static str, Vec<f64>); 10] {
+    let sparse = |values: &[Option<f64>]| {
+        (0..site.steps())
+            .map(|step| values.get(step).copied().flatten().unwrap_or(f64::NAN))
+            .collect()
+    };
+    let (per_kwh, _) = site.rate.marginal_prices(&schedule.usage(site));
+    [
+        ("building_kw", site.building_kw.clone()),
+        ("grid_kw", schedule.column(|flows| flows.grid_kw)),
+        ("generation_kw", schedule.column(|flows| flows.generation_kw)),
+        ("heat_used_kw", schedule.column(|flows| flows.heat_used_kw)),
+        ("vehicles_kg_per_h", schedule.column(|flows| flows.vehicles_kg_per_h)),
+        ("demand_limit_kw", sparse(&schedule.limit_kw)),
+        ("energy_per_kwh", per_kwh),
+        ("hydrogen_value_per_kg", sparse(&schedule.store_values[Device::Storage])),
+        ("forecast_kw", schedule.expected_kw.clone()),
+        ("backup_hours", backup_hours.to_vec()),
+    ]
+}
+
 impl Table {
     pub fn of(case: &Case, schedule: &Schedule, backup_hours: &[f64]) -> Self {
-        let (site, tank) = (&case.site, &case.site.station.storage);
-        let flow = |value: &dyn Fn(&Flows) -> f64| schedule.column(value);
-        let sparse =
-            |values: &[Option<f64>]| values.iter().map(|value| value.unwrap_or(f64::NAN)).collect();
-        let (grid_kw, generation_kw) = (schedule.grid_kw(site), flow(&|flows| flows.generation_kw));
-        let prices = site.rate.marginal_prices(&site.rate.usage(&grid_kw, &generation_kw)).0;
-        let levels = schedule
-            .storage_kg(site)
-            .into_iter()
-            .map(|level| tank.reserve_kg + level.clamp(0.0, tank.capacity_kg));
-        let charges = schedule
-            .battery_kwh(site)
-            .into_iter()
-            .map(|kwh| kwh.clamp(0.0, site.station.battery.capacity_kwh));
-        let columns = [
-            ("building_kw", site.building_kw.clone()),
-            ("grid_kw", grid_kw),
-            ("fuel_cell_kw", flow(&|flows| flows.net_fuel_cell_kw(site))),
-            ("electrolyser_kw", flow(&|flows| flows.electrolyser_kw(site))),
-            ("compressor_kw", flow(&|flows| flows.compressor_kw(site))),
-            ("generation_kw", generation_kw),
-            ("battery_kw", flow(&|flows| flows.battery_kw)),
-            ("heat_used_kw", flow(&|flows| flows.heat_used_kw)),
-            ("reformer_kg_per_h", flow(&|flows| flows.reformer_kg_per_h)),
-            ("electrolyser_kg_per_h", flow(&|flows| flows.electrolyser_kg_per_h)),
-            ("vehicles_kg_per_h", flow(&|flows| flows.vehicles_kg_per_h)),
-            ("storage_kg", levels.collect()),
-            ("battery_kwh", charges.chain(std::iter::repeat(0.0)).take(site.steps()).collect()),
-            ("demand_limit_kw", sparse(&schedule.limit_kw)),
-            ("energy_per_kwh", prices),
-            ("hydrogen_value_per_kg", sparse(&schedule.hydrogen_value_per_kg)),
-        ];
-        let delivers = site.station.delivery.capacity_kg_per_h > 0.0;
-        let optional = [
-            (
-                "delivered_kg_per_h",
-                if delivers { flow(&|flows| flows.delivered_kg_per_h) } else { Vec::new() },
-            ),
-            ("forecast_kw", schedule.expected_kw.clone()),
-            ("backup_hours", backup_hours.to_vec()),
-        ];
-        let parts = Part::ALL
-            .into_iter()
-            .filter(|&part| site.outages.iter().any(|outage| outage.part == part));
-        let outages = parts.map(|part| {
-            let is_out = |step: usize| {
-                f64::from(site.down.get(step).is_some_and(|down| down & part.bit() != 0))
-            };
-            (format!("{}_out", part.table()), (0..site.steps()).map(is_out).collect())
+        let site = &case.site;
+        let mut named: Vec<(&str, Vec<f64>)> = Vec::new();
+        for device in Device::all() {
+            let is_present = site.plant.devices().contains(device);
+            let columns = device.description().columns.iter();
+            for column in
+                columns.filter(|column| is_present || USUAL_COLUMNS.contains(&column.name))
+            {
+                named.push((column.name, device_column(site, schedule, device, column)));
+            }
+        }
+        named.extend(site_columns(site, schedule, backup_hours));
+        named.retain(|(_, values)| !values.is_empty());
+        named.sort_by_key(|(name, _)| {
+            USUAL_COLUMNS.iter().take_while(|usual| *usual != name).count()
         });
-        let factors = case.grid_factors.iter().enumerate().map(|(index, (name, factors))| {
+
+        let has_outage =
+            |device: &Device| site.outages.iter().any(|outage| outage.device == *device);
+        let outages = Device::all().filter(has_outage).map(|device| {
+            let is_out = (0..site.steps()).map(|step| f64::from(site.out(step).contains(device)));
+            (format!("{}_out", device.table()), is_out.collect())
+        });
+        // A pollutant whose name would not do as a heading has its number instead.
+        let factors = case.grid_factors.iter().zip(1..).map(|((name, factors), number)| {
             let is_plain =
                 name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
-            (
-                format!(
-                    "grid_{}_kg_per_kwh",
-                    if is_plain { name.clone() } else { format!("-{}", index + 1) }
-                ),
-                factors.clone(),
-            )
+            let name = if is_plain { name.clone() } else { format!("-{number}") };
+            (format!("grid_{name}_kg_per_kwh"), factors.clone())
         });
-        let named = columns
-            .into_iter()
-            .chain(optional)
-            .filter(|column| !column.1.is_empty())
-            .map(|(name, values)| (name.to_owned(), values));
+        let named = named.into_iter().map(|(name, values)| (name.to_owned(), values));
         Self {
             time: (0..site.steps()).map(|step| site.timeline.wall(step)).collect(),
             step_minutes: site.timeline.step_minutes,

@@ -79,7 +79,7 @@ mod tests {
             "generation.roof.output=5",
             "battery={capacity_kwh=0,power_kw=0,round_trip_efficiency=0.9}",
             "inverter.cost.fixed=1",
-            "grid_outage={}",
+            "grid_outage={critical_share=1}",
             "outages.cost={device='fuel_cell',start='2017-07-01 00:00',hours=1}",
             "dispatch.strategy=ellis",
             "dispatch.limits_kw=100",

@@ -1,61 +1,83 @@
 //! The scenario's devices, as things to be paid for.
 
+use super::build::Builder;
 use super::format::ScenarioFile;
-use crate::document::Document;
-use crate::equipment::{Accounts, Budget, Device, Outlook};
-use crate::error::Diagnostic;
+use crate::equipment::{Accounts, Budget, Outlook, PricedDevice};
+use crate::finance::Side;
+use crate::ledger::Quantity;
+use crate::plant::Device;
 
-fn devices(file: &ScenarioFile) -> Vec<Device<'_>> {
-    let rated = |name, cost, kg_per_h| Device::new(name, cost, kg_per_h, "kg/h");
-    let fixed = [
-        file.reformer.as_ref().map(|d| rated("reformer", &d.cost, Some(d.capacity_kg_per_h))),
-        file.electrolyser
-            .as_ref()
-            .map(|d| rated("electrolyser", &d.cost, Some(d.capacity_kg_per_h))),
-        file.delivery.as_ref().map(|d| rated("delivery", &d.cost, Some(d.capacity_kg_per_h))),
-        file.compressor.as_ref().map(|d| rated("compressor", &d.cost, d.capacity_kg_per_h)),
-        file.storage.as_ref().map(|d| Device::new("storage", &d.cost, Some(d.capacity_kg), "kg")),
-        file.dispenser.as_ref().map(|d| rated("dispenser", &d.cost, d.capacity_kg_per_h)),
-        file.battery.as_ref().map(|d| Device::new("battery", &d.cost, Some(d.capacity_kwh), "kWh")),
-        file.inverter.as_ref().map(|d| {
-            Device::new(
-                "inverter",
-                &d.cost,
-                Some(file.battery.as_ref().map_or(0.0, |battery| battery.power_kw)),
-                "kW",
-            )
-        }),
-        file.fuel_cell
-            .as_ref()
-            .map(|d| Device::new("fuel_cell", &d.cost, Some(d.capacity_kw), "kW")),
-    ];
-    let generators =
-        file.generation.iter().filter(|(_, d)| d.existing != Some(true)).map(|(name, d)| {
-            Device::new(&format!("generation.{name}"), &d.cost, d.capacity_kw, "kW")
-        });
-    fixed.into_iter().flatten().chain(generators).collect()
+/// A device that the file lacks has a size of zero, so that expenses may name it and are not paid.
+fn priced(file: &ScenarioFile, device: Device) -> PricedDevice<'_> {
+    let (keys, description) = (file.device(device), device.description());
+    let size = keys.map_or(Some(0.0), |keys| keys.size());
+    PricedDevice {
+        cost: keys.and_then(|keys| keys.cost()),
+        side: description.side,
+        ..PricedDevice::new(description.table, &None, size, description.size_unit)
+    }
 }
 
-/// None if the scenario says nothing of costs, finance or emissions.
-pub(super) fn budget(
-    file: &ScenarioFile,
-    document: &Document,
-    faults: &mut Vec<Diagnostic>,
-    warnings: &mut Vec<Diagnostic>,
-) -> Option<Budget> {
-    let devices = devices(file);
-    let is_valued = file.finance.is_some()
-        || devices.iter().any(|device| device.cost.is_some())
-        || file.capital.len() + file.expenses.len() + file.emissions.len() > 0;
-    let accounts = Accounts {
-        document,
-        terms: file.finance.clone().unwrap_or_default(),
-        devices,
-        capital: &file.capital,
-        expenses: &file.expenses,
-        emissions: &file.emissions,
-        plant_kg_per_day: None,
-        outlook: Outlook::default(),
+/// In the order in which results list them, which is that of the hydrogen's path.
+fn devices(file: &ScenarioFile) -> Vec<PricedDevice<'_>> {
+    let of_side = |side: Side| {
+        let devices = Device::all().filter(move |device| device.description().side == side);
+        devices.map(|device| priced(file, device))
     };
-    is_valued.then(|| accounts.budget(faults, warnings))
+    let dispenser = file
+        .dispenser
+        .as_ref()
+        .map(|keys| PricedDevice::new("dispenser", &keys.cost, keys.capacity_kg_per_h, "kg/h"));
+    let inverter = file.inverter.as_ref().map(|keys| {
+        let kw = file.battery.as_ref().map_or(0.0, |battery| battery.inverter_kw());
+        PricedDevice {
+            side: Side::Site,
+            ..PricedDevice::new("inverter", &keys.cost, Some(kw), "kW")
+        }
+    });
+    let added = file.generation.iter().filter(|(_, keys)| keys.existing != Some(true));
+    let generators = added.map(|(name, keys)| {
+        PricedDevice::new(&format!("generation.{name}"), &keys.cost, keys.capacity_kw, "kW")
+    });
+    let of_hydrogen = of_side(Side::Hydrogen).chain(dispenser);
+    let of_site = of_side(Side::Site).chain(inverter);
+    of_hydrogen.chain(of_site).chain(of_side(Side::Power)).chain(generators).collect()
+}
+
+impl Builder<'_> {
+    /// None if the scenario says nothing of costs, finance or emissions.
+    pub fn budget(&mut self, file: &ScenarioFile) -> Option<Budget> {
+        let devices = devices(file);
+        let is_valued = file.finance.is_some()
+            || devices.iter().any(|device| device.cost.is_some())
+            || file.capital.len() + file.expenses.len() + file.emissions.len() > 0;
+        let accounts = Accounts {
+            document: &self.scenario.document,
+            terms: file.finance.clone().unwrap_or_default(),
+            devices,
+            capital: &file.capital,
+            expenses: &file.expenses,
+            emissions: &file.emissions,
+            plant_kg_per_day: None,
+            outlook: Outlook::default(),
+        };
+        let budget = is_valued.then(|| accounts.budget(&mut self.faults, &mut self.warnings));
+        self.warn_of_borrowed_kg(file);
+        budget
+    }
+
+    /// Warns of an expense by the kg whose device handles no hydrogen.
+    fn warn_of_borrowed_kg(&mut self, file: &ScenarioFile) {
+        for (name, expense) in file.expenses.iter().filter(|(_, keys)| keys.per_kg.is_some()) {
+            let Some(device) = &expense.device else { continue };
+            if Quantity::own_kg(device).is_none() {
+                self.warn(
+                    format!(
+                        "`expenses.{name}.per_kg` is paid on all the hydrogen that is made and bought, because `{device}` handles none"
+                    ),
+                    "name the device whose kg it is for, or leave out `device`",
+                );
+            }
+        }
+    }
 }

@@ -8,10 +8,16 @@ use serde::{Deserialize, Serialize};
 use crate::dispatch::{DispatchKeys, ForecastKeys};
 use crate::equipment::{Cost, Expense};
 use crate::finance::{Pollutant, Terms};
-use crate::plant::{
-    Battery, CompressorKeys, Delivery, Dispenser, Electrolyser, FuelCell, Gas, Generator,
-    GridOutage, Inverter, OutageKeys, Reformer, Storage, Vehicles,
-};
+use crate::plant::devices::battery::{Battery, Inverter};
+use crate::plant::devices::compressor::CompressorKeys;
+use crate::plant::devices::delivery::Delivery;
+use crate::plant::devices::dispenser::Dispenser;
+use crate::plant::devices::electrolyser::Electrolyser;
+use crate::plant::devices::fuel_cell::FuelCell;
+use crate::plant::devices::generation::Generator;
+use crate::plant::devices::reformer::Reformer;
+use crate::plant::devices::storage::Storage;
+use crate::plant::{Device, DeviceKeys, Gas, GridOutage, OutageKeys, Vehicles};
 use crate::series::{Calendar, Series};
 use crate::tariff::TariffKeys;
 
@@ -54,13 +60,48 @@ pub(crate) struct ScenarioFile {
     pub emissions: BTreeMap<String, Pollutant>,
 }
 
+impl ScenarioFile {
+    /// A device's table, if the file has it.
+    pub(super) fn device(&self, device: Device) -> Option<&dyn DeviceKeys> {
+        Some(match device {
+            Device::Reformer => self.reformer.as_ref()?,
+            Device::Electrolyser => self.electrolyser.as_ref()?,
+            Device::FuelCell => self.fuel_cell.as_ref()?,
+            Device::Delivery => self.delivery.as_ref()?,
+            Device::Compressor => self.compressor.as_ref()?,
+            Device::Storage => self.storage.as_ref()?,
+            Device::Battery => self.battery.as_ref()?,
+        })
+    }
+
+    /// The file without the tables that reach dispatch only through the plant and the ledger.
+    pub(super) fn without_plant_or_money(&self) -> Self {
+        Self {
+            reformer: None,
+            electrolyser: None,
+            delivery: None,
+            compressor: None,
+            storage: None,
+            dispenser: None,
+            fuel_cell: None,
+            battery: None,
+            inverter: None,
+            finance: None,
+            capital: BTreeMap::new(),
+            expenses: BTreeMap::new(),
+            emissions: BTreeMap::new(),
+            ..self.clone()
+        }
+    }
+}
+
 /// The loads that share the station's meter.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Building {
     /// The electric load in kW; a series.
     pub electricity: Series,
-    /// The heat in kW that the fuel cell is able to supply in place of a gas boiler; a series.
+    /// The heat in kW that the station is able to supply in place of a gas boiler; a series.
     pub heat: Option<Series>,
     /// The boiler's heat out over gas in, on the lower heating value.
     #[serde(default = "usual_boiler_efficiency")]

@@ -4,9 +4,11 @@ mod build;
 mod case;
 mod corrections;
 mod costs;
+mod dispatch_key;
 mod files;
 mod format;
 mod operation;
+mod plant;
 mod rate;
 mod reading;
 mod resolved;
@@ -24,8 +26,9 @@ use crate::error::{Diagnostic, Result};
 use crate::examples::Kind;
 use crate::source::{JobContext, Override, Source};
 
-/// Whether a dotted key changes only what a dispatch is worth, and not the dispatch. Emissions
-/// that are hourly or steer it are the exception.
+/// Whether a dotted key is likely to change only what a dispatch is worth. A study runs the cases that
+/// differ only in such keys one after another, so that they find their dispatch in the memo. No result
+/// depends on this guess.
 pub(crate) fn is_financial(key: &str) -> bool {
     let parts: Vec<&str> = key.split('.').collect();
     let device = if parts[0] == "generation" { 2 } else { 1 };
@@ -98,7 +101,7 @@ impl Scenario {
         if case.strategy == crate::dispatch::Strategy::Schedule {
             case.dispatch(case.strategy)?;
         }
-        Ok([case.warnings, case.strategy.unused(&case.plan)].concat())
+        Ok([case.warnings, case.options.unused_by(case.strategy)].concat())
     }
 
     pub(crate) fn build(&self) -> Result<Case> {
@@ -109,7 +112,7 @@ impl Scenario {
     pub(crate) fn runnable(&self) -> Result<Case> {
         let case = self.build()?;
         case.strategy
-            .applies(&case.site, &case.plan)
+            .applies(&case.site, &case.options)
             .map_err(|fault| fault.at(self.source.document.place("dispatch.strategy")))?;
         Ok(case)
     }

@@ -4,18 +4,17 @@ use super::build::Builder;
 use super::format::ScenarioFile;
 use crate::dispatch::Forecasting;
 use crate::document;
-use crate::error::Diagnostic;
-use crate::finance::GridFactor;
-use crate::plant::{Helper, Outage, Part};
+use crate::ledger::GridFactors;
+use crate::plant::{Device, Helper, Outage};
 use crate::series::{Quantity, Series, Timeline};
-use crate::site::{Carbon, Site};
+use crate::site::Site;
 use crate::text;
 
 impl Builder<'_> {
     pub fn outages(&mut self, file: &ScenarioFile, site: &mut Site) {
         for (name, keys) in &file.outages {
             let (key, table) = (format!("outages.{name}"), keys.device.table());
-            if self.scenario.document.get(&[table.to_owned()]).is_none() {
+            if self.lacks(table) {
                 self.fault(
                     &key,
                     format!("`{key}` is of the `{table}`, and there is none"),
@@ -24,30 +23,41 @@ impl Builder<'_> {
             }
             site.outages.extend(self.keep(&key, keys.build(name, &site.timeline)));
         }
-        site.down = site.outages_where(|_| true, 0);
+        site.down = site.down_for(|_| true, 0);
         site.keeps_full =
             file.grid_outage.is_some() || site.outages.iter().any(|outage| !outage.is_planned);
-        let helpers = [
-            (Helper::Reformer, file.reformer.is_some(), Part::Reformer.table()),
-            (Helper::Battery, file.battery.is_some(), Part::Battery.table()),
-            (Helper::Generation, !file.generation.is_empty(), "generation"),
-        ];
-        for (helper, is_there, name) in helpers {
-            if !is_there
-                && file.grid_outage.as_ref().is_some_and(|keys| keys.with.contains(&helper))
-            {
-                self.fault(
-                    "grid_outage.with",
-                    format!("`grid_outage.with` names `{name}`, and there is none"),
-                    "take it from the list",
-                );
-            }
+        self.check_grid_outage(file, site);
+    }
+
+    fn check_grid_outage(&mut self, file: &ScenarioFile, site: &Site) {
+        let Some(keys) = &file.grid_outage else { return };
+        let is_there = |helper: &Helper| match helper.device() {
+            Some(device) => file.device(device).is_some(),
+            None => !file.generation.is_empty(),
+        };
+        for helper in keys.with.iter().filter(|helper| !is_there(helper)) {
+            self.fault(
+                "grid_outage.with",
+                format!("`grid_outage.with` names `{}`, and there is none", helper.table()),
+                "take it from the list",
+            );
+        }
+
+        let generating = site.plant.units.iter().filter(|unit| unit.gives_power());
+        for unit in generating.filter(|unit| !keys.running().contains(unit.device)) {
+            self.warn(
+                format!("the {} does not count towards the hours of backup", unit.device.noun()),
+                &format!(
+                    "if it runs without the grid, add `{}` to `grid_outage.with`",
+                    unit.device.table()
+                ),
+            );
         }
     }
 
     pub fn forecasting(&mut self, file: &ScenarioFile, site: &Site) -> Forecasting {
         let keys = file.forecast.clone().unwrap_or_default();
-        self.keep("forecast", keys.check(site.station.storage.capacity_kg));
+        self.keep("forecast", keys.check(site.plant.tank.capacity));
         let on = Some(&site.timeline);
         let generation = keys.generation.as_ref().and_then(|series| {
             self.series(&document::split("forecast.generation"), series, Quantity::Electricity, on)
@@ -77,7 +87,7 @@ impl Builder<'_> {
             file.tariff.iter().flat_map(|keys| [&keys.energy_per_kwh, &keys.export_per_kwh]);
         if keys.known_price_hours.is_some()
             && prices.flatten().all(|series| series.file().is_none())
-            && site.steering.carbon.is_none()
+            && site.ledger.costs().grid_per_kwh().is_none()
         {
             self.warn(
                 "`forecast.known_price_hours` has no effect, because no price is a series",
@@ -102,13 +112,9 @@ impl Builder<'_> {
         }
     }
 
-    /// The factors that are series, by pollutant; and the prices that steer dispatch.
-    pub fn emissions(
-        &mut self,
-        file: &ScenarioFile,
-        on: &Timeline,
-    ) -> (Vec<(String, Vec<f64>)>, Option<Carbon>) {
-        let (mut factors, mut carbon) = (Vec::new(), None::<Carbon>);
+    /// Checks the pollutants, and reads those of their grid factors that are series.
+    pub fn grid_factors(&mut self, file: &ScenarioFile, on: &Timeline) -> GridFactors {
+        let mut factors = GridFactors::new();
         for (name, pollutant) in &file.emissions {
             let key = ["emissions", name, "grid_kg_per_kwh"].map(str::to_owned);
             let hourly = pollutant
@@ -121,74 +127,54 @@ impl Builder<'_> {
                     "it must be 0 or more in every step",
                 );
             }
-            let steering =
-                match (pollutant.steers(), pollutant.price_per_tonne, &pollutant.grid_kg_per_kwh) {
-                    (false, ..) => Ok(None),
-                    (_, None, _) => Err(("needs a `price_per_tonne`", "add one")),
-                    (_, _, Some(GridFactor::Listed(_))) => Err((
-                        "cannot follow a list of grid factors by year",
-                        "give one factor, or a series",
-                    )),
-                    (_, Some(price), _) => Ok(Some(price / 1000.0)),
-                };
-            let steering = steering.map_err(|(problem, help)| {
-                Diagnostic::new(format!("`emissions.{name}.steers_dispatch` {problem}")).help(help)
-            });
-            if let Some(Some(per_kg)) = self.keep(&format!("emissions.{name}"), steering) {
-                let all = carbon.get_or_insert(Carbon {
-                    grid_per_kwh: vec![0.0; on.steps],
-                    gas_per_mj: 0.0,
-                    delivered_per_kg: 0.0,
-                });
-                for (step, price) in all.grid_per_kwh.iter_mut().enumerate() {
-                    *price += per_kg
-                        * hourly.as_ref().map_or(pollutant.grid_factor(0), |factors| factors[step]);
-                }
-                all.gas_per_mj += per_kg * pollutant.gas_kg_per_mj.unwrap_or(0.0);
-                all.delivered_per_kg += per_kg * pollutant.delivered_kg_per_kg.unwrap_or(0.0);
+            if pollutant.steers() && pollutant.price_per_tonne.is_none() {
+                self.fault(
+                    &format!("emissions.{name}"),
+                    format!("`emissions.{name}.steers_dispatch` needs a `price_per_tonne`"),
+                    "add one",
+                );
             }
             factors.extend(hourly.map(|values| (text::printable(name), values)));
         }
-        (factors, carbon)
+        factors
     }
 
     /// Whether each year is to be dispatched at its own prices.
     pub fn check_years(&mut self, file: &ScenarioFile, site: &Site, is_valued: bool) -> bool {
-        let (keys, stacks) = (file.dispatch.clone().unwrap_or_default(), site.station.stacks());
-        let degrades = |index: usize| stacks[index].is_some_and(|stack| stack.degradation > 0.0);
-        let changes = [
-            (
-                "vehicles.growth",
-                file.vehicles.as_ref().is_some_and(|vehicles| vehicles.growth.is_some()),
-            ),
-            ("electrolyser.stack.degradation", degrades(0)),
-            ("fuel_cell.stack.degradation", degrades(1)),
-            ("outages", site.outages.iter().any(Outage::is_random)),
-            (
-                "finance.demand_ramp",
-                file.finance.as_ref().is_some_and(|terms| terms.demand_ramp.is_some()),
-            ),
-            ("dispatch.each_year", keys.each_year == Some(true)),
-        ];
-        for (key, _) in changes.iter().filter(|change| change.1 && keys.schedule.is_some()) {
-            self.fault(
-                key,
-                format!("`dispatch.schedule` is for one year, so it cannot follow `{key}`"),
-                "leave out one of the two",
-            );
+        let keys = file.dispatch.clone().unwrap_or_default();
+        let key_if = |is_set: bool, key: &str| is_set.then(|| key.to_owned());
+        let grows = file.vehicles.as_ref().is_some_and(|vehicles| vehicles.growth.is_some());
+        let growth = key_if(grows, "vehicles.growth");
+        let each_year = key_if(keys.each_year == Some(true), "dispatch.each_year");
+        let has_ramp = file.finance.as_ref().is_some_and(|terms| terms.demand_ramp.is_some());
+        let stack_key = |device: Device| format!("{}.stack", device.table());
+
+        // With these keys the years differ, and are dispatched apart in any case.
+        let degrading = site.plant.stacks().filter(|(_, stack)| stack.degradation > 0.0);
+        let changing: Vec<String> = (growth.clone().into_iter())
+            .chain(degrading.map(|(device, _)| stack_key(device) + ".degradation"))
+            .chain(key_if(site.outages.iter().any(Outage::is_random), "outages"))
+            .collect();
+
+        if keys.schedule.is_some() {
+            let ramp = key_if(has_ramp, "finance.demand_ramp");
+            for key in changing.iter().chain(&ramp).chain(&each_year) {
+                self.fault(
+                    key,
+                    format!("`dispatch.schedule` is for one year, so it cannot follow `{key}`"),
+                    "leave out one of the two",
+                );
+            }
         }
-        let lifelong = [
-            changes[0],
-            ("electrolyser.stack", stacks[0].is_some()),
-            ("fuel_cell.stack", stacks[1].is_some()),
-            changes[5],
-        ];
-        for (key, _) in lifelong.iter().filter(|key| key.1 && !is_valued) {
-            self.warn(
-                format!("`{key}` has no effect, because only one year is run"),
-                "add [finance] and the devices' costs",
-            );
+        if !is_valued {
+            let stacks = site.plant.stacks().map(|(device, _)| stack_key(device));
+            for key in growth.into_iter().chain(stacks).chain(each_year) {
+                self.warn(
+                    format!("`{key}` has no effect, because only one year is run"),
+                    "add [finance] and the devices' costs",
+                );
+            }
         }
-        keys.each_year.unwrap_or(changes[..4].iter().any(|change| change.1))
+        keys.each_year.unwrap_or(!changing.is_empty())
     }
 }

@@ -14,18 +14,22 @@ pub(super) fn read(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Given, Diagnostic> {
     let sheet = Sheet::open(&input.name, &input.bytes, None)?;
-    if !Given::COLUMNS[..6].iter().any(|column| sheet.has_heading(column.0)) {
-        let wanted = text::names(Given::COLUMNS[..6].iter().map(|column| column.0), "or");
+    if !Given::setpoint_columns().any(|column| sheet.has_heading(column)) {
+        let wanted = text::names(Given::setpoint_columns(), "or");
         return Err(Diagnostic::new(format!("`{}` has no column for any device", input.name))
             .help(format!("head a column {wanted}")));
     }
+
     let mut given = Given { name: input.name.clone(), ..Given::default() };
-    for (column, quantity) in
-        Given::COLUMNS.into_iter().filter(|column| sheet.has_heading(column.0))
-    {
+    for column in Given::known_columns().filter(|column| sheet.has_heading(column)) {
+        // A level is read as if it were a rate, since it is not a sum over its step.
+        let (quantity, unit) = match column.ends_with("_kg_per_h") || column.ends_with("_kg") {
+            true => (Quantity::Hydrogen, "kg/h"),
+            false => (Quantity::Electricity, "kW"),
+        };
         let keys = SeriesFile {
             column: Some(Column::Heading(column.to_owned())),
-            unit: Some(if quantity == Quantity::Hydrogen { "kg/h" } else { "kW" }.to_owned()),
+            unit: Some(unit.to_owned()),
             cumulative: Some(false),
             fill_gaps_hours: Some(0.0),
             ..SeriesFile::default()
@@ -44,8 +48,8 @@ pub(super) fn read(
             warnings.append(&mut notes);
         }
     }
-    for (column, _) in Given::COLUMNS.iter().filter(|column| !given.columns.contains_key(column.0))
-    {
+
+    for column in Given::known_columns().filter(|column| !given.columns.contains_key(column)) {
         if let Some(heading) =
             sheet.misspelling_of(column).filter(|heading| !given.columns.contains_key(&heading[..]))
         {
@@ -53,13 +57,6 @@ pub(super) fn read(
                 .help(format!("did you mean `{column}`?")));
         }
     }
-    match given.contradiction(site) {
-        Some(step) => Err(Diagnostic::new(format!(
-            "`electrolyser_kw` and `electrolyser_kg_per_h` disagree at {}",
-            site.timeline.show(step)
-        ))
-        .at(&input.name)
-        .help("remove the column that you did not edit")),
-        None => Ok(given),
-    }
+    given.check(site)?;
+    Ok(given)
 }

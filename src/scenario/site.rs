@@ -1,69 +1,44 @@
-//! The station, and the loads and the generation on its timeline.
+//! The loads and the generation, on the site's timeline.
 
 use super::build::Builder;
 use super::format::{ScenarioFile, usual_boiler_efficiency};
 use crate::document;
-use crate::plant::{Generator, Station, Vehicles};
+use crate::ledger::Ledger;
+use crate::plant::devices::generation;
+use crate::plant::{Plant, Vehicles};
 use crate::series::{self, Calendar, Quantity, Series, Timeline};
-use crate::site::Site;
+use crate::site::{Generator, Site};
 use crate::text;
 
+/// Gas that costs more than this is more likely in cents, or under the wrong unit.
+const IMPLAUSIBLE_GAS_PER_MJ: f64 = 0.15;
+const MJ_PER_GJ: f64 = 1e3;
+/// A building that uses less than this in a year is more likely a shape that was not scaled.
+const IMPLAUSIBLE_YEARLY_KWH: f64 = 200.0;
+/// No generator gives more than this for each kW of its rating.
+const MOST_PROFILE: f64 = 1.5;
+
 impl Builder<'_> {
-    pub fn station(&mut self, file: &ScenarioFile, damaged: &[String]) -> Station {
-        let mut station = Station {
-            delivery: file.delivery.clone().unwrap_or_default(),
-            units: Default::default(),
-            has_part_load: false,
-            reformer: file.reformer.clone().unwrap_or_default(),
-            electrolyser: file.electrolyser.clone().unwrap_or_default(),
-            compressor: file
-                .compressor
-                .as_ref()
-                .and_then(|keys| self.keep("compressor", keys.build()))
-                .unwrap_or_default(),
-            storage: file.storage.clone().unwrap_or_default(),
-            fuel_cell: file.fuel_cell.clone().unwrap_or_default(),
-            battery: file.battery.clone().unwrap_or_default(),
-            dispenser: file.dispenser.clone().unwrap_or_default(),
-        };
-        let has_producer = station.production_kg_per_h() > 0.0;
-        self.keep("storage", station.storage.check(has_producer || !damaged.is_empty()));
-        station.storage = station.storage.above_reserve();
-        let units = [
-            ("reformer", station.reformer.unit()),
-            ("electrolyser", station.electrolyser.unit()),
-            ("fuel_cell", station.fuel_cell.unit()),
-        ];
-        station.units = units.map(|(table, unit)| self.keep(table, unit).unwrap_or_default());
-        station.has_part_load = station.units.iter().any(|unit| !unit.is_plain());
-        let costs =
-            [("electrolyser", &station.electrolyser.cost), ("fuel_cell", &station.fuel_cell.cost)];
-        for (stack, (table, cost)) in station.stacks().into_iter().zip(costs) {
-            self.keep(
-                &format!("{table}.stack"),
-                stack.map_or(Ok(()), |stack| stack.check(table, cost.as_ref())),
-            );
-        }
-        if station.fuel_cell.capacity_kw > 0.0 && !has_producer {
+    /// On the lower heating value. It is nothing if the scenario has no gas.
+    pub fn gas_per_mj(&mut self, file: &ScenarioFile) -> f64 {
+        let price = file.gas.as_ref().and_then(|gas| self.keep("gas", gas.price_per_mj_lhv()));
+        let price = price.unwrap_or(0.0);
+        if price > IMPLAUSIBLE_GAS_PER_MJ {
             self.warn(
-                "the fuel cell never runs, because nothing makes hydrogen",
-                "add a reformer or an electrolyser",
+                format!("gas costs ${} for a GJ", text::figure(price * MJ_PER_GJ)),
+                "check that the price is under the key for its unit, and in dollars",
             );
         }
-        station
+        price
     }
 
-    pub fn site(
-        &mut self,
-        file: &ScenarioFile,
-        station: Station,
-        damaged: &[String],
-    ) -> Option<Site> {
-        let gas_per_mj = file.gas.as_ref().and_then(|gas| self.keep("gas", gas.price_per_mj_lhv()));
+    /// The site, with no outages and an empty ledger.
+    pub fn site(&mut self, file: &ScenarioFile, plant: Plant, damaged: &[String]) -> Option<Site> {
         let calendar = file.calendar.clone().unwrap_or_default();
         let dates = self.keep("calendar.start", calendar.first_minute());
         let sound = self.keep("calendar.timezone", calendar.zone()).and(dates).is_some();
         self.calendar = if sound { calendar } else { Calendar::default() };
+
         let building = file.building.as_ref();
         let electricity = building.map_or(&Series::Constant(0.0), |building| &building.electricity);
         let load_key = document::split("building.electricity");
@@ -78,6 +53,7 @@ impl Builder<'_> {
         );
         let timeline = self.keep("building.electricity", timeline);
         sound &= timeline.is_some();
+
         // With no true timeline the other files are still read, for their own faults.
         let on = timeline.as_ref().filter(|_| sound);
         let building_kw = self.values(&load_key, electricity, load, on);
@@ -89,41 +65,33 @@ impl Builder<'_> {
             on,
         );
         let vehicles_kg_per_h = self.vehicles(file.vehicles.as_ref(), on);
-        let outputs: Vec<_> = file
+        let generators: Vec<_> = file
             .generation
             .iter()
             .map(|(name, generator)| self.generator(name, generator, on))
             .collect();
         let rate = self.rate(file.tariff.as_ref()?, on);
         let timeline = timeline?;
-        let outputs: Vec<Vec<f64>> = outputs.into_iter().collect::<Option<_>>()?;
-        let generated = |only_existing: bool| {
-            let counted = outputs
-                .iter()
-                .zip(file.generation.values())
-                .filter(|(_, keys)| !only_existing || keys.existing == Some(true));
-            counted.fold(vec![0.0; timeline.steps], |sum: Vec<f64>, (output, _)| {
-                sum.iter().zip(output).map(|(sum, kw)| sum + kw).collect()
-            })
-        };
+
+        let generators: Vec<Generator> = generators.into_iter().collect::<Option<_>>()?;
         let mut site = Site {
             rate: rate?,
+            plant,
+            ledger: Ledger::default(),
             building_kw: building_kw?,
             heat_kw: heat_kw?,
-            generation_kw: generated(false),
-            existing_kw: generated(true),
-            wanted_kg_per_h: vehicles_kg_per_h?,
-            vehicles_kg_per_h: Vec::new(),
-            gas_per_mj: gas_per_mj.unwrap_or(0.0),
             boiler_efficiency: building
                 .map_or(usual_boiler_efficiency(), |building| building.boiler_efficiency),
+            generation_kw: Generator::total_kw(&generators, timeline.steps),
+            generators,
+            wanted_kg_per_h: vehicles_kg_per_h?,
+            vehicles_kg_per_h: Vec::new(),
+            dispenser_kg_per_h: file.dispenser.as_ref().and_then(|keys| keys.capacity_kg_per_h),
             timeline,
-            station,
             outages: Vec::new(),
             down: Vec::new(),
             keeps_full: false,
-            steering: Default::default(),
-            midway: None,
+            boundary: None,
         };
         if heat.is_some() && file.gas.is_none() {
             self.warn(
@@ -133,20 +101,14 @@ impl Builder<'_> {
         }
         site.set_demand_share(1.0);
         self.check_sign_of_load(&site);
-        self.doubt(file, &site);
+        self.warn_implausible(file, &site);
         Some(site)
     }
 
     /// Warns of what is allowed, and is more likely a slip.
-    fn doubt(&mut self, file: &ScenarioFile, site: &Site) {
-        if site.gas_per_mj > 0.15 {
-            self.warn(
-                format!("gas costs ${} for a GJ", text::figure(site.gas_per_mj * 1e3)),
-                "check that the price is under the key for its unit, and in dollars",
-            );
-        }
+    fn warn_implausible(&mut self, file: &ScenarioFile, site: &Site) {
         let kwh = site.timeline.total(&site.building_kw);
-        if site.timeline.is_whole_year() && kwh > 0.0 && kwh < 200.0 {
+        if site.timeline.is_whole_year() && kwh > 0.0 && kwh < IMPLAUSIBLE_YEARLY_KWH {
             self.warn(
                 format!("the building uses only {} kWh in the year", text::figure(kwh)),
                 "if its load is a shape, set `annual_total`",
@@ -156,7 +118,7 @@ impl Builder<'_> {
             .tariff
             .as_ref()
             .is_some_and(|keys| keys.metering.is_some() || keys.export_per_kwh.is_some());
-        let most_kw = site.station.fuel_cell.capacity_kw + site.station.able(0).battery_kw;
+        let most_kw = site.plant.most_output_kw();
         if site.may_export()
             && !is_chosen
             && file.generation.is_empty()
@@ -205,7 +167,20 @@ impl Builder<'_> {
     fn generator(
         &mut self,
         name: &str,
-        generator: &Generator,
+        keys: &generation::Generator,
+        on: Option<&Timeline>,
+    ) -> Option<Generator> {
+        Some(Generator {
+            table: text::printable(&format!("generation.{name}")),
+            available_kw: self.available_kw(name, keys, on)?,
+            is_existing: keys.existing == Some(true),
+        })
+    }
+
+    fn available_kw(
+        &mut self,
+        name: &str,
+        generator: &generation::Generator,
         on: Option<&Timeline>,
     ) -> Option<Vec<f64>> {
         self.keep(&format!("generation.{name}"), generator.check())?;
@@ -219,7 +194,7 @@ impl Builder<'_> {
             );
         };
         let shares = self.series(&key("profile"), profile, Quantity::Profile, on)?;
-        if let Some(share) = shares.iter().find(|share| share.abs() > 1.5) {
+        if let Some(share) = shares.iter().find(|share| share.abs() > MOST_PROFILE) {
             let problem = format!(
                 "the profile of `{name}` reaches {} kW for each kW of capacity",
                 text::figure(*share)

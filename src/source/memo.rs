@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
 use serde::Serialize;
-use sha2::{Digest, Sha256};
+use sha2::{Digest as _, Sha256};
 
 use super::locked;
+use crate::error::{Error, Result};
 
 /// Room for what most cases share: the parsed files, the tariff, and the years of one project.
 const SHARED_ENTRIES: usize = 32;
@@ -64,16 +65,27 @@ impl Memo {
 
 #[derive(Debug, PartialEq)]
 struct HashedKey {
-    digest: [u8; 32],
+    digest: Digest,
     value_type: TypeId,
 }
 
 impl HashedKey {
-    /// Hashes the key as MessagePack, which names every field and keeps the bits of every float.
-    /// JSON would write NaN and both infinities as null. A key that cannot be serialised has no hash.
+    /// A key that cannot be serialised has no hash.
     fn of<K: Serialize, V: 'static>(key: &K) -> Option<Self> {
-        let bytes = rmp_serde::to_vec_named(&(type_name::<K>(), key)).ok()?;
-        Some(Self { digest: Sha256::digest(bytes).into(), value_type: TypeId::of::<V>() })
+        Some(Self { digest: Digest::of(key).ok()?, value_type: TypeId::of::<V>() })
+    }
+}
+
+/// The hash of a value and its type, which can stand for it in a key.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct Digest([u8; 32]);
+
+impl Digest {
+    /// Hashes the value as MessagePack, which names every field and keeps the bits of every float.
+    /// JSON would write NaN and both infinities as null.
+    pub fn of<K: Serialize>(value: &K) -> Result<Self> {
+        let bytes = rmp_serde::to_vec_named(&(type_name::<K>(), value)).map_err(Error::internal)?;
+        Ok(Self(Sha256::digest(bytes).into()))
     }
 }
 

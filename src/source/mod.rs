@@ -13,7 +13,7 @@ use serde_json::Value;
 
 pub(crate) use self::cancel_token::CancelToken;
 pub(crate) use self::file_store::{FileStore, Files, Found, NOT_SENT, Unread};
-pub(crate) use self::memo::Memo;
+pub(crate) use self::memo::{Digest, Memo};
 use crate::document::{self, Document};
 use crate::error::{Diagnostic, Result};
 use crate::examples::{EXAMPLES, Kind};

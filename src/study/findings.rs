@@ -66,6 +66,8 @@ pub(crate) enum Answer {
         sizes: Map<String, Value>,
         value: f64,
         npv: f64,
+        /// Whether no design within the bounds can be better by more than 0.1 %.
+        proven: bool,
     },
 }
 

@@ -1,5 +1,7 @@
 //! Every combination of some keys' values.
 
+use std::cmp::Ordering;
+
 use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::{Definition, Vary};
@@ -7,6 +9,8 @@ use super::findings::{Answer, Findings, UNSERVED};
 use super::journal::Row;
 use super::values::MOST_CASES;
 use crate::error::{Diagnostic, Result};
+
+const GRAMS_PER_KG: f64 = 1e3;
 
 pub(super) fn cases(definition: &Definition, most: f64) -> Result<Cases, Diagnostic> {
     let cells = definition.varied.iter().map(Vary::cells).collect::<Result<_, _>>()?;
@@ -24,19 +28,34 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
 pub(super) fn answer(runner: &CaseRunner, rows: &[Row]) -> Answer {
     let ranked =
         rows.iter().enumerate().filter_map(|(case, row)| Some((case, Rank::of(runner, row)?)));
-    let best = ranked.reduce(|best, other| if other.1 < best.1 { other } else { best });
-    Answer::Sweep { best_case: best.filter(|_| runner.metric().sense != 0.0).map(|best| best.0) }
+    let best = ranked.min_by(|(_, a), (_, b)| a.order(b)).map(|(case, _)| case);
+    Answer::Sweep { best_case: best.filter(|_| runner.metric().sense != 0.0) }
 }
 
-/// Less is better: first the grams that vehicles go without, and then the metric.
+/// How good a case is. Less is better, and the first field outweighs the second.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(super) struct Rank(pub f64, pub f64);
+pub(super) struct Rank {
+    unserved_grams: f64,
+    /// The metric, with its sign changed if more of it is better.
+    cost: f64,
+}
 
 impl Rank {
-    pub const WORST: Self = Self(f64::INFINITY, f64::INFINITY);
+    pub const WORST: Self = Self { unserved_grams: f64::INFINITY, cost: f64::INFINITY };
 
     pub fn of(runner: &CaseRunner, row: &Row) -> Option<Self> {
         let cost = -runner.metric().sense * row.get(runner.metrics[0]);
-        (!cost.is_nan()).then(|| Self((row.get(UNSERVED).max(0.0) * 1e3).ceil(), cost))
+        let unserved_grams = (row.get(UNSERVED).max(0.0) * GRAMS_PER_KG).ceil();
+        (!cost.is_nan()).then_some(Self { unserved_grams, cost })
+    }
+
+    pub fn order(&self, other: &Self) -> Ordering {
+        self.partial_cmp(other).unwrap_or(Ordering::Equal)
+    }
+
+    /// The rank of a case that serves as much, and whose metric is worse by a share.
+    pub fn worse_by(self, share: f64) -> Self {
+        let margin = if self.cost.is_finite() { share * self.cost.abs() } else { 0.0 };
+        Self { cost: self.cost + margin, ..self }
     }
 }

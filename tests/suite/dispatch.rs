@@ -96,8 +96,11 @@ fn a_fleet_that_cannot_be_served_gets_all_there_is_and_a_reason() {
 
 #[test]
 fn a_rule_pays_for_the_hydrogen_that_the_tank_lacks_at_the_end() {
-    let summary = Sandbox::with_day().json(
-        "run site.toml --strategy demand-limit --set vehicles.kg_per_day=30 --set fuel_cell=",
+    // The vehicles take 7 kg in the last hour, in which the reformer makes 1. Each kg costs $1.
+    let sandbox = Sandbox::with_day();
+    sandbox.write_day("fleet.csv", "kg/h", |hour| if hour == 23 { 7.0 } else { 0.0 });
+    let summary = sandbox.json(
+        "run site.toml --strategy demand-limit --set vehicles.demand=fleet.csv --set fuel_cell=",
     );
     assert_is(&summary["hydrogen"]["closing_kg"], 4.0);
     assert_is(&summary["costs"]["tank_refill"], 6.0);

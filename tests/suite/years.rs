@@ -123,13 +123,17 @@ fn a_stack_that_wears_at_a_low_load_is_warned_of() {
 
 #[test]
 fn the_price_on_emissions_covers_the_tanks_refill() {
-    // Each of the 8,760 kg takes 50 kWh at 0.4 kg, whether it is made now or to refill the tank.
-    let summary = station().json(
-        "run site.toml --strategy demand-limit --set electrolyser.capacity_kg_per_h=0.9 \
+    // The year's last hour takes 100 kg from the tank. Each kg takes 50 kWh at 0.4 kg, whether it is
+    // made now or to refill the tank.
+    let sandbox = station();
+    sandbox.write("fleet.csv", format!("kg/h\n{}100\n", "0.5\n".repeat(8759)));
+    let summary = sandbox.json(
+        "run site.toml --strategy demand-limit --set vehicles={demand='fleet.csv'} \
         --set storage.capacity_kg=1000 \
         --set emissions.co2={grid_kg_per_kwh=0.4,price_per_tonne=100,steers_dispatch=true}",
     );
-    assert_is(&summary["costs"]["emissions"], 8760.0 * 2.0);
+    assert!(summary["hydrogen"]["closing_kg"].as_f64().unwrap() < 910.0);
+    assert_is(&summary["costs"]["emissions"], (8759.0 * 0.5 + 100.0) * 2.0);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plant::Plant;
 use crate::cost_model::units::{HOURS_PER_DAY, SAME_QUANTITY, whole_units};
-use crate::equipment::{Cost, Device};
+use crate::equipment::{Cost, PricedDevice};
 use crate::error::Diagnostic;
 use crate::text;
 
@@ -93,7 +93,11 @@ impl FuelCell {
     }
 
     /// The fuel cell, sized to burn this much.
-    pub fn device(&self, burnt_kg_per_day: f64, plant: &Plant) -> Result<Device<'_>, Diagnostic> {
+    pub fn device(
+        &self,
+        burnt_kg_per_day: f64,
+        plant: &Plant,
+    ) -> Result<PricedDevice<'_>, Diagnostic> {
         let stack = [self.stack_price, self.stack_life_hours];
         if stack.iter().any(Option::is_some) && (stack.contains(&None) || self.unit_kw.is_none()) {
             return Err(Diagnostic::new("the fuel cell's stacks cannot be priced")
@@ -114,6 +118,10 @@ impl FuelCell {
 
         let count = self.unit_kw.map(|unit| whole_units(kw / unit));
         let size = count.zip(self.unit_kw).map_or(kw, |(count, unit)| count * unit);
-        Ok(Device { count, availability, ..Device::new("fuel_cell", &self.cost, Some(size), "kW") })
+        Ok(PricedDevice {
+            count,
+            availability,
+            ..PricedDevice::new("fuel_cell", &self.cost, Some(size), "kW")
+        })
     }
 }

@@ -4,13 +4,13 @@ use super::design::Design;
 use crate::cost_model::keys::{Cascade, Dispenser, Storage};
 use crate::cost_model::units::{HOURS_PER_DAY, whole_units};
 use crate::document::Document;
-use crate::equipment::Device;
+use crate::equipment::PricedDevice;
 use crate::error::Diagnostic;
 
 const MINUTES_PER_HOUR: f64 = 60.0;
 
 pub(super) struct Devices<'a> {
-    pub devices: Vec<Device<'a>>,
+    pub devices: Vec<PricedDevice<'a>>,
     /// What can be drawn from a cascade.
     pub usable_storage_kg: Option<f64>,
 }
@@ -39,7 +39,12 @@ impl<'a> Devices<'a> {
         let inflow_kg_per_h =
             document.keep("compressor", compressor_kg_per_h(design), faults).unwrap_or(0.0);
         if let Some(keys) = &file.compressor {
-            devices.push(Device::new("compressor", &keys.cost, Some(inflow_kg_per_h), "kg/h"));
+            devices.push(PricedDevice::new(
+                "compressor",
+                &keys.cost,
+                Some(inflow_kg_per_h),
+                "kg/h",
+            ));
         }
 
         if let Some(keys) = &file.storage
@@ -47,16 +52,19 @@ impl<'a> Devices<'a> {
                 document.keep("storage", storage(design, keys, inflow_kg_per_h), faults)
         {
             let count = size.cylinders;
-            devices.push(Device {
+            devices.push(PricedDevice {
                 count,
-                ..Device::new("storage", &keys.cost, Some(size.held_kg), "kg")
+                ..PricedDevice::new("storage", &keys.cost, Some(size.held_kg), "kg")
             });
             usable_storage_kg = size.usable_kg;
         }
 
         if let Some(keys) = &file.dispenser {
             let count = document.keep("dispenser", dispensers(design, keys), faults);
-            devices.push(Device { count, ..Device::new("dispenser", &keys.cost, None, "") });
+            devices.push(PricedDevice {
+                count,
+                ..PricedDevice::new("dispenser", &keys.cost, None, "")
+            });
         }
 
         if let Some(keys) = &file.fuel_cell {
@@ -68,7 +76,7 @@ impl<'a> Devices<'a> {
         }
 
         for (name, keys) in &file.generation {
-            devices.push(Device::new(
+            devices.push(PricedDevice::new(
                 &format!("generation.{name}"),
                 &keys.cost,
                 keys.capacity_kw,

@@ -26,7 +26,7 @@ fn if_positive(value: f64) -> Option<f64> {
 }
 
 fn add_quantities(figures: &mut Figures, design: &Design, year: &Operation) {
-    let bought = year.purchases[Side::Hydrogen as usize];
+    let bought = year.purchases[Side::Hydrogen];
     figures.add("capacity_kg_per_day", "Capacity, kg/day", design.demand.capacity_kg_per_day);
     figures.add("capacity_factor", "Capacity factor", design.demand.capacity_factor);
     figures.add("sold_kg_per_year", "Sold, kg/year", year.sold_kg);
@@ -115,7 +115,7 @@ pub(super) fn cautions(design: &Design, year: &Operation) -> Vec<Diagnostic> {
     let fleet = file.vehicles.as_ref();
     let mut cautions = Vec::new();
 
-    if design.generated_kwh() > year.purchases[Side::Hydrogen as usize].grid_kwh {
+    if design.generated_kwh() > year.purchases[Side::Hydrogen].grid_kwh {
         cautions.push(
             "the plant generates more than it uses, and the rest earns the full energy price",
         );

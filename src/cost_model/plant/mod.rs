@@ -90,7 +90,11 @@ impl Design<'_> {
                 .fuel_cell
                 .as_ref()
                 .map_or(0.0, |cell| burnt_kg * cell.kwh_per_kg(self.plant)),
-            purchases: [bought, Purchases::default(), spared],
+            purchases: enum_map::enum_map! {
+                Side::Hydrogen => bought,
+                Side::Power => Purchases::default(),
+                Side::Site => spared,
+            },
         }
     }
 
@@ -110,7 +114,7 @@ impl Design<'_> {
             };
         let bought = |name, group, dollars: &dyn Fn(&Purchases) -> f64| {
             stream(name, Side::Hydrogen, group, Driver::Variable, &|year| {
-                dollars(&year.purchases[Side::Hydrogen as usize])
+                dollars(&year.purchases[Side::Hydrogen])
             })
         };
         let standing = |name, dollars: f64| {

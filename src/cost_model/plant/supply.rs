@@ -4,13 +4,13 @@ use super::demand::Demand;
 use crate::cost_model::keys::{Electrolyser, Plant, StudyFile};
 use crate::cost_model::units::whole_units;
 use crate::document::Document;
-use crate::equipment::Device;
+use crate::equipment::PricedDevice;
 use crate::error::Diagnostic;
 use crate::finance::Purchases;
 
 /// The electrolyser, the reformer or the deliveries, sized for the plant's capacity.
 pub(super) struct Supply<'a> {
-    pub device: Device<'a>,
+    pub device: PricedDevice<'a>,
     /// What is bought for each kg.
     pub per_kg: Purchases,
     pub billed_kw: f64,
@@ -51,7 +51,7 @@ impl<'a> Supply<'a> {
             (Some(electrolyser), None, None) => Self::electrolyser(electrolyser, plant, kg_per_h)
                 .map_err(|fault| fault.at(document.place("electrolyser"))),
             (None, Some(reformer), None) => unpowered(
-                Device::new("reformer", &reformer.cost, Some(kg_per_h), "kg/h"),
+                PricedDevice::new("reformer", &reformer.cost, Some(kg_per_h), "kg/h"),
                 Purchases {
                     gas_mj: plant.lhv_mj_per_kg / reformer.efficiency,
                     ..Purchases::default()
@@ -59,7 +59,12 @@ impl<'a> Supply<'a> {
                 reformer.load,
             ),
             (None, None, Some(delivery)) => unpowered(
-                Device::new("delivery", &delivery.cost, Some(demand.capacity_kg_per_day), "kg/day"),
+                PricedDevice::new(
+                    "delivery",
+                    &delivery.cost,
+                    Some(demand.capacity_kg_per_day),
+                    "kg/day",
+                ),
                 Purchases { delivered_kg: 1.0, ..Purchases::default() },
                 None,
             ),
@@ -97,10 +102,10 @@ impl<'a> Supply<'a> {
             .zip(keys.unit_kg_per_h)
             .map_or(kg_per_h / availability, |(count, unit)| count * unit);
         Ok(Self {
-            device: Device {
+            device: PricedDevice {
                 count,
                 availability,
-                ..Device::new("electrolyser", &keys.cost, Some(size), "kg/h")
+                ..PricedDevice::new("electrolyser", &keys.cost, Some(size), "kg/h")
             },
             per_kg: Purchases { grid_kwh: kwh_per_kg, ..Purchases::default() },
             billed_kw: count.zip(keys.unit_kw).map_or(size * kwh_per_kg, |(count, kw)| count * kw),

@@ -1,96 +1,119 @@
-//! Running the station step by step on a plan that no longer quite fits: the load is another, a
-//! device has failed, or the plan ran a device at a load that it cannot take.
+//! Running the plant step by step on a plan that no longer quite fits: the load is another, a
+//! device has failed, or the plan ran a unit at a load that it cannot take.
 //!
-//! Each step takes the flows that cost least at the plan's own prices of hydrogen and of stored
-//! power, while it holds the demand limit. Where all is as planned, those are the plan's flows.
+//! Each step takes the flows that cost least at the plan's own prices of what is in store, while it
+//! holds the demand limit. Where all is as planned, those are the plan's flows.
 
-mod intent;
-mod options;
+mod candidates;
+mod setpoints;
+mod state;
+mod step_problem;
+mod trials;
 
-pub(super) use intent::{Aim, Intent};
-pub(super) use options::{Choice, Moment};
+pub(super) use setpoints::{Setpoint, Setpoints};
+pub(super) use state::PlantState;
+pub(super) use step_problem::{Choice, Rank, StepProblem};
 
 use super::schedule::Schedule;
-use crate::plant::Motion;
+use crate::plant::{Store, Unit};
 use crate::site::Site;
 
-/// Where the station stands between two steps.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct State {
-    pub level_kg: f64,
-    pub level_kwh: f64,
-    /// None before the year's first step.
-    pub motions: Option<[Motion; 3]>,
-    /// The last limit that was passed, and the draw that passed it, which is now free.
-    passed_kw: [f64; 2],
-}
-
-impl State {
-    pub fn new(level_kg: f64, level_kwh: f64, motions: Option<[Motion; 3]>) -> Self {
-        Self { level_kg, level_kwh, motions, passed_kw: [f64::NAN; 2] }
-    }
-
-    pub fn opening(site: &Site, schedule: &Schedule) -> Self {
-        Self::new(schedule.opening_kg, schedule.opening_kwh, site.first_motions())
-    }
-}
+/// A flow or a level within this share of the plan's is as planned.
+const AS_PLANNED: f64 = 1e-6;
+/// A higher peak counts this many times, since later steps may have to pass the limit again.
+const PEAK_CAUTION: f64 = 2.0;
+/// A choice must be cheaper than an earlier one by this share, so that rounding decides no tie.
+const TIE: f64 = 1e-11;
 
 /// Adds the next step to a schedule.
-pub(super) fn take_step(site: &Site, aim: Aim, state: &mut State, schedule: &mut Schedule) {
-    let step = schedule.flows.len();
-    let moment = Moment::new(site, step, aim, *state);
-    let choice = moment.as_planned().unwrap_or_else(|| moment.best());
-    *state = moment.after(&choice);
-    schedule.push(choice.flows, choice.trips);
+pub(super) fn take_step(
+    site: &Site,
+    setpoint: &Setpoint,
+    state: &mut PlantState,
+    schedule: &mut Schedule,
+) {
+    let problem = StepProblem::new(site, schedule.flows.len(), setpoint, state);
+    let choice = problem.as_planned().unwrap_or_else(|| problem.best());
+    *state = problem.state_after(&choice);
+    schedule.push(choice.flows, choice.forced_stops > 0);
 }
 
 /// The schedule that comes of following a plan for the whole timeline.
-pub(super) fn follow(site: &Site, plan: &Schedule, intent: &Intent) -> Schedule {
-    let (mut state, mut schedule) = (State::opening(site, plan), plan.emptied());
-    (0..site.steps()).for_each(|step| take_step(site, intent.at(step), &mut state, &mut schedule));
+pub(super) fn follow(site: &Site, setpoints: &Setpoints) -> Schedule {
+    let mut schedule = setpoints.plan().emptied();
+    let mut state = PlantState::opening(site, &schedule);
+    for step in 0..site.steps() {
+        take_step(site, &setpoints.at(step), &mut state, &mut schedule);
+    }
     schedule
 }
 
-impl Moment<'_> {
-    /// The plan's flows, if the station is on its course or ahead of it and can run them.
+impl StepProblem<'_> {
+    /// The plan's flows, if the plant is on its course or ahead of it and can run them.
     fn as_planned(&self) -> Option<Choice> {
-        let (site, aim) = (self.site, &self.aim);
-        if aim.top_up_per_kg > 0.0 || self.cap_kw != aim.limit_kw {
+        let (plant, setpoint) = (&self.site.plant, self.setpoint);
+        if setpoint.top_up_per_kg.is_some() || self.cap_kw != setpoint.limit_kw {
             return None;
         }
-        let choice = self.planned()?;
-        let (after, station) = (self.after(&choice), &site.station);
-        let is_near =
-            |value: f64, planned: f64| (value - planned).abs() <= 1e-6 * (1.0 + planned.abs());
-        let units = choice.flows.units().into_iter().zip(aim.flows.units());
-        (is_near(choice.grid_kw, aim.grid_kw)
-            && self.grams(aim.lack_kg(&after)) == 0
-            && units.into_iter().all(|(own, planned)| is_near(own, planned))
-            && after.level_kg >= aim.level_kg - 1e-6 * (1.0 + station.storage.capacity_kg)
-            && after.level_kwh >= aim.level_kwh - 1e-6 * (1.0 + station.battery.capacity_kwh))
-            .then_some(choice)
+        let choice = self.nearest_to_plan()?;
+        let after = self.state_after(&choice);
+
+        let is_near = |value: f64, planned: f64| {
+            (value - planned).abs() <= AS_PLANNED * (1.0 + planned.abs())
+        };
+        let runs_as_planned =
+            |unit: &Unit| is_near(choice.flows[unit.device], setpoint.flows[unit.device]);
+        let holds_enough = |store: &Store| {
+            let slack = AS_PLANNED * (1.0 + store.capacity);
+            after.levels[store.device] >= setpoint.levels[store.device] - slack
+        };
+        let is_on_course = is_near(choice.flows.grid_kw, setpoint.flows.grid_kw)
+            && self.rounded_shortfall(setpoint.lack_kg(&after)) == 0
+            && plant.units.iter().all(runs_as_planned)
+            && plant.all_stores().all(holds_enough);
+        is_on_course.then_some(choice)
     }
 
     /// The least costly choice, counting what it leaves in store and what it changes of the plan.
     fn best(&self) -> Choice {
-        let (aim, mut best) = (&self.aim, None::<((u8, i64, f64), Choice)>);
+        let (plant, setpoint) = (&self.site.plant, self.setpoint);
+        let mut best: Option<(Rank, Choice)> = None;
         self.each_choice(|choice| {
-            let (after, units) = (self.after(&choice), &self.site.station.units);
-            // Whether to switch is the plan's to say, as it saw further than this step.
-            let switching = |index: usize| {
-                let (unit, planned) = (&units[index], aim.flows.units()[index]);
-                let differs = unit.is_switched()
-                    && unit.is_on(planned) != unit.is_on(choice.flows.units()[index]);
-                f64::from(differs)
-                    * (unit.start_cost + unit.least_kg_per_h * self.hours * aim.per_kg.abs())
+            let after = self.state_after(&choice);
+            let cost = choice.cost
+                + PEAK_CAUTION * choice.demand_cost
+                + self.cost_of_switching_unplanned(&choice)
+                - setpoint.worth(plant, &after);
+            let rank = Rank {
+                forced_stops: choice.forced_stops,
+                shortfall: self.rounded_shortfall(choice.unserved_kg + setpoint.lack_kg(&after)),
+                cost,
             };
-            let cost = choice.cost + 2.0 * choice.demand_cost + (0..3).map(switching).sum::<f64>()
-                - aim.worth(&after);
-            let rank = (choice.trips, self.grams(choice.unserved_kg + aim.lack_kg(&after)), cost);
-            if best.is_none_or(|(held, _)| (rank.0, rank.1, cost + 1e-11 * cost.abs()) < held) {
+            let with_margin = Rank { cost: cost + TIE * cost.abs(), ..rank };
+            if best.is_none_or(|(held, _)| with_margin < held) {
                 best = Some((rank, choice));
             }
         });
-        best.map_or_else(|| self.idle(), |best| best.1)
+        best.map_or_else(|| self.idle(), |(_, choice)| choice)
+    }
+
+    /// Whether to switch a unit is the plan's to say, as it saw further than this step. To differ
+    /// from it therefore costs a start, and the worth of a step at the least load.
+    fn cost_of_switching_unplanned(&self, choice: &Choice) -> f64 {
+        let setpoint = self.setpoint;
+        let differs = |unit: &&Unit| {
+            let is_on = |flow| unit.switching.is_on(flow);
+            unit.switching.is_switched()
+                && is_on(setpoint.flows[unit.device]) != is_on(choice.flows[unit.device])
+        };
+        let cost = |unit: &Unit| {
+            let per_flow = match unit.hydrogen_kg {
+                0.0 => self.costs.at_full_load(unit),
+                _ => setpoint.per_kg(),
+            };
+            let at_least_load = unit.switching.least_flow * self.hours * per_flow.abs();
+            self.costs.per_start[unit.device] + at_least_load
+        };
+        self.site.plant.units.iter().filter(differs).map(cost).sum()
     }
 }

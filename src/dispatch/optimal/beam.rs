@@ -1,125 +1,176 @@
-//! When to start and stop: a search through the steps that keeps a few of the best ways to each.
+//! When to start and stop: a beam search through the steps, which keeps a few of the best paths to each.
 //!
-//! Every way is a real schedule, with its exact levels, curves and minimum runs. Ways that leave the
-//! devices in like states and the tank at a like level compete, at the plan's price of hydrogen.
+//! Every path is a real schedule, with its exact levels, curves and minimum runs. Paths that leave the
+//! units in like states and the tank at a like level compete, at the plan's price of hydrogen.
 
-use crate::dispatch::control::{Choice, Intent, Moment, State};
+use std::cmp::Ordering;
+
+use crate::dispatch::control::{Choice, PlantState, Rank, Setpoints, StepProblem};
 use crate::dispatch::schedule::Schedule;
+use crate::plant::{Plant, Unit};
 use crate::site::Site;
 
-/// Bands of the tank's level, and of a ramped reformer's flow.
-const LEVELS: usize = 16;
-const FLOWS: usize = 3;
-/// Each unit is off, must run on, or may stop.
-const STATES: usize = 27;
-const MOST_WAYS: usize = 40;
+/// The bands into which the tank's level is cut, and the flow of a unit with a ramp.
+const LEVEL_BANDS: usize = 16;
+const FLOW_BANDS: usize = 3;
+/// A unit that can be switched is off, may stop, or must run on.
+const SWITCH_STATES: usize = 3;
+const BEAM_WIDTH: usize = 40;
+/// Each state of the switches keeps this many paths in any case, so that no dead end takes them all.
+const KEPT_FOR_EACH_STATE: usize = 2;
 
 #[derive(Clone, Copy)]
-struct Way {
-    state: State,
-    trips: usize,
+struct Path {
+    state: PlantState,
     unserved_kg: f64,
     cost: f64,
-    /// Less is better.
-    rank: (usize, i64, f64),
-    /// The way that it came from, and which of that one's choices it took.
-    from: (u8, u16),
+    rank: Rank,
+    origin: Origin,
 }
 
-/// The devices' state, and the place of the band.
-fn band(site: &Site, state: &State) -> (usize, usize) {
-    let (station, motions) = (&site.station, state.motions.unwrap_or_default());
-    let units = station.units.iter().zip(motions);
-    let switches = units.fold(0, |all, (unit, last)| {
-        3 * all
-            + usize::from(unit.is_switched() && unit.is_on(last.kg_per_h))
-            + usize::from(last.owed_hours > 1e-9)
-    });
-    let among = |count: usize, share: f64| ((share * count as f64) as usize).min(count - 1);
-    let flow = station.units[0]
-        .ramp
-        .map_or(0, |_| among(FLOWS, motions[0].kg_per_h / station.reformer.capacity_kg_per_h));
-    (
-        switches,
-        (switches * FLOWS + flow) * LEVELS
-            + among(LEVELS, state.level_kg / station.storage.capacity_kg),
-    )
+/// The path of the step before that one came from, and which of that one's choices it took.
+#[derive(Clone, Copy, Default)]
+struct Origin {
+    path: u32,
+    choice: u32,
+}
+
+/// Numbers the classes of states within which paths compete.
+struct Bands<'a> {
+    switched: Vec<&'a Unit>,
+    ramped: Vec<&'a Unit>,
+    tank_kg: f64,
+}
+
+impl<'a> Bands<'a> {
+    fn of(plant: &'a Plant) -> Self {
+        Self {
+            switched: plant.units.iter().filter(|unit| unit.switching.is_switched()).collect(),
+            ramped: plant.units.iter().filter(|unit| unit.switching.ramp.is_some()).collect(),
+            tank_kg: plant.tank.capacity,
+        }
+    }
+
+    fn switch_count(&self) -> usize {
+        SWITCH_STATES.pow(self.switched.len() as u32)
+    }
+
+    fn count(&self) -> usize {
+        self.switch_count() * FLOW_BANDS.pow(self.ramped.len() as u32) * LEVEL_BANDS
+    }
+
+    fn switches(&self, state: &PlantState) -> usize {
+        self.switched.iter().fold(0, |number, unit| {
+            let last = state.unit(unit.device).unwrap_or_default();
+            let own =
+                usize::from(unit.switching.is_on(last.flow)) + usize::from(last.must_run_on());
+            SWITCH_STATES * number + own
+        })
+    }
+
+    fn band(&self, state: &PlantState) -> usize {
+        let among = |count: usize, share: f64| ((share * count as f64) as usize).min(count - 1);
+        let with_flows = self.ramped.iter().fold(self.switches(state), |number, unit| {
+            let flow = state.unit(unit.device).unwrap_or_default().flow;
+            FLOW_BANDS * number + among(FLOW_BANDS, flow / unit.capacity)
+        });
+        LEVEL_BANDS * with_flows + among(LEVEL_BANDS, state.tank_kg() / self.tank_kg)
+    }
+
+    /// The paths that go on, with the best first.
+    fn prune(&self, mut paths: Vec<Path>) -> Vec<Path> {
+        paths.sort_by(|a, b| a.rank.partial_cmp(&b.rank).unwrap_or(Ordering::Equal));
+        let mut counts = vec![0; self.switch_count()];
+        let mut place = 0;
+        paths.retain(|path| {
+            let count = &mut counts[self.switches(&path.state)];
+            *count += 1;
+            place += 1;
+            place <= BEAM_WIDTH || *count <= KEPT_FOR_EACH_STATE
+        });
+        paths
+    }
 }
 
 /// The best schedule found from the plan's opening levels.
-pub(super) fn search(site: &Site, plan: &Schedule, intent: &Intent) -> Schedule {
-    let opening = State::opening(site, plan);
-    let mut ways = vec![Way {
-        state: opening,
-        trips: 0,
+pub(super) fn search(site: &Site, setpoints: &Setpoints) -> Schedule {
+    let bands = Bands::of(&site.plant);
+    let mut paths = vec![Path {
+        state: PlantState::opening(site, setpoints.plan()),
         unserved_kg: 0.0,
         cost: 0.0,
-        rank: (0, 0, 0.0),
-        from: (0, 0),
+        rank: Rank::default(),
+        origin: Origin::default(),
     }];
-    let (mut bands, mut trail) =
-        (vec![usize::MAX; STATES * FLOWS * LEVELS], Vec::with_capacity(site.steps()));
+    let mut trail: Vec<Vec<Origin>> = Vec::with_capacity(site.steps());
     for step in 0..site.steps() {
-        let (aim, mut next) = (intent.at(step), Vec::<Way>::new());
-        bands.fill(usize::MAX);
-        for (index, way) in ways.iter().enumerate() {
-            let (moment, mut count) = (Moment::new(site, step, aim, way.state), 0);
-            moment.each_choice(|choice| {
-                let (state, unserved_kg) =
-                    (moment.after(&choice), way.unserved_kg + choice.unserved_kg);
-                let cost =
-                    way.cost + choice.cost + choice.demand_cost + moment.start_cost(&choice.flows);
-                let trips = way.trips + usize::from(choice.trips);
-                let rank = (
-                    trips,
-                    moment.grams(unserved_kg + aim.lack_kg(&state)),
-                    cost - aim.worth(&state),
-                );
-                let own = Way { state, trips, unserved_kg, cost, rank, from: (index as u8, count) };
-                let place = &mut bands[band(site, &state).1];
-                match next.get_mut(*place) {
-                    Some(held) if rank < held.rank => *held = own,
-                    Some(_) => {}
-                    None => {
-                        *place = next.len();
-                        next.push(own);
-                    }
-                }
-                count += 1;
-            });
-        }
-        ways = fittest(site, next);
-        trail.push(ways.iter().map(|way| way.from).collect::<Vec<_>>());
+        paths = bands.prune(extend(site, setpoints, step, &paths, &bands));
+        trail.push(paths.iter().map(|path| path.origin).collect());
     }
-    let mut way = 0;
-    let back = |from: &Vec<(u8, u16)>| {
-        let (parent, choice) = from.get(way).copied().unwrap_or_default();
-        way = parent.into();
-        choice
+
+    let mut path = 0;
+    let step_back = |origins: &Vec<Origin>| {
+        let origin = origins.get(path).copied().unwrap_or_default();
+        path = origin.path as usize;
+        origin.choice as usize
     };
-    let choices: Vec<u16> = trail.iter().rev().map(back).collect();
-    let (mut state, mut schedule) = (opening, plan.emptied());
-    for (step, &wanted) in choices.iter().rev().enumerate() {
-        let (moment, mut all) =
-            (Moment::new(site, step, intent.at(step), state), Vec::<Choice>::new());
-        moment.each_choice(|choice| all.push(choice));
-        let choice = all.get(usize::from(wanted)).copied().unwrap_or_else(|| moment.idle());
-        state = moment.after(&choice);
-        schedule.push(choice.flows, choice.trips);
-    }
-    schedule
+    let mut choices: Vec<usize> = trail.iter().rev().map(step_back).collect();
+    choices.reverse();
+    replay(site, setpoints, &choices)
 }
 
-/// The best first. Each state of the devices keeps its two best, so that no dead end takes them all.
-fn fittest(site: &Site, mut ways: Vec<Way>) -> Vec<Way> {
-    ways.sort_by(|a, b| {
-        (a.rank.0, a.rank.1).cmp(&(b.rank.0, b.rank.1)).then(a.rank.2.total_cmp(&b.rank.2))
-    });
-    let (mut counts, mut kept) = ([0; STATES], 0);
-    ways.retain(|way| {
-        let count = &mut counts[band(site, &way.state).0];
-        (*count, kept) = (*count + 1, kept + 1);
-        kept <= MOST_WAYS || *count <= 2
-    });
-    ways
+/// The best path into each band, one step on from these.
+fn extend(
+    site: &Site,
+    setpoints: &Setpoints,
+    step: usize,
+    paths: &[Path],
+    bands: &Bands,
+) -> Vec<Path> {
+    let setpoint = setpoints.at(step);
+    let mut next: Vec<Path> = Vec::new();
+    let mut place_of_band: Vec<Option<u32>> = vec![None; bands.count()];
+
+    for (path, number) in paths.iter().zip(0..) {
+        let problem = StepProblem::new(site, step, &setpoint, &path.state);
+        let mut origin = Origin { path: number, choice: 0 };
+        problem.each_choice(|choice| {
+            let state = problem.state_after(&choice);
+            let unserved_kg = path.unserved_kg + choice.unserved_kg;
+            let cost =
+                path.cost + choice.cost + choice.demand_cost + problem.start_cost(&choice.flows);
+            let rank = Rank {
+                forced_stops: path.rank.forced_stops + choice.forced_stops,
+                shortfall: problem.rounded_shortfall(unserved_kg + setpoint.lack_kg(&state)),
+                cost: cost - setpoint.worth(&site.plant, &state),
+            };
+            let own = || Path { state, unserved_kg, cost, rank, origin };
+            match &mut place_of_band[bands.band(&state)] {
+                Some(place) if rank < next[*place as usize].rank => next[*place as usize] = own(),
+                Some(_) => {}
+                vacant => {
+                    *vacant = Some(next.len() as u32);
+                    next.push(own());
+                }
+            }
+            origin.choice += 1;
+        });
+    }
+    next
+}
+
+/// The schedule of taking, in each step, the choice that has this place among that step's.
+fn replay(site: &Site, setpoints: &Setpoints, choices: &[usize]) -> Schedule {
+    let mut schedule = setpoints.plan().emptied();
+    let mut state = PlantState::opening(site, &schedule);
+    for (step, &wanted) in choices.iter().enumerate() {
+        let setpoint = setpoints.at(step);
+        let problem = StepProblem::new(site, step, &setpoint, &state);
+        let mut all: Vec<Choice> = Vec::new();
+        problem.each_choice(|choice| all.push(choice));
+        let choice = all.get(wanted).copied().unwrap_or_else(|| problem.idle());
+        state = problem.state_after(&choice);
+        schedule.push(choice.flows, choice.forced_stops > 0);
+    }
+    schedule
 }

@@ -8,10 +8,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::plant::Variables;
 use super::program::{Program, Sum};
-use super::station::Variables;
 use crate::dispatch::schedule::Schedule;
-use crate::site::Site;
+use crate::site::{self, Site};
 use crate::tariff::{DemandRate, Metering, MonthRate, Rate, Rung, Usage};
 
 /// To compare the steps in two periods' prices, they are multiplied by this and rounded.
@@ -26,31 +26,43 @@ const LEAST_KWH: f64 = 1e-9;
 /// The schedule at which tangents are taken.
 pub(super) struct Point {
     metered_kw: Vec<f64>,
-    pub usage: Usage,
+    usage: Usage,
     is_feasible: bool,
 }
 
 impl Point {
     pub fn of(site: &Site, schedule: &Schedule, is_feasible: bool) -> Self {
-        let grid_kw = schedule.grid_kw(site);
-        let usage = site.rate.usage(&grid_kw, &schedule.column(|flows| flows.generation_kw));
-        let metered = grid_kw
-            .iter()
-            .zip(&schedule.flows)
-            .map(|(kw, flows)| kw + site.rate.sold_apart_kw(flows.generation_kw));
-        Self { metered_kw: metered.collect(), usage, is_feasible }
+        Self::at(site, &schedule.metered(), is_feasible)
+    }
+
+    /// The site with its plant idle.
+    pub fn idle(site: &Site) -> Self {
+        Self::giving(site, 0.0)
+    }
+
+    /// No real schedule, but a place for a tangent: the plant gives this power in every step.
+    pub fn giving(site: &Site, kw: f64) -> Self {
+        let mut metered = site.without_plant();
+        metered.grid_kw.iter_mut().for_each(|grid_kw| *grid_kw -= kw);
+        Self::at(site, &metered, false)
+    }
+
+    fn at(site: &Site, metered: &site::Metered, is_feasible: bool) -> Self {
+        let steps = metered.grid_kw.iter().zip(&metered.generation_kw);
+        let through_meter = steps.map(|(grid_kw, &made)| grid_kw + site.rate.sold_apart_kw(made));
+        Self { metered_kw: through_meter.collect(), usage: site.usage(metered), is_feasible }
     }
 }
 
 /// The choices that depended on the point. Equal choices make equal programs.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Tangent {
     choices: Vec<Choice>,
     /// Whether the program's cost is nowhere above the true cost.
     pub is_exact: bool,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 enum Choice {
     /// The side of a limit, or of zero, that a quantity is taken to be on.
     Side(bool),
@@ -211,7 +223,7 @@ impl BillBuilder<'_> {
 
     /// The sum of the metered kW in some steps, times a factor.
     fn metered(&self, steps: Range<usize>, factor: f64) -> Sum {
-        self.variables.steps[steps].iter().map(|step| &step.metered * factor).sum()
+        self.variables.metered[steps].iter().map(|kw| kw * factor).sum()
     }
 
     fn metered_at_point(&self, steps: Range<usize>) -> f64 {
@@ -240,7 +252,7 @@ impl BillBuilder<'_> {
             };
             let sold_apart: Sum = block
                 .filter(|&step| rate.sells_all_generation() && site.generation_kw[step] > 0.0)
-                .map(|step| &self.variables.steps[step].generation * rate.step_hours)
+                .map(|step| &self.variables.generation[step] * rate.step_hours)
                 .sum();
 
             let import = net + &export;

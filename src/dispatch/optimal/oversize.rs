@@ -5,90 +5,77 @@
 
 use crate::dispatch::schedule::Schedule;
 use crate::error::Result;
+use crate::plant::{Carrier, Plant, Store, Unit};
 use crate::site::Site;
 
 /// The first cut, as a multiple of the most that the site takes or gives; and each next one's rise.
 const TIMES: f64 = 30.0;
 /// About what a kg gives in a fuel cell.
 const KWH_PER_KG: f64 = 17.0;
+/// A store is cut to what its highest rate would fill in this share of the timeline.
+const FILLING_SHARE: f64 = 0.1;
+/// A schedule keeps clear of a cut if it uses less than this share of it.
+const CLEAR: f64 = 0.9;
 
-/// The reformer, the electrolyser, the fuel cell and deliveries in kg/h; the tank; and the battery's kW and kWh.
-type Sizes = [f64; 7];
-
-fn sizes(site: &Site) -> Sizes {
-    let (station, able) = (&site.station, site.station.able(0));
-    let ([a, b, c], battery) = (able.units, &station.battery);
-    [a, b, c, able.delivered, station.storage.capacity_kg, battery.power_kw, battery.capacity_kwh]
+fn highest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |most, value| most.max(value.abs()))
 }
 
-/// What each may be cut to. A device with part load or a store with a set level is left whole.
-fn cuts(site: &Site, times: f64) -> Sizes {
-    let most = |values: &[f64]| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-    let own_kw = most(&site.building_kw) + most(&site.generation_kw);
-    let kg_per_h = times * (own_kw / KWH_PER_KG + most(&site.vehicles_kg_per_h));
-    let kg = kg_per_h * site.steps() as f64 * site.timeline.step_hours() / 10.0;
-    let only = |is_free: bool, size: f64| if is_free && size > 0.0 { size } else { f64::INFINITY };
-    let [a, b, c] = [0, 1, 2].map(|unit| only(site.station.units[unit].is_plain(), kg_per_h));
-    [
-        a,
-        b,
-        c,
-        only(true, kg_per_h),
-        only(site.station.storage.initial_kg.is_none(), kg),
-        only(true, kg_per_h * KWH_PER_KG),
-        only(site.midway.is_none(), kg * KWH_PER_KG),
-    ]
-}
-
-fn cut_down(site: &Site, shares: Sizes) -> Site {
-    let mut site = site.clone();
-    let station = &mut site.station;
-    let keys = [
-        &mut station.reformer.capacity_kg_per_h,
-        &mut station.electrolyser.capacity_kg_per_h,
-        &mut station.fuel_cell.capacity_kw,
-        &mut station.delivery.capacity_kg_per_h,
-        &mut station.storage.capacity_kg,
-        &mut station.battery.power_kw,
-        &mut station.battery.capacity_kwh,
-    ];
-    keys.into_iter().zip(shares).for_each(|(key, share)| *key *= share);
-    station.units.iter_mut().zip(shares).for_each(|(unit, share)| unit.stretch([share; 2]));
-    site
-}
-
-/// The most of each that a schedule needs.
-fn used(site: &Site, schedule: &Schedule) -> Sizes {
-    let most = |values: Vec<f64>| values.into_iter().fold(0.0, f64::max);
-    let span = |levels: Vec<f64>| {
-        levels.iter().copied().fold(0.0, f64::max) - levels.into_iter().fold(f64::MAX, f64::min)
+/// The plant with no flow above this many kg/h or their power, if that cuts any. A unit with part
+/// load is left whole, and so is the capacity of a store whose level is set.
+fn cut_down(site: &Site, kg_per_h: f64) -> Option<Plant> {
+    let mut plant = site.plant.clone();
+    let mut is_cut = false;
+    let mut cut = |size: &mut f64, most: f64| {
+        if most > 0.0 && most < *size && size.is_finite() {
+            *size = most;
+            is_cut = true;
+        }
     };
-    let [a, b, c] = [0, 1, 2].map(|unit| most(schedule.column(|flows| flows.units()[unit])));
-    [
-        a,
-        b,
-        c,
-        most(schedule.column(|flows| flows.delivered_kg_per_h)),
-        span(schedule.storage_kg(site)),
-        most(schedule.column(|flows| flows.battery_kw.abs())),
-        span(schedule.battery_kwh(site)),
-    ]
+    let most_rate = |is_hydrogen: bool| if is_hydrogen { kg_per_h } else { kg_per_h * KWH_PER_KG };
+
+    for unit in plant.units.iter_mut().filter(|unit| unit.is_linear()) {
+        cut(&mut unit.capacity, most_rate(unit.hydrogen_kg != 0.0));
+    }
+    let hours = FILLING_SHARE * site.steps() as f64 * site.timeline.step_hours();
+    for store in plant.stores.iter_mut().chain([&mut plant.tank]) {
+        let rate = most_rate(store.carrier == Carrier::Hydrogen);
+        cut(&mut store.most_rate, rate);
+        if site.opening(store).is_none() {
+            cut(&mut store.capacity, rate * hours);
+        }
+    }
+    is_cut.then_some(plant)
+}
+
+/// Whether a schedule of the smaller site comes near no capacity that was cut from the whole plant.
+fn keeps_clear(whole: &Plant, smaller: &Site, schedule: &Schedule) -> bool {
+    let is_clear = |cut: f64, uncut: f64, used: f64| cut == uncut || used < CLEAR * cut;
+    let highest_flow = |device| highest(schedule.flows.iter().map(|flows| flows[device]));
+    let of_unit = |(cut, uncut): (&Unit, &Unit)| {
+        is_clear(cut.capacity, uncut.capacity, highest_flow(cut.device))
+    };
+    let of_store = |(cut, uncut): (&Store, &Store)| {
+        let levels = || schedule.levels(smaller, cut);
+        let span = levels().fold(0.0, f64::max) - levels().fold(f64::MAX, f64::min);
+        is_clear(cut.capacity, uncut.capacity, span)
+            && is_clear(cut.most_rate, uncut.most_rate, highest_flow(cut.device))
+    };
+    smaller.plant.units.iter().zip(&whole.units).all(of_unit)
+        && smaller.plant.all_stores().zip(whole.all_stores()).all(of_store)
 }
 
 pub(super) fn dispatch(site: &Site, solve: impl Fn(&Site) -> Result<Schedule>) -> Result<Schedule> {
-    let (sizes, mut times) = (sizes(site), TIMES);
-    loop {
-        let cuts = cuts(site, times);
-        let shares: Sizes = std::array::from_fn(|index| (cuts[index] / sizes[index]).min(1.0));
-        if shares == [1.0; 7] {
-            return solve(site);
-        }
-        let smaller = cut_down(site, shares);
+    let most = |values: &[f64]| highest(values.iter().copied());
+    let own_kw = most(&site.building_kw) + most(&site.generation_kw);
+    let mut kg_per_h = TIMES * (own_kw / KWH_PER_KG + most(&site.vehicles_kg_per_h));
+    while let Some(plant) = cut_down(site, kg_per_h) {
+        let smaller = Site { plant, ..site.clone() };
         let schedule = solve(&smaller)?;
-        let used = used(&smaller, &schedule);
-        if (0..7).all(|index| shares[index] == 1.0 || used[index] < 0.9 * cuts[index]) {
+        if keeps_clear(&site.plant, &smaller, &schedule) {
             return Ok(schedule);
         }
-        times *= TIMES;
+        kg_per_h *= TIMES;
     }
+    solve(site)
 }

@@ -86,6 +86,15 @@ impl Program {
         variable
     }
 
+    /// The absolute value of a sum, wherever a higher value has a cost.
+    pub fn magnitude(&mut self, sum: Sum) -> Sum {
+        match self.range(&sum) {
+            (least, _) if least >= 0.0 => sum,
+            (_, most) if most <= 0.0 => &sum * -1.0,
+            _ => self.greatest(&[&sum * -1.0, sum]),
+        }
+    }
+
     /// The maximum of some sums, in epigraph form: the result is at least each of them, and equals
     /// the greatest wherever a higher value has a cost.
     pub fn greatest(&mut self, sums: &[Sum]) -> Sum {

@@ -1,91 +1,165 @@
-//! The linear program with capacities among its variables.
+//! The linear program with capacities among its variables, over several years at once.
 
 use super::bill::{self, Point};
+use super::plant::{self, Form, Variables};
 use super::program::{Program, Sum};
-use super::{station, steady};
-use crate::dispatch::fleet::Service;
+use crate::dispatch::service::Service;
 use crate::error::{Error, Result};
-use crate::plant::Unit;
+use crate::plant::{Device, Interval, Store, Unit};
 use crate::site::Site;
 
-#[derive(Clone, Debug)]
-pub(crate) enum Capacity {
-    Reformer,
-    Electrolyser,
-    Delivery,
-    Compressor,
-    Storage,
-    FuelCell,
-    BatteryEnergy,
-    BatteryPower,
-    /// With what each kW of it can give in each step.
-    Generation(Vec<f64>),
+/// What a key of the scenario is the size of.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Rating {
+    /// A unit's highest flow or power, or what a store holds.
+    Capacity(Device),
+    /// The most that a store takes or gives.
+    Rate(Device),
+    Dispenser,
+    /// The rated power of the generator whose table has this dotted key.
+    Generation(String),
 }
 
-impl Capacity {
+/// A size for the program to choose.
+pub(crate) struct FreeSize {
+    pub rating: Rating,
+    /// The sites have the most.
+    pub range: Interval,
+    pub cost_per_unit: f64,
+}
+
+/// A year of operation, and what a dollar of its objective counts for.
+pub(crate) struct SizingYear {
+    pub site: Site,
+    pub weight: f64,
+}
+
+pub(crate) struct Sizes {
+    pub sizes: Vec<f64>,
+    /// The weighted sum of the years' objectives, without the cost of the sizes.
+    pub operating_cost: f64,
+    /// Whether no operation of any sizes costs less than the program says that it does.
+    pub is_bound: bool,
+}
+
+impl Rating {
     pub fn of_key(key: &str) -> Option<Self> {
-        Some(match key {
-            "reformer.capacity_kg_per_h" => Self::Reformer,
-            "electrolyser.capacity_kg_per_h" => Self::Electrolyser,
-            "delivery.capacity_kg_per_h" => Self::Delivery,
-            "compressor.capacity_kg_per_h" => Self::Compressor,
-            "storage.capacity_kg" => Self::Storage,
-            "fuel_cell.capacity_kw" => Self::FuelCell,
-            "battery.capacity_kwh" => Self::BatteryEnergy,
-            "battery.power_kw" => Self::BatteryPower,
-            _ if key.starts_with("generation.") && key.ends_with(".capacity_kw") => {
-                Self::Generation(Vec::new())
+        let (table, name) = key.rsplit_once('.')?;
+        match (Device::named(table), name) {
+            (Some(device), _) if name == device.description().size_key => {
+                Some(Self::Capacity(device))
             }
-            _ => return None,
-        })
+            (Some(device), "power_kw") => Some(Self::Rate(device)),
+            (None, "capacity_kg_per_h") if table == "dispenser" => Some(Self::Dispenser),
+            (None, "capacity_kw") if table.starts_with("generation.") => {
+                Some(Self::Generation(table.to_owned()))
+            }
+            _ => None,
+        }
+    }
+
+    /// What of the size is in use in each step. It is empty for a device that the site lacks.
+    fn in_use(&self, site: &Site, variables: &Variables) -> Vec<Sum> {
+        let stored =
+            |device: Device| variables.stores.iter().find(|own| own.store.device == device);
+        let with_reserve = |store: &Store, levels: &[Sum]| {
+            levels.iter().map(|level| level.clone() + &store.reserve.into()).collect()
+        };
+        match *self {
+            Self::Capacity(Device::Storage) => {
+                with_reserve(&site.plant.tank, &variables.tank.after)
+            }
+            Self::Capacity(device) => match (site.plant.unit(device), stored(device)) {
+                (Some(unit), _) => {
+                    variables.flows[device].iter().map(|flow| flow * unit.size_per_flow()).collect()
+                }
+                (None, Some(own)) => with_reserve(&own.store, &own.levels.after),
+                (None, None) => Vec::new(),
+            },
+            Self::Rate(device) => stored(device)
+                .map(|own| (0..site.steps()).map(|step| own.throughput(step)).collect())
+                .unwrap_or_default(),
+            Self::Dispenser => variables.served.clone(),
+            Self::Generation(_) => Vec::new(),
+        }
     }
 }
 
-/// The capacities of least cost that serve as much as the site's own, which are the largest allowed.
-/// Each comes with its bounds, and what a unit costs over the timeline. A tariff that is not convex
-/// is taken at the building's own tiers, and every device at its full-load efficiency.
-pub(crate) fn best_sizes(site: &Site, free: &[(Capacity, [f64; 2], f64)]) -> Result<Vec<f64>> {
-    let mut site = site.steered().into_owned();
-    site.station.units = site.station.units.map(Unit::plain);
-    site.station.has_part_load = false;
-    let (site, mut program) = (&site, Program::default());
-    let variables = station::add(&mut program, site, &Service::of(site), Default::default());
-    bill::add(&mut program, site, &variables, &Point::of(site, &steady(site, 0.0), false));
-    let mut available: Vec<Sum> = site.generation_kw.iter().map(|&kw| kw.into()).collect();
-    let mut size = |&(ref capacity, [least, most], per_unit): &(Capacity, [f64; 2], f64)| {
-        let size = program.variable(least, most);
-        for (index, step) in variables.steps.iter().enumerate() {
-            let used = match capacity {
-                Capacity::Reformer => step.reformer.clone(),
-                Capacity::Electrolyser => step.electrolyser.clone(),
-                Capacity::Compressor => step.compressed.clone(),
-                Capacity::BatteryEnergy => step.battery.level_kwh.clone(),
-                Capacity::BatteryPower => {
-                    step.battery.charging_kw.clone() + &step.battery.discharging_kw
-                }
-                Capacity::Generation(per_kw) => {
-                    available[index] += &(size.clone() - &most.into()) * per_kw[index].max(0.0);
-                    continue;
-                }
-                Capacity::Storage => {
-                    step.level_kg.clone() + &site.station.storage.reserve_kg.into()
-                }
-                Capacity::Delivery => step.delivered.clone(),
-                Capacity::FuelCell => &step.burnt * site.station.fuel_cell.kwh_per_kg(),
-            };
-            program.at_most(&used, &size);
-        }
-        program.objective += &size * per_unit;
-        size
-    };
-    let sizes: Vec<Sum> = free.iter().map(&mut size).collect();
-    for (step, available) in
-        variables.steps.iter().zip(&available).filter(|pair| !pair.1.terms.is_empty())
-    {
-        program.at_most(&step.generation, available);
+impl SizingYear {
+    /// The hydrogen that its vehicles can be given.
+    pub fn most_served_kg(&self) -> f64 {
+        self.site.timeline.total(&Service::of(&self.site).served_kg_per_h)
     }
+}
+
+/// The sizes of least cost that serve as much as the sites' own, which are the largest allowed. A tariff
+/// that is not convex is taken at the building's own tiers, and every unit at its full-load efficiency.
+pub(crate) fn best_sizes(years: &[SizingYear], free: &[FreeSize]) -> Result<Sizes> {
+    let mut program = Program::default();
+    let sizes: Vec<Sum> =
+        free.iter().map(|size| program.variable(size.range.least, size.range.most)).collect();
+    let mut operating_cost = Sum::default();
+    let mut is_bound = true;
+
+    for year in years {
+        let mut site = year.site.clone();
+        is_bound &= !site.plant.has_part_load();
+        site.plant.units.iter_mut().for_each(Unit::linearise);
+
+        let variables = plant::add(&mut program, &site, &Service::of(&site), Form::default());
+        is_bound &= bill::add(&mut program, &site, &variables, &Point::idle(&site)).is_exact;
+        for (free, size) in free.iter().zip(&sizes) {
+            for used in free.rating.in_use(&site, &variables) {
+                program.at_most(&used, size);
+            }
+        }
+        is_bound &= limit_generation(&mut program, &site, &variables, free, &sizes);
+        operating_cost += &std::mem::take(&mut program.objective) * year.weight;
+    }
+
+    let capital = free.iter().zip(&sizes).map(|(free, size)| size * free.cost_per_unit);
+    program.objective = capital.sum::<Sum>() + &operating_cost;
     let solution = program
         .solve()
         .map_err(|cause| Error::internal(format!("the sizing program was not solved: {cause}")))?;
-    Ok(sizes.iter().map(|size| solution.value(size)).collect())
+    Ok(Sizes {
+        sizes: sizes.iter().map(|size| solution.value(size)).collect(),
+        operating_cost: solution.value(&operating_cost),
+        is_bound,
+    })
+}
+
+/// Takes from each step's generation what the generators lack of their largest sizes. Says whether
+/// that is exact: what a generator draws while it is idle stays at that of its largest size.
+fn limit_generation(
+    program: &mut Program,
+    site: &Site,
+    variables: &Variables,
+    free: &[FreeSize],
+    sizes: &[Sum],
+) -> bool {
+    let mut available: Vec<Sum> = site.generation_kw.iter().map(|&kw| kw.into()).collect();
+    let mut is_exact = true;
+    for (free, size) in free.iter().zip(sizes).filter(|(_, size)| !size.terms.is_empty()) {
+        let Rating::Generation(table) = &free.rating else { continue };
+        let Some(generator) = site.generators.iter().find(|own| own.table == *table) else {
+            continue;
+        };
+        let lacking_share = Sum::from(1.0) - &(size * free.range.most.recip());
+        for (available, &most_kw) in available.iter_mut().zip(&generator.available_kw) {
+            *available += &lacking_share * -most_kw.max(0.0);
+        }
+        // One that the site has already would change the baseline too.
+        is_exact &= !generator.is_existing;
+        is_exact &= site.generators.iter().flat_map(|own| &own.available_kw).all(|&kw| kw >= 0.0);
+    }
+
+    for (generation, available) in variables.generation.iter().zip(available) {
+        if !available.terms.is_empty() && !generation.terms.is_empty() {
+            // Another generator's draw must not forbid this one to be small.
+            let draw_kw = program.range(&available).0.min(0.0);
+            program.at_most(generation, &(available - &draw_kw.into()));
+        }
+    }
+    is_exact
 }

@@ -6,9 +6,9 @@ use plotters::style::RGBColor;
 
 use super::axis::Axis;
 use super::figure::{
-    BUILDING, ELECTROLYSER, FUEL_CELL, Figure, GENERATION, GRID, INK, LIMIT, Layer, Mark, Panel,
-    TANK, Topic, tint,
+    BUILDING, Figure, GENERATION, GRID, INK, LIMIT, Layer, Mark, Panel, Topic, colour_of, tint,
 };
+use crate::plant::{Device, Plot, Reading};
 use crate::run::Table;
 use crate::series::runs;
 use crate::text;
@@ -17,6 +17,11 @@ use crate::text;
 const MOST_POINTS: usize = 2000;
 /// Up to this many, each step is drawn as the level that it is.
 const MOST_STAIRS: usize = 200;
+/// A column that never passes this has nothing to show.
+const NEGLIGIBLE: f64 = 1e-6;
+/// A limit is drawn to the nearest watt.
+const WATTS_PER_KW: f64 = 1e3;
+const SMALL_PANEL: f64 = 110.0;
 
 /// The values as runs of points, a unit wide each, broken where a value is missing.
 pub(super) fn trace(values: &[f64], as_stairs: bool) -> Vec<Vec<(f64, f64)>> {
@@ -50,108 +55,151 @@ pub(super) fn trace(values: &[f64], as_stairs: bool) -> Vec<Vec<(f64, f64)>> {
     runs(0..values.len(), |step| !values[step].is_nan()).into_iter().map(run).collect()
 }
 
-pub(super) fn span(table: &Table, steps: Range<usize>, name: String, title: String) -> Figure {
-    let is_used = |column: &str| table.column(column).iter().any(|value| value.abs() > 1e-6);
-    let line = |column: &str, label: &str, colour: RGBColor, filled: bool| {
-        let runs = trace(
-            table.column(column).get(steps.clone()).unwrap_or_default(),
-            steps.len() <= MOST_STAIRS,
-        );
-        Layer { label: label.to_owned(), colour, mark: Mark::Line { runs, filled } }
+/// A column of the table that a device asks to have drawn.
+pub(super) struct Plotted {
+    pub column: &'static str,
+    pub reading: Reading,
+    pub plot: Plot,
+    pub label: &'static str,
+    pub colour: RGBColor,
+}
+
+fn is_used(table: &Table, column: &str) -> bool {
+    table.column(column).iter().any(|value| value.abs() > NEGLIGIBLE)
+}
+
+/// The devices' columns that have anything to show.
+pub(super) fn plotted(table: &Table) -> Vec<Plotted> {
+    let of_device = |device: Device| {
+        device.description().columns.iter().filter_map(move |column| {
+            let (plot, label) = column.plot.filter(|_| is_used(table, column.name))?;
+            let (reading, colour) = (column.reading, colour_of(device));
+            Some(Plotted { column: column.name, reading, plot, label, colour })
+        })
     };
-    let mut meter = vec![
-        line("building_kw", "Building load", BUILDING, true),
-        line("grid_kw", "Grid draw", GRID, false),
-    ];
-    if let Some(expected) = table.get("forecast_kw").filter(|_| steps.len() <= MOST_STAIRS) {
-        meter.push(Layer {
-            label: "Forecast load".to_owned(),
-            colour: INK,
-            mark: Mark::Dashed(trace(&expected[steps.clone()], true)),
-        });
+    Device::all().flat_map(of_device).collect()
+}
+
+/// Some steps of a run, and the panels that can be drawn of them.
+struct Span<'a> {
+    table: &'a Table,
+    steps: Range<usize>,
+    devices: Vec<Plotted>,
+}
+
+pub(super) fn span(table: &Table, steps: Range<usize>, name: String, title: String) -> Figure {
+    let x = Axis::of_steps(&table.time[steps.clone()], table.step_minutes);
+    let span = Span { table, steps, devices: plotted(table) };
+    let flows =
+        [Some(span.meter()), span.power(), span.hydrogen(), span.heat(), span.grid_factor()];
+    let levels = span.devices.iter().filter_map(|device| span.level(device));
+    Figure::new(&name, Topic::Year, &title, x, flows.into_iter().flatten().chain(levels).collect())
+}
+
+impl Span<'_> {
+    fn values(&self, column: &str) -> &[f64] {
+        self.table.column(column).get(self.steps.clone()).unwrap_or_default()
     }
-    let mut limits =
-        trace(table.column("demand_limit_kw").get(steps.clone()).unwrap_or_default(), true);
-    limits.iter_mut().flatten().for_each(|point| point.1 = (point.1 * 1e3).round() / 1e3);
-    if !limits.is_empty() {
-        meter.push(Layer {
-            label: "Demand limit".to_owned(),
-            colour: LIMIT,
-            mark: Mark::Dashed(limits),
-        });
+
+    fn line(&self, column: &str, label: &str, colour: RGBColor, filled: bool) -> Layer {
+        let runs = trace(self.values(column), self.steps.len() <= MOST_STAIRS);
+        Layer { label: label.to_owned(), colour, mark: Mark::Line { runs, filled } }
     }
-    let mut panels = vec![Panel::new(250.0, "Power (kW)", meter)];
-    let devices = [
-        ("generation_kw", "Generation", GENERATION),
-        ("electrolyser_kw", "Electrolyser", ELECTROLYSER),
-        ("fuel_cell_kw", "Fuel cell", FUEL_CELL),
-        ("battery_kw", "Battery, charging above zero", GRID),
-    ];
-    let devices: Vec<Layer> = devices
-        .into_iter()
-        .filter(|device| is_used(device.0))
-        .map(|(column, label, colour)| line(column, label, colour, true))
-        .collect();
-    if !devices.is_empty() {
-        panels.push(Panel::new(110.0, "Power (kW)", devices));
+
+    fn line_if_used(
+        &self,
+        column: &str,
+        label: &str,
+        colour: RGBColor,
+        filled: bool,
+    ) -> Option<Layer> {
+        is_used(self.table, column).then(|| self.line(column, label, colour, filled))
     }
-    let supplies = [
-        ("reformer_kg_per_h", "Reformer", GENERATION),
-        ("delivered_kg_per_h", "Delivered", TANK),
-        ("vehicles_kg_per_h", "To vehicles", INK),
-    ];
-    if is_used("delivered_kg_per_h") || table.get("reformer_out").is_some() {
-        let supplies = supplies.into_iter().filter(|supply| is_used(supply.0));
-        panels.push(Panel::new(
-            110.0,
-            "Hydrogen (kg/h)",
-            supplies.map(|(column, label, colour)| line(column, label, colour, false)).collect(),
-        ));
+
+    fn device_lines(&self, plot: Plot, filled: bool) -> Vec<Layer> {
+        let devices = self.devices.iter().filter(|device| device.plot == plot);
+        devices
+            .map(|device| self.line(device.column, device.label, device.colour, filled))
+            .collect()
     }
-    let factor = table.columns.iter().find_map(|column| {
-        Some((&column.0, column.0.strip_prefix("grid_")?.strip_suffix("_kg_per_kwh")?))
-    });
-    panels.extend(factor.map(|(column, name)| {
-        Panel::new(
-            80.0,
-            "kg/kWh",
-            vec![line(column, &format!("The grid's {name}"), BUILDING, true)],
-        )
-    }));
-    shade_outages(table, &steps, &mut panels[0]);
-    let stores = [
-        ("storage_kg", "Tank level", "Hydrogen (kg)", TANK),
-        ("battery_kwh", "Battery level", "Energy (kWh)", GRID),
-    ];
-    for (column, label, title, colour) in stores.into_iter().filter(|store| is_used(store.0)) {
-        // A level is that at its step's end, and the scale is the same in every chart of a run.
-        let levels = table.column(column);
-        let mut runs = trace(&levels[steps.clone()], false);
-        runs.iter_mut().flatten().for_each(|point| point.0 = point.0.ceil());
-        if let Some(first) =
-            runs.first_mut().filter(|_| steps.start > 0 && !levels[steps.start - 1].is_nan())
-        {
-            first.splice(..1, [(0.0, levels[steps.start - 1]), (1.0, first[0].1)]);
-        }
-        let layers = vec![Layer {
+
+    fn meter(&self) -> Panel {
+        let dashed = |label: &str, colour, runs| Layer {
             label: label.to_owned(),
             colour,
-            mark: Mark::Line { runs, filled: true },
-        }];
-        panels.push(Panel {
-            has_rows: false,
-            height: 110.0,
-            y: Axis::spanning(title, levels.iter().copied(), 3.0),
-            layers,
-        });
+            mark: Mark::Dashed(runs),
+        };
+        let mut layers = vec![
+            self.line("building_kw", "Building load", BUILDING, true),
+            self.line("grid_kw", "Grid draw", GRID, false),
+        ];
+        if self.table.get("forecast_kw").is_some() && self.steps.len() <= MOST_STAIRS {
+            layers.push(dashed("Forecast load", INK, trace(self.values("forecast_kw"), true)));
+        }
+        let mut limits = trace(self.values("demand_limit_kw"), true);
+        limits
+            .iter_mut()
+            .flatten()
+            .for_each(|(_, kw)| *kw = (*kw * WATTS_PER_KW).round() / WATTS_PER_KW);
+        if !limits.is_empty() {
+            layers.push(dashed("Demand limit", LIMIT, limits));
+        }
+        let mut panel = Panel::new(250.0, "Power (kW)", layers);
+        shade_outages(self.table, &self.steps, &mut panel);
+        panel
     }
-    Figure::new(
-        &name,
-        Topic::Year,
-        &title,
-        Axis::of_steps(&table.time[steps], table.step_minutes),
-        panels,
-    )
+
+    fn power(&self) -> Option<Panel> {
+        let generation = self.line_if_used("generation_kw", "Generation", GENERATION, true);
+        let layers: Vec<Layer> =
+            generation.into_iter().chain(self.device_lines(Plot::Power, true)).collect();
+        (!layers.is_empty()).then(|| Panel::new(SMALL_PANEL, "Power (kW)", layers))
+    }
+
+    /// It is drawn only where the supply is of note: some of it is bought, or the reformer has outages.
+    fn hydrogen(&self) -> Option<Panel> {
+        let is_of_note =
+            is_used(self.table, "delivered_kg_per_h") || self.table.get("reformer_out").is_some();
+        let mut layers = self.device_lines(Plot::Hydrogen, false);
+        layers.extend(self.line_if_used("vehicles_kg_per_h", "To vehicles", INK, false));
+        is_of_note.then(|| Panel::new(SMALL_PANEL, "Hydrogen (kg/h)", layers))
+    }
+
+    fn heat(&self) -> Option<Panel> {
+        let mut layers =
+            Some(self.device_lines(Plot::Heat, true)).filter(|layers| !layers.is_empty())?;
+        layers.push(self.line("heat_used_kw", "Recovered heat used", INK, false));
+        Some(Panel::new(SMALL_PANEL, "Heat (kW)", layers))
+    }
+
+    fn grid_factor(&self) -> Option<Panel> {
+        self.table.columns.iter().find_map(|(column, _)| {
+            let name = column.strip_prefix("grid_")?.strip_suffix("_kg_per_kwh")?;
+            let line = self.line(column, &format!("The grid's {name}"), BUILDING, true);
+            Some(Panel::new(80.0, "kg/kWh", vec![line]))
+        })
+    }
+
+    /// A level is that at its step's end, and the scale is the same in every chart of a run.
+    fn level(&self, store: &Plotted) -> Option<Panel> {
+        let Plot::Level(title) = store.plot else { return None };
+        let levels = self.table.column(store.column);
+        let mut runs = trace(self.values(store.column), false);
+        runs.iter_mut().flatten().for_each(|(x, _)| *x = x.ceil());
+        let before = self.steps.start.checked_sub(1).map(|step| levels[step]);
+        if let Some((first, before)) = runs.first_mut().zip(before.filter(|level| !level.is_nan()))
+        {
+            let (_, level) = first[0];
+            first.splice(..1, [(0.0, before), (1.0, level)]);
+        }
+        let mark = Mark::Line { runs, filled: true };
+        Some(Panel {
+            has_rows: false,
+            height: SMALL_PANEL,
+            y: Axis::spanning(title, levels.iter().copied(), 3.0),
+            layers: vec![Layer { label: store.label.to_owned(), colour: store.colour, mark }],
+        })
+    }
 }
 
 /// Adds a band behind a panel for each outage.
@@ -164,14 +212,7 @@ fn shade_outages(table: &Table, steps: &Range<usize>, panel: &mut Panel) {
             .into_iter()
             .map(band)
             .collect();
-        let colour = match device {
-            "fuel_cell" => FUEL_CELL,
-            "electrolyser" => ELECTROLYSER,
-            "reformer" => GENERATION,
-            "battery" => GRID,
-            "delivery" => TANK,
-            _ => LIMIT,
-        };
+        let colour = Device::named(device).map_or(LIMIT, colour_of);
         if !bands.is_empty() {
             panel.layers.insert(
                 0,

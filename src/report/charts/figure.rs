@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use plotters::prelude::RGBColor;
 
 use super::axis::Axis;
+use crate::plant::Device;
 use crate::report::File;
 use crate::text;
 
@@ -20,6 +21,11 @@ pub(super) const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
 
 pub(super) const SERIES: [RGBColor; 7] =
     [GRID, LIMIT, FUEL_CELL, GENERATION, ELECTROLYSER, TANK, INK];
+
+pub(super) fn colour_of(device: Device) -> RGBColor {
+    let [red, green, blue] = device.description().colour;
+    RGBColor(red, green, blue)
+}
 
 /// The colour at a share of its strength, on white.
 pub(super) fn tint(colour: RGBColor, strength: f64) -> RGBColor {

@@ -106,7 +106,7 @@ fn years(summary: &Summary) -> Option<Figure> {
     let mut panels = vec![Panel::fitted(
         130.0,
         "Cost ($)",
-        stairs("Operating cost, at the first year's prices", GRID, |year| year.operating_cost)
+        stairs("Net cost, at the first year's prices", GRID, |year| year.net_cost)
             .into_iter()
             .collect(),
     )];

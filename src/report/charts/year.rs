@@ -3,8 +3,9 @@
 use chrono::{Datelike, Timelike};
 
 use super::axis::Axis;
-use super::dispatch::trace;
-use super::figure::{BUILDING, ELECTROLYSER, FUEL_CELL, Figure, GRID, Layer, Mark, Panel, Topic};
+use super::dispatch::{plotted, trace};
+use super::figure::{BUILDING, Figure, GRID, Layer, Mark, Panel, Topic};
+use crate::plant::Reading;
 use crate::run::Table;
 
 pub(super) fn duration(table: &Table) -> Figure {
@@ -42,14 +43,12 @@ pub(super) fn heat_map(table: &Table) -> Figure {
     let first = table.time[0].date();
     let day = |step: usize| (table.time[step].date() - first).num_days().max(0) as usize;
     let days = day(table.time.len() - 1) + 1;
-    let columns = [
-        ("grid_kw", "Grid draw", GRID),
-        ("fuel_cell_kw", "Fuel cell", FUEL_CELL),
-        ("electrolyser_kw", "Electrolyser", ELECTROLYSER),
-    ];
-    let used = columns.into_iter().filter(|column| {
-        column.0 == "grid_kw" || table.column(column.0).iter().any(|&kw| kw > 1e-6)
-    });
+    let mut units = plotted(table);
+    units.retain(|unit| matches!(unit.reading, Reading::PowerGiven | Reading::PowerTaken));
+    units.retain(|unit| table.column(unit.column).iter().any(|&kw| kw > 0.0));
+    units.sort_by_key(|unit| unit.reading == Reading::PowerTaken);
+    let units = units.iter().map(|unit| (unit.column, unit.label, unit.colour));
+    let used = [("grid_kw", "Grid draw", GRID)].into_iter().chain(units);
     let panels = used.map(|(column, label, colour)| {
         let mut rows = vec![vec![f64::NAN; days]; 24];
         for (step, &kw) in table.column(column).iter().enumerate() {

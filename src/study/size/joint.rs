@@ -1,150 +1,335 @@
-//! Sizes found together with the dispatch, by linear programming.
+//! Sizes found together with the dispatch, by branch and bound over linear programs.
 //!
-//! The program pays for each capacity at its marginal cost. That is exact for a cost that is in
-//! proportion to capacity; a curved one is followed until its slope settles. Where a device has a
-//! fixed cost, the program is also solved without it.
-
-use std::collections::BTreeSet;
+//! A program pays for each size along a line that is nowhere above its true cost, so its optimum bounds
+//! every design within its ranges. The line is exact for a cost in proportion to capacity. A range is
+//! split where a device has a fixed cost, into none of it and some, and where a curved cost is far above
+//! its line.
 
 use rayon::prelude::*;
 
-use super::{Design, cells};
-use crate::dispatch::{self, Capacity, Strategy};
-use crate::error::{Error, Result};
-use crate::run::{Conditions, Operated, Subject};
+use super::capital::{self, Capital, CostLine};
+use super::year_blocks::{self, YearBlocks};
+use super::{Design, largest};
+use crate::dispatch::{self, FreeSize, Rating, SizingYear, Strategy};
+use crate::error::Result;
+use crate::finance::Terms;
+use crate::plant::Interval;
+use crate::run::Life;
 use crate::scenario::Case;
 use crate::study::case_runner::CaseRunner;
 use crate::study::values::rounded;
+use crate::text;
 
-struct Joint<'a> {
-    runner: &'a CaseRunner<'a>,
-    devices: Vec<Capacity>,
-    bounds: &'a [[f64; 2]],
-    /// A year's operation, which is held while the capital changes.
-    operated: &'a Operated,
-    /// The NPV of a dollar saved in every year.
-    annuity: f64,
+/// A design is proven if no other can be better by more than this share of its NPV.
+const PROOF_GAP: f64 = 1e-3;
+/// The solver's error, as a share of the operating cost and of each size's range.
+const NOISE: f64 = 1e-7;
+/// The most programs that are solved for each key, and beside those.
+const PROGRAMS_PER_KEY: usize = 4;
+const SPARE_PROGRAMS: usize = 4;
+/// A range is split no nearer to its end than this share of it.
+const LEAST_SPLIT: f64 = 0.05;
+/// A design that can serve this many kg a year less than the largest does not serve as much.
+const NEGLIGIBLE_KG: f64 = 1e-3;
+/// The significant digits of a size.
+const DIGITS: usize = 8;
+
+/// Why a design cannot be proven to be the best. Each ends the sentence "… because".
+pub(super) type Doubt = &'static str;
+
+pub(super) enum Verdict {
+    Proven,
+    /// The design is as good as the programs expect, but what they expect is no bound.
+    AsExpected(Doubt),
+    /// No design is better by more than these dollars of NPV.
+    Within(f64),
+    Doubtful(Doubt),
 }
 
-fn case(runner: &CaseRunner, design: &[f64]) -> Result<Case> {
-    match runner.subject(&runner.changes(&runner.definition.varied, &cells(design)))? {
-        Subject::Hourly(scenario) => scenario.runnable(),
-        Subject::Yearly(_) => Err(Error::internal("a cost study has no dispatch")),
-    }
+/// What the programs found.
+pub(super) struct Joint<'a> {
+    capital: Capital<'a>,
+    /// With the most promising first.
+    designs: Vec<Design>,
+    /// The NPV that the programs find no design to be above.
+    best_npv: f64,
+    noise: f64,
+    doubt: Option<Doubt>,
 }
 
-/// A design for each choice of devices that is worth trying; none if the program does not apply.
-pub(super) fn designs(runner: &CaseRunner, bounds: &[[f64; 2]]) -> Result<Vec<Design>> {
-    let devices: Option<Vec<Capacity>> =
-        runner.definition.varied.iter().map(|vary| Capacity::of_key(&vary.key)).collect();
-    let largest = case(runner, &bounds.iter().map(|bounds| bounds[1]).collect::<Design>());
-    let (Some(mut devices), Ok(largest)) = (devices, largest) else { return Ok(Vec::new()) };
-    if largest.strategy != Strategy::Optimal
-        || !["npv", "lcoh_per_kg"].contains(&runner.metric().name)
-    {
-        return Ok(Vec::new());
+/// The program's answer for some ranges of the sizes. Its costs are the NPV's negative, less a constant.
+struct Node {
+    ranges: Vec<Interval>,
+    design: Design,
+    /// With the sizes paid for along their lines, and at their true cost.
+    lower_cost: f64,
+    cost: f64,
+    /// How far each key's true cost is above its line.
+    gaps: Vec<f64>,
+    noise: f64,
+    is_bound: bool,
+}
+
+struct Tree<'a> {
+    capital: &'a Capital<'a>,
+    ratings: Vec<Rating>,
+    blocks: YearBlocks<'a>,
+    /// The hydrogen that the largest design can serve in each block.
+    served_kg: Vec<f64>,
+    /// A node's NPV is this less its cost.
+    constant: f64,
+}
+
+impl Verdict {
+    pub fn is_as_expected(&self) -> bool {
+        matches!(self, Self::Proven | Self::AsExpected(_))
     }
-    for (key, device) in devices.iter_mut().enumerate() {
-        if let Capacity::Generation(per_kw) = device {
-            let without: Design = (0..bounds.len())
-                .map(|other| if other == key { 0.0 } else { bounds[other][1] })
-                .collect();
-            let rest = case(runner, &without)?.site.generation_kw;
-            *per_kw = largest
-                .site
-                .generation_kw
-                .iter()
-                .zip(rest)
-                .map(|(all, rest)| (all - rest) / bounds[key][1])
-                .collect();
+
+    pub fn warning(&self) -> Option<String> {
+        match self {
+            Self::Proven => None,
+            Self::AsExpected(doubt) | Self::Doubtful(doubt) => Some(format!(
+                "this design may not be the best, because {doubt}; a sweep around it would check that"
+            )),
+            Self::Within(dollars) => Some(format!(
+                "this design may not be the best; no other has an NPV more than {} higher",
+                text::money(*dollars, 0)
+            )),
         }
     }
-    let operated = Operated::at(&largest, largest.strategy, &Conditions::AS_WRITTEN)?;
-    let Some((with, without)) =
-        operated.npv_as(&largest, 1000.0).zip(operated.npv_as(&largest, 0.0))
-    else {
-        return Ok(Vec::new());
-    };
-    let joint =
-        Joint { runner, devices, bounds, operated: &operated, annuity: (with - without) / 1000.0 };
-    let (mut designs, mut seen) = (Vec::new(), BTreeSet::new());
-    let mut choices = vec![vec![true; bounds.len()]];
-    while !choices.is_empty() {
-        runner.carry_on()?;
-        let solved: Vec<_> =
-            choices.par_iter().filter_map(|present| joint.solve(present).ok()).collect();
-        choices = solved
-            .iter()
-            .flat_map(|solved| solved.1.clone())
-            .filter(|choice| seen.insert(choice.clone()))
-            .collect();
-        designs.extend(solved.into_iter().map(|solved| solved.0));
-    }
-    Ok(designs)
 }
 
-impl Joint<'_> {
-    /// The yearly cost of a design's capital and upkeep, up to a constant.
-    fn cost(&self, design: &[f64], key: usize, size: f64) -> Result<f64> {
-        let case = case(self.runner, &[&design[..key], &[size], &design[key + 1..]].concat())?;
-        Ok(-self.operated.npv_as(&case, 0.0).unwrap_or(0.0) / self.annuity)
-    }
+/// What keeps the programs' optimum from being a bound, of all that can be told beforehand.
+fn doubt_of(case: &Case, terms: &Terms) -> Option<Doubt> {
+    let site = &case.site;
+    let doubts = [
+        (site.plant.has_part_load(), "sizes are found without part load, and then searched"),
+        (site.plant.stacks().next().is_some(), "the wear of a stack depends on its size"),
+        (site.outages.iter().any(|outage| !outage.is_planned), "failures cannot be foreseen"),
+        (
+            !terms.is_linear(),
+            "start-up, working capital or tax losses make some dollars worth less",
+        ),
+    ];
+    doubts.into_iter().find_map(|(applies, doubt)| applies.then_some(doubt))
+}
 
-    fn slopes(&self, design: &[f64]) -> Result<Vec<f64>> {
-        let slope = |key: usize| {
-            let size = design[key].max(1e-3 * self.bounds[key][1]);
-            Ok((self.cost(design, key, 1.01 * size)? - self.cost(design, key, size)?)
-                / (0.01 * size))
+impl<'a> Joint<'a> {
+    /// The inner error says why the programs do not apply.
+    pub fn solve(runner: &'a CaseRunner<'a>, ranges: &[Interval]) -> Result<Result<Self, Doubt>> {
+        let keys = runner.definition.varied.iter();
+        let ratings: Option<Vec<Rating>> = keys.map(|vary| Rating::of_key(&vary.key)).collect();
+        let (Some(ratings), Ok(case)) = (ratings, capital::case(runner, &largest(ranges))) else {
+            return Ok(Err("only the capacities of a scenario have a proof"));
         };
-        (0..design.len()).map(slope).collect()
+        let hydrogen_per_kg = match runner.metric().name {
+            "npv" => case.hydrogen_per_kg.unwrap_or(0.0),
+            // Among designs that sell as much, the cost of hydrogen is in proportion to this NPV.
+            "lcoh_per_kg" => 0.0,
+            _ => return Ok(Err("only the NPV and the cost of hydrogen have a proof")),
+        };
+        let Some(terms) = case.terms().cloned().filter(|_| case.strategy == Strategy::Optimal)
+        else {
+            return Ok(Err("only the `optimal` strategy has a proof"));
+        };
+        let life = Life::of(&case, case.strategy)?;
+        let capital = Capital { runner, largest: case, life, hydrogen_per_kg };
+
+        let tree = Tree::new(&capital, &terms, ratings);
+        let (mut nodes, lower_cost) = tree.search(ranges)?;
+        nodes.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let Some(best) = nodes.first() else { return Ok(Err("its linear program was not solved")) };
+        let doubts = [
+            (nodes.iter().any(|node| !node.is_bound), "the tariff or the plant is not convex"),
+            (
+                !tree.blocks.understate(capital.largest.site.ledger.lines()),
+                "the years are too unlike to be sized one by one",
+            ),
+            (lower_cost.is_infinite(), "one of its linear programs was not solved"),
+        ];
+        let doubt = doubts.into_iter().find_map(|(applies, doubt)| applies.then_some(doubt));
+        Ok(Ok(Self {
+            doubt: doubt_of(&capital.largest, &terms).or(doubt),
+            best_npv: tree.constant - if lower_cost.is_finite() { lower_cost } else { best.cost },
+            noise: best.noise,
+            designs: nodes.into_iter().map(|node| node.design).collect(),
+            capital,
+        }))
     }
 
-    /// The best design of these devices, and the choices with one fewer that may be better.
-    fn solve(&self, present: &[bool]) -> Result<(Design, Vec<Vec<bool>>)> {
-        let most: Design = self
-            .bounds
+    pub fn designs(&self) -> impl Iterator<Item = Design> {
+        self.designs.iter().cloned()
+    }
+
+    /// Sets a design's true NPV against the best that the programs allow.
+    pub fn judge(&self, design: &[f64]) -> Verdict {
+        let npv = |case: Case| {
+            let life = Life::of(&case, case.strategy).ok()?;
+            let serves_as_much =
+                life.most_unserved_kg() <= self.capital.life.most_unserved_kg() + NEGLIGIBLE_KG;
+            serves_as_much.then(|| {
+                Some(life.npv_with(&case, case.budget.as_ref()?, self.capital.hydrogen_per_kg))
+            })?
+        };
+        let Some(npv) = capital::case(self.capital.runner, design).ok().and_then(npv) else {
+            return Verdict::Doubtful(
+                self.doubt.unwrap_or("it serves less than the largest design"),
+            );
+        };
+        let gap = self.best_npv - npv;
+        match (self.doubt, gap.abs() <= PROOF_GAP * npv.abs() + self.noise) {
+            (None, true) => Verdict::Proven,
+            (None, false) if gap > 0.0 => Verdict::Within(gap),
+            (None, false) => Verdict::Doubtful("its worth is not what its linear program expects"),
+            (Some(doubt), true) => Verdict::AsExpected(doubt),
+            (Some(doubt), false) => Verdict::Doubtful(doubt),
+        }
+    }
+}
+
+impl<'a> Tree<'a> {
+    fn new(capital: &'a Capital<'a>, terms: &'a Terms, ratings: Vec<Rating>) -> Self {
+        let Capital { largest, life, .. } = capital;
+        let blocks = YearBlocks::of(largest, terms, life);
+        Self {
+            served_kg: blocks.years_of(largest).iter().map(SizingYear::most_served_kg).collect(),
+            constant: year_blocks::present_cost(largest, terms, life),
+            capital,
+            ratings,
+            blocks,
+        }
+    }
+
+    /// Every node that was solved, and a cost that no design is below. That is minus infinity if a
+    /// program failed.
+    fn search(&self, ranges: &[Interval]) -> Result<(Vec<Node>, f64)> {
+        let top = largest(ranges);
+        let sound = ranges
             .iter()
-            .zip(present)
-            .map(|(bounds, &present)| if present { bounds[1] } else { 0.0 })
-            .collect();
-        let site = case(self.runner, &most)?.site;
-        let mut design: Design =
-            most.iter().zip(self.bounds).map(|(most, bounds)| most.midpoint(bounds[0])).collect();
-        let mut slopes = self.slopes(&design)?;
-        for _ in 0..4 {
-            let free: Vec<_> = (0..most.len())
-                .map(|key| {
-                    (self.devices[key].clone(), [self.bounds[key][0], most[key]], slopes[key])
-                })
-                .collect();
-            let sizes = dispatch::best_sizes(&site, &free)?.into_iter().zip(&free);
-            // Upwards, so that rounding leaves no vehicle short.
-            let tidy = |(size, (_, [low, high], _)): (f64, &(_, [f64; 2], _))| {
-                if size < low + 1e-7 * high {
-                    *low
-                } else {
-                    rounded(size * (1.0 + 1e-7), 8).min(*high)
-                }
+            .enumerate()
+            .map(|(key, &range)| self.capital.sound_part(&top, key, range));
+        let mut waiting = self.by_choice_of_devices(sound.collect());
+        let mut programs_left = SPARE_PROGRAMS + PROGRAMS_PER_KEY * ranges.len();
+        let (mut open, mut done): (Vec<Node>, Vec<Node>) = (Vec::new(), Vec::new());
+        let mut lower_cost = f64::INFINITY;
+
+        loop {
+            self.capital.runner.carry_on()?;
+            let solved: Vec<_> = waiting.into_par_iter().map(|ranges| self.solve(ranges)).collect();
+            for node in solved.into_iter().filter_map(Result::transpose) {
+                programs_left = programs_left.saturating_sub(1);
+                node.map_or_else(|_| lower_cost = f64::NEG_INFINITY, |node| open.push(node));
+            }
+
+            // The node with the lowest bound is the next to be split.
+            open.sort_by(|a, b| b.lower_cost.total_cmp(&a.lower_cost));
+            let best_cost =
+                open.iter().chain(&done).map(|node| node.cost).fold(f64::INFINITY, f64::min);
+            let Some(node) = open.pop() else { return Ok((done, lower_cost)) };
+            waiting = if programs_left > 0 { self.split(&node, best_cost) } else { Vec::new() };
+            if waiting.is_empty() {
+                lower_cost = lower_cost.min(node.lower_cost);
+            }
+            done.push(node);
+        }
+    }
+
+    /// Ranges that together hold all of a node's. There are none if it cannot beat the best so far.
+    fn split(&self, node: &Node, best_cost: f64) -> Vec<Vec<Interval>> {
+        let may_gain = best_cost - node.lower_cost;
+        if may_gain <= node.noise {
+            return Vec::new();
+        }
+        let choices = self.by_choice_of_devices(node.ranges.clone());
+        if choices.len() > 1 {
+            return choices;
+        }
+
+        let widest = node.gaps.iter().enumerate().max_by(|(_, a), (_, b)| a.total_cmp(b));
+        let is_worthwhile = may_gain > PROOF_GAP / 2.0 * (self.constant - best_cost).abs();
+        let Some((key, _)) = widest.filter(|&(_, &gap)| is_worthwhile && gap > node.noise) else {
+            return Vec::new();
+        };
+        let Interval { least, most } = node.ranges[key];
+        let margin = LEAST_SPLIT * (most - least);
+        let at = node.design[key].clamp(least + margin, most - margin);
+        let part = |range: Interval| {
+            let mut ranges = node.ranges.clone();
+            ranges[key] = range;
+            ranges
+        };
+        vec![part(Interval::new(least, at)), part(Interval::new(at, most))]
+    }
+
+    /// Splits ranges by the first device with a fixed cost that is left out. The last part has them all.
+    fn by_choice_of_devices(&self, mut ranges: Vec<Interval>) -> Vec<Vec<Interval>> {
+        let top = largest(&ranges);
+        let mut parts = Vec::new();
+        for (key, &most) in top.iter().enumerate().filter(|&(_, &most)| most > 0.0) {
+            let trace = NOISE * most;
+            let cost = |size: f64| self.capital.change(&top, key, size).unwrap_or(f64::NAN);
+            let has_fixed_cost = || {
+                cost(trace) - cost(0.0)
+                    > 2.0 * (cost(2.0 * trace) - cost(trace)).abs() + NOISE * cost(0.0).abs()
             };
-            design = sizes.map(tidy).collect();
-            let before = std::mem::replace(&mut slopes, self.slopes(&design)?);
-            if (0..most.len()).all(|key| {
-                design[key] == 0.0 || (slopes[key] - before[key]).abs() <= 0.01 * before[key].abs()
-            }) {
-                break;
+            if ranges[key].least == 0.0 && has_fixed_cost() {
+                let mut without = ranges.clone();
+                without[key] = Interval::default();
+                parts.push(without);
+                ranges[key].least = trace;
             }
         }
-        let has_fixed_part = |&key: &usize| {
-            let [with, without] =
-                [design[key], 0.0].map(|size| self.cost(&design, key, size).unwrap_or(f64::NAN));
-            self.bounds[key][0] == 0.0
-                && design[key] > 0.0
-                && with - without > slopes[key] * design[key] * 1.0001 + 1e-3
-        };
-        let fewer = (0..most.len())
-            .filter(has_fixed_part)
-            .map(|key| [&present[..key], &[false], &present[key + 1..]].concat())
-            .collect();
-        Ok((design, fewer))
+        parts.push(ranges);
+        parts
     }
+
+    /// None if no design within the ranges is sound and serves as much as the largest of all.
+    fn solve(&self, ranges: Vec<Interval>) -> Result<Option<Node>> {
+        let top = largest(&ranges);
+        let Ok(case) = capital::case(self.capital.runner, &top) else { return Ok(None) };
+        let years = self.blocks.years_of(&case);
+        if years
+            .iter()
+            .zip(&self.served_kg)
+            .any(|(year, kg)| year.most_served_kg() < kg - NEGLIGIBLE_KG)
+        {
+            return Ok(None);
+        }
+
+        let line = |(key, &range): (usize, &Interval)| self.capital.line(&top, key, range);
+        let lines: Vec<CostLine> = ranges.iter().enumerate().map(line).collect::<Result<_>>()?;
+        let free: Vec<FreeSize> = (0..top.len())
+            .map(|key| FreeSize {
+                rating: self.ratings[key].clone(),
+                range: ranges[key],
+                cost_per_unit: lines[key].per_unit,
+            })
+            .collect();
+        let found = dispatch::best_sizes(&years, &free)?;
+
+        let design: Design =
+            found.sizes.iter().zip(&ranges).map(|(&size, &range)| tidy(size, range)).collect();
+        let on_lines = lines.iter().zip(&found.sizes).map(|(line, &size)| line.at(size));
+        let gap = |key: usize| {
+            Ok(self.capital.change(&top, key, design[key])? - lines[key].at(design[key]))
+        };
+        let at_top = self.capital.cost(&top)?;
+        Ok(Some(Node {
+            lower_cost: found.operating_cost + at_top + on_lines.sum::<f64>(),
+            cost: found.operating_cost + self.capital.cost(&design)?,
+            gaps: (0..top.len()).map(gap).collect::<Result<_>>()?,
+            noise: 10.0 * NOISE * (1.0 + found.operating_cost.abs() + at_top.abs()),
+            is_bound: found.is_bound,
+            ranges,
+            design,
+        }))
+    }
+}
+
+/// A size without the solver's noise. It is rounded upwards, so that no vehicle is left short.
+fn tidy(size: f64, range: Interval) -> f64 {
+    if size < range.least + NOISE * range.most {
+        return range.least;
+    }
+    range.nearest(rounded(size * (1.0 + NOISE), DIGITS))
 }

@@ -30,11 +30,16 @@ mod tie_break;
 use self::problem::Problem;
 use self::subproblem::Subproblems;
 use self::tie_break::{Plan, PlannedStep};
-use crate::dispatch::account::Account;
-use crate::dispatch::audit::{audit, tank_allowance_kg};
-use crate::dispatch::fleet::Service;
-use crate::dispatch::schedule::{Flows, Optimum, Schedule};
-use crate::site::Site;
+use crate::dispatch::account;
+use crate::dispatch::audit::{audit, level_allowance};
+use crate::dispatch::features::Support;
+use crate::dispatch::schedule::{Method, Optimum, Schedule};
+use crate::dispatch::service::Service;
+use crate::dispatch::station::{self, Station, StationFlows};
+use crate::plant::Device;
+use crate::site::{Closing, Site};
+
+pub(super) const SUPPORT: Support = Support::Only(station::FEATURES);
 
 /// Energy tiers are replaced by a tangent, which is taken again at each schedule found. This many
 /// are tried before the linear program takes over.
@@ -46,13 +51,17 @@ const PROOF_GAP: f64 = 4e-8;
 
 /// The cheapest schedule, or `None` if the method does not cover the site or cannot prove its result.
 pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
-    let (grid_kw, generation_kw) = site.without_station();
-    let mut usage = site.rate.usage(&grid_kw, &generation_kw);
+    let station = &Station::of(site);
+    // Income for compressing pays for a move that stores nothing, which the cost curves do not have.
+    if station.compressing_per_kg < 0.0 {
+        return None;
+    }
+    let mut usage = site.usage(&site.without_plant());
     // Each tangent gives the problem another constant cost, by which a repeat is recognised.
     let mut tried = Vec::new();
 
     for _ in 0..MOST_TANGENTS {
-        let problem = tariff::problem(site, service, &usage)?;
+        let problem = tariff::problem(site, station, service, &usage)?;
         if tried.contains(&problem.constant_cost) {
             break;
         }
@@ -62,24 +71,28 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
         let solution = benders::solve(&mut subproblems)?;
         let plan = tie_break::plan(&mut subproblems, &solution.levels, site.keeps_full);
         let opening_kg = plan.opening_kg;
-        let mut schedule = schedule_of(site, &problem, plan);
+        let mut schedule = schedule_of(site, station, &problem, plan);
 
-        let generation_kw = schedule.column(|flows| flows.generation_kw);
-        usage = site.rate.usage(&schedule.grid_kw(site), &generation_kw);
-        let closing_kg = opening_kg + schedule.total(site).stored_kg_per_h();
+        usage = schedule.usage(site);
+        let closing_kg = schedule.closing(site)[Device::Storage];
         let closing_value = problem.closing_per_kg.unwrap_or(0.0) * closing_kg;
-        let cost = Account::cost(site, &schedule, &usage) - closing_value;
+        let cost = account::objective_without_refill(site, &schedule, &usage) - closing_value;
 
         let meets_bound = (cost - solution.lower_bound).abs() <= PROOF_GAP * problem.stake();
-        let drift_kg = if problem.is_cyclic() { (closing_kg - opening_kg).abs() } else { 0.0 };
-        if meets_bound && drift_kg <= tank_allowance_kg(site, 0) && audit(site, &schedule).is_ok() {
+        let drift_kg = match site.closing(&site.plant.tank) {
+            Closing::AsOpened => closing_kg - opening_kg,
+            Closing::At(kg) => closing_kg - kg,
+            Closing::Worth(_) => 0.0,
+        };
+        let closes = drift_kg.abs() <= level_allowance(site, &site.plant.tank, 0);
+        if meets_bound && closes && audit(site, &schedule).is_ok() {
             let values = solution.hydrogen_per_kg.into_iter().enumerate();
-            schedule.hydrogen_value_per_kg = values
+            schedule.store_values[Device::Storage] = values
                 .map(|(step, per_kg)| (!service.is_tight(site, step)).then_some(per_kg))
                 .collect();
             schedule.limit_kw = site.rate.charged_peaks_kw(&usage);
             schedule.optimum = Some(Optimum {
-                solver: "fast",
+                method: Method::Fast,
                 lower_bound: Some(solution.lower_bound.min(cost)),
                 is_proven: true,
             });
@@ -90,21 +103,22 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
 }
 
 /// Completes the solver's plan with the heat that is used and the generation that is not curtailed.
-fn schedule_of(site: &Site, problem: &Problem, plan: Plan) -> Schedule {
-    let heat_kwh_per_kg = site.station.fuel_cell.heat_kwh_per_kg();
-    let flows = |(step, planned): (usize, PlannedStep)| Flows {
-        reformer_kg_per_h: planned.reformed_kg_per_h,
-        electrolyser_kg_per_h: planned.electrolysed_kg_per_h,
-        burnt_kg_per_h: planned.burnt_kg_per_h,
-        compressed_kg_per_h: planned.compressed_kg_per_h,
-        vehicles_kg_per_h: problem.vehicles_kg_per_h[step],
-        heat_used_kw: site.heat_kw[step].min(planned.burnt_kg_per_h * heat_kwh_per_kg),
-        generation_kw: site.generation_kw[step] - planned.curtailed_kw,
-        ..Flows::default()
+fn schedule_of(site: &Site, station: &Station, problem: &Problem, plan: Plan) -> Schedule {
+    let flows = |(step, planned): (usize, PlannedStep)| {
+        let own = StationFlows {
+            reformed: planned.reformed_kg_per_h,
+            electrolysed: planned.electrolysed_kg_per_h,
+            burnt: planned.burnt_kg_per_h,
+            served: problem.vehicles_kg_per_h[step],
+        };
+        let mut flows = station.flows_compressing(site, step, own, planned.compressed_kg_per_h);
+        flows.curtail(planned.curtailed_kw);
+        flows
     };
-    let mut flows: Vec<Flows> = plan.steps.into_iter().enumerate().map(flows).collect();
+    let flows = plan.steps.into_iter().enumerate().map(flows).collect();
+    let mut schedule = Schedule::from_tank(plan.opening_kg, flows);
     for &step in &problem.unsold_steps {
-        flows[step].generation_kw = 0.0;
+        schedule.flows[step].curtail(f64::INFINITY);
     }
-    Schedule::new(plan.opening_kg, flows)
+    schedule
 }

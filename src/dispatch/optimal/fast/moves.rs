@@ -5,7 +5,7 @@
 //! the change in power, or a pair of routes whose changes in power cancel.
 
 use super::step::Capacities;
-use crate::site::Site;
+use crate::dispatch::station::Station;
 
 // The flows of a step, in kg/h, as indices into an array of `FLOWS` values. What the fuel cell
 // burns is counted twice: by whether its heat is wanted, and by where the hydrogen comes from.
@@ -76,22 +76,19 @@ pub(super) struct Rates {
 }
 
 impl Rates {
-    pub fn of(site: &Site) -> Self {
-        let station = &site.station;
-        let cell = &station.fuel_cell;
-
+    pub fn of(station: &Station) -> Self {
         let mut kwh_per_kg = [0.0; FLOWS];
-        kwh_per_kg[ELECTROLYSED] = station.electrolyser.kwh_per_kg;
-        kwh_per_kg[HEATING] = -cell.kwh_per_kg();
-        kwh_per_kg[NOT_HEATING] = -cell.kwh_per_kg();
-        kwh_per_kg[COMPRESSED] = station.compressor.kwh_per_kg;
+        kwh_per_kg[ELECTROLYSED] = station.electrolysis_kwh_per_kg;
+        kwh_per_kg[HEATING] = -station.fuel_cell_kwh_per_kg;
+        kwh_per_kg[NOT_HEATING] = -station.fuel_cell_kwh_per_kg;
+        kwh_per_kg[COMPRESSED] = station.compression_kwh_per_kg;
 
-        let maintenance_per_kg = cell.kwh_per_kg() * cell.maintenance_per_kwh;
-        let heat_value_per_kg = cell.heat_kwh_per_kg() * site.heat_per_kwh();
         let mut cost_per_kg = [0.0; FLOWS];
-        cost_per_kg[REFORMED] = site.reforming_per_kg();
-        cost_per_kg[HEATING] = maintenance_per_kg - heat_value_per_kg;
-        cost_per_kg[NOT_HEATING] = maintenance_per_kg;
+        cost_per_kg[REFORMED] = station.reforming_per_kg;
+        cost_per_kg[ELECTROLYSED] = station.electrolysing_per_kg;
+        cost_per_kg[HEATING] = station.running_per_kg_burnt() - station.heat_per_kg();
+        cost_per_kg[NOT_HEATING] = station.running_per_kg_burnt();
+        cost_per_kg[COMPRESSED] = station.compressing_per_kg;
 
         Self { kwh_per_kg, cost_per_kg }
     }

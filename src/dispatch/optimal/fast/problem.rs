@@ -27,7 +27,8 @@ pub(super) struct Problem {
     pub demand_charges: Vec<DemandCharge>,
     /// The range of the tank's level at the start of each block, and at the end of the last.
     pub tank_bounds_kg: Vec<Bounds>,
-    /// What a kg that is left at the end is worth. None where the tank must end as it began.
+    /// What a kg that is left at the end is worth, which is nothing where that level is set. None
+    /// where the tank must end as it began.
     pub closing_per_kg: Option<f64>,
     /// The steps in which separately metered generation is curtailed, because its price is negative.
     pub unsold_steps: Vec<usize>,
@@ -191,6 +192,11 @@ impl Problem {
         };
         let hourly: f64 = self.steps.iter().zip(&self.vehicles_kg_per_h).map(per_hour).sum();
         let highest_kw: Vec<f64> = self.gauge_bounds_kw.iter().map(|bounds| bounds.most).collect();
-        1.0 + self.step_hours * hourly + self.demand_cost(&highest_kw).abs()
+        // Income on each kg can make it pay to run flat out, whatever the loads are.
+        let most_kg = self.full_capacities().compressor * self.step_hours * self.steps.len() as f64;
+        let income_per_kg = self.rates.cost_per_kg.iter().map(|cost| (-cost).max(0.0));
+        1.0 + self.step_hours * hourly
+            + most_kg * income_per_kg.sum::<f64>()
+            + self.demand_cost(&highest_kw).abs()
     }
 }

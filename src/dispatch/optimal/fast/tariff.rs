@@ -11,8 +11,10 @@ use super::bounds::Bounds;
 use super::moves::Rates;
 use super::problem::{Block, DemandCharge, Group, PeakShare, Problem, TierLine};
 use super::step::{Capacities, FORBIDDEN, Step};
-use crate::dispatch::fleet::Service;
-use crate::site::Site;
+use crate::dispatch::service::Service;
+use crate::dispatch::station::Station;
+use crate::plant::{Device, DeviceSet};
+use crate::site::{Closing, Site};
 use crate::tariff::{DemandRate, Ladder, MonthRate, Rate, Usage};
 
 /// Beyond this many gauges in a month, as with daily charges, the search is slower than the LP.
@@ -27,14 +29,19 @@ const PRICE_PRECISION: f64 = 1e10;
 const DOLLAR_PRECISION: f64 = 1e6;
 
 /// The problem, with its energy tiers taken at their tangent at `usage`.
-pub(super) fn problem(site: &Site, service: &Service, usage: &Usage) -> Option<Problem> {
-    let (capacity_sets, steps) = unpriced_steps(site);
+pub(super) fn problem(
+    site: &Site,
+    station: &Station,
+    service: &Service,
+    usage: &Usage,
+) -> Option<Problem> {
+    let (capacity_sets, steps) = unpriced_steps(site, station);
     let fixed_charges = site.rate.months.iter().flat_map(|month| &month.fixed);
     let mut problem = Problem {
         step_hours: site.timeline.step_hours(),
-        rates: Rates::of(site),
+        rates: Rates::of(station),
         capacity_sets,
-        tank_kg: site.station.storage.capacity_kg,
+        tank_kg: station.tank_kg,
         steps,
         vehicles_kg_per_h: service.served_kg_per_h.clone(),
         group_of_step: vec![0; site.steps()],
@@ -43,9 +50,14 @@ pub(super) fn problem(site: &Site, service: &Service, usage: &Usage) -> Option<P
         gauge_bounds_kw: Vec::new(),
         demand_charges: Vec::new(),
         tank_bounds_kg: Vec::new(),
-        closing_per_kg: site.midway.as_ref().map(|midway| midway.closing_per_kg),
+        closing_per_kg: match site.closing(&site.plant.tank) {
+            Closing::AsOpened => None,
+            Closing::At(_) => Some(0.0),
+            Closing::Worth(per_kg) => Some(per_kg),
+        },
         unsold_steps: Vec::new(),
-        constant_cost: fixed_charges.map(|(_, amount)| amount).sum(),
+        constant_cost: fixed_charges.map(|(_, amount)| amount).sum::<f64>()
+            + station.dispensing_per_kg * site.timeline.total(&service.served_kg_per_h),
     };
     add_energy_prices(&mut problem, site, usage)?;
     add_demand_charges(&mut problem, &site.rate)?;
@@ -54,20 +66,26 @@ pub(super) fn problem(site: &Site, service: &Service, usage: &Usage) -> Option<P
 }
 
 /// The sets of capacities that occur, and the steps without their prices.
-fn unpriced_steps(site: &Site) -> (Vec<Capacities>, Vec<Step>) {
-    // Each combination of devices that are down has a set. Zero, for none, sorts first.
-    let mut outages: Vec<u8> = site.down.iter().copied().chain([0]).collect();
+fn unpriced_steps(site: &Site, station: &Station) -> (Vec<Capacities>, Vec<Step>) {
+    // Each combination of devices that are down has a set. The empty one sorts first.
+    let mut outages: Vec<DeviceSet> =
+        site.down.iter().copied().chain([DeviceSet::empty()]).collect();
     outages.sort_unstable();
     outages.dedup();
-    let capacities = |&down: &u8| {
-        let able = site.station.able(down);
-        let [reformer, electrolyser, fuel_cell] = able.units;
-        Capacities { reformer, electrolyser, fuel_cell, compressor: able.inflow }
+    let capacities = |&out: &DeviceSet| {
+        let unless_out =
+            |device: Device, kg_per_h| if out.contains(device) { 0.0 } else { kg_per_h };
+        Capacities {
+            reformer: unless_out(Device::Reformer, station.reformer_kg_per_h),
+            electrolyser: unless_out(Device::Electrolyser, station.electrolyser_kg_per_h),
+            fuel_cell: unless_out(Device::FuelCell, station.fuel_cell_kg_per_h),
+            compressor: site.plant.inflow_kg_per_h(out),
+        }
     };
     let capacity_sets: Vec<Capacities> = outages.iter().map(capacities).collect();
 
-    let kg_per_heat_kwh = site.station.fuel_cell.heat_kwh_per_kg().recip();
-    let values_heat = kg_per_heat_kwh.is_finite() && site.gas_per_mj > 0.0;
+    let kg_per_heat_kwh = station.heat_kwh_per_kg.recip();
+    let values_heat = kg_per_heat_kwh.is_finite() && station.heat_per_kwh > 0.0;
     let may_curtail = !site.rate.sells_all_generation();
     let step = |index: usize| {
         let capacity_set =
@@ -97,10 +115,14 @@ fn tank_bounds_kg(problem: &Problem, site: &Site, service: &Service) -> Vec<Boun
         Bounds { least: service.least_kg[step].min(most), most }
     };
     let mut bounds: Vec<_> = problem.blocks.iter().map(|block| before(block.steps.start)).collect();
-    if let Some(initial_kg) = site.station.storage.initial_kg {
+    if let Some(initial_kg) = site.opening(&site.plant.tank) {
         bounds[0] = Bounds::exactly(initial_kg);
     }
-    bounds.push(if problem.is_cyclic() { bounds[0] } else { before(site.steps()) });
+    bounds.push(match site.closing(&site.plant.tank) {
+        Closing::AsOpened => bounds[0],
+        Closing::At(kg) => Bounds::exactly(kg),
+        Closing::Worth(_) => before(site.steps()),
+    });
     bounds
 }
 
@@ -289,11 +311,13 @@ fn price_steps(
     sell: &Tangent,
 ) -> Option<()> {
     let rate = &site.rate;
+    let ledger_per_kwh = site.ledger.costs().grid_per_kwh();
     for step in month.span.steps() {
+        let on_top = ledger_per_kwh.map_or(0.0, |prices| prices[step]);
         let period = rate.period[step];
         let (spot_buy, spot_sell) = rate.spot_prices(&(step..step + 1));
-        let buy_per_kwh = buy.per_kwh[period] + spot_buy;
-        let sell_per_kwh = sell.per_kwh[period] + spot_sell;
+        let buy_per_kwh = buy.per_kwh[period] + spot_buy + on_top;
+        let sell_per_kwh = sell.per_kwh[period] + spot_sell + on_top;
 
         // Selling above the buying price is not convex. Netting several steps ties them together,
         // unless the two prices are equal.

@@ -1,0 +1,142 @@
+//! A plan, with the prices by which to depart from it.
+
+use super::state::PlantState;
+use crate::dispatch::flows::Flows;
+use crate::dispatch::schedule::Schedule;
+use crate::dispatch::{service, supply};
+use crate::plant::{Carrier, Device, PerDevice, Plant, Store};
+use crate::site::{EnergyPrices, Site};
+
+/// A store is worth a little more below its planned level, and less above, which settles ties. The
+/// difference is this share of its price, and these dollars in case that is nothing.
+const PULL_SHARE: f64 = 0.02;
+const LEAST_PULL: f64 = 1e-5;
+
+/// One step of the plan.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Setpoint {
+    pub flows: Flows,
+    /// Each store's level at the step's end, and what a unit more in it is worth.
+    pub levels: PerDevice<f64>,
+    pub values: PerDevice<f64>,
+    /// The draw up to which no demand charge rises, and the $/kW beyond it.
+    pub limit_kw: f64,
+    pub per_kw: f64,
+    /// The $/kWh of imports and of exports.
+    pub buy: f64,
+    pub sell: f64,
+    /// Hydrogen that costs no more than this is stored, beyond the plan.
+    pub top_up_per_kg: Option<f64>,
+    /// What the vehicles to come need.
+    pub reserve_kg: f64,
+}
+
+/// All the steps of a plan. They are kept by column, because a forecast follows only the first few.
+pub(crate) struct Setpoints {
+    plan: Schedule,
+    stores: Vec<StoreCourse>,
+    limit_kw: Vec<Option<f64>>,
+    per_kw: Vec<f64>,
+    prices: EnergyPrices,
+    /// Before each step, and after the last.
+    reserve_kg: Vec<f64>,
+}
+
+struct StoreCourse {
+    device: Device,
+    levels: Vec<f64>,
+    /// What a unit in it is worth where the plan gives no price. Without one, that is power's price.
+    usual_value: Option<f64>,
+}
+
+impl Setpoint {
+    /// What a kg in the tank is worth.
+    pub fn per_kg(&self) -> f64 {
+        self.values[Device::Storage]
+    }
+
+    /// The dollars that the stores hold beyond their planned levels.
+    pub fn worth(&self, plant: &Plant, state: &PlantState) -> f64 {
+        let of_store = |store: &Store| {
+            let more = state.levels[store.device] - self.levels[store.device];
+            let value = self.values[store.device];
+            let pulled = value - (PULL_SHARE * value.abs() + LEAST_PULL).copysign(more);
+            let top_up = self.top_up_per_kg.filter(|_| store.carrier == Carrier::Hydrogen);
+            more * top_up.map_or(pulled, |least| pulled.max(least))
+        };
+        plant.all_stores().map(of_store).sum()
+    }
+
+    pub fn lack_kg(&self, state: &PlantState) -> f64 {
+        (self.reserve_kg - state.tank_kg()).max(0.0)
+    }
+}
+
+impl Setpoints {
+    /// Of a plan that was made for this site.
+    pub fn of(site: &Site, plan: Schedule) -> Self {
+        Self::ending_with(site, plan, 0.0)
+    }
+
+    /// The same, for a plan that must leave this much in the tank.
+    pub fn ending_with(site: &Site, plan: Schedule, closing_kg: f64) -> Self {
+        let mut usage = plan.usage(site);
+        site.rate.raise_to_billed(&mut usage);
+        let prices = site.energy_prices(&usage);
+
+        let course = |store: &Store| StoreCourse {
+            device: store.device,
+            levels: plan.levels(site, store).collect(),
+            usual_value: match store.carrier {
+                Carrier::Hydrogen => Some(dearest_per_kg(site, &prices.buy)),
+                Carrier::Heat => Some(-site.ledger.costs().mean().per_heat_kwh),
+                Carrier::Power => None,
+            },
+        };
+        Self {
+            stores: site.plant.all_stores().map(course).collect(),
+            limit_kw: site.rate.charged_peaks_kw(&usage),
+            per_kw: site.rate.demand_prices(&usage),
+            reserve_kg: service::reserve_kg(site, &site.vehicles_kg_per_h, closing_kg),
+            prices,
+            plan,
+        }
+    }
+
+    pub fn plan(&self) -> &Schedule {
+        &self.plan
+    }
+
+    pub fn prices(&self) -> &EnergyPrices {
+        &self.prices
+    }
+
+    pub fn at(&self, step: usize) -> Setpoint {
+        let mut setpoint = Setpoint {
+            flows: self.plan.flows[step],
+            levels: PerDevice::default(),
+            values: PerDevice::default(),
+            limit_kw: self.limit_kw[step].unwrap_or(f64::INFINITY),
+            per_kw: self.per_kw[step].max(0.0),
+            buy: self.prices.buy[step],
+            sell: self.prices.sell[step],
+            top_up_per_kg: None,
+            reserve_kg: self.reserve_kg[step + 1],
+        };
+        for store in &self.stores {
+            let planned = self.plan.store_values[store.device].get(step).copied().flatten();
+            setpoint.levels[store.device] = store.levels[step];
+            setpoint.values[store.device] = planned.or(store.usual_value).unwrap_or(setpoint.buy);
+        }
+        setpoint
+    }
+}
+
+/// The most that a kg can cost. Where a plan gives hydrogen no price it has this one, so that any
+/// which is lost is made again at once.
+fn dearest_per_kg(site: &Site, per_kwh: &[f64]) -> f64 {
+    let costs = site.ledger.costs().mean();
+    let dearest_per_kwh = per_kwh.iter().copied().fold(0.0, f64::max);
+    let cost = |unit| supply::cost_per_kg(&site.plant, &costs, unit, dearest_per_kwh);
+    site.plant.suppliers().map(cost).fold(0.0, f64::max)
+}

@@ -1,0 +1,57 @@
+//! What a site needs of a solver or a rule, and what each of those supports.
+//!
+//! A method that is written for some devices lists them. Anything else then goes to the linear
+//! program or is refused by name, so a feature that is forgotten is slow or refused, never ignored.
+
+use crate::plant::Device;
+use crate::site::Site;
+
+/// Something that a site may have, beyond a building, a tariff, a compressor, a tank and vehicles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Feature {
+    Device(Device),
+    PartLoad,
+    Generation,
+    /// A line of the ledger, other than one on the grid's power, whose price changes by the step.
+    CostsByStep,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Support {
+    /// The method is built from the plant's lists and the ledger's lines, whatever they hold.
+    Everything,
+    Only(&'static [Feature]),
+}
+
+impl Feature {
+    fn of(site: &Site) -> impl Iterator<Item = Self> {
+        let others = [
+            site.plant.has_part_load().then_some(Self::PartLoad),
+            (!site.generators.is_empty()).then_some(Self::Generation),
+            (!site.ledger.costs().is_flat()).then_some(Self::CostsByStep),
+        ];
+        site.plant.devices().iter().map(Self::Device).chain(others.into_iter().flatten())
+    }
+
+    /// What follows "cannot run" in a refusal.
+    pub fn phrase(self) -> String {
+        match self {
+            Self::Device(device) => {
+                format!("{}, which is `[{}]`", device.description().phrase, device.table())
+            }
+            Self::PartLoad => "a `curve`, a `minimum_load` or a `ramp_per_hour`".to_owned(),
+            Self::Generation => "generation".to_owned(),
+            Self::CostsByStep => "a device whose running cost changes by the step".to_owned(),
+        }
+    }
+}
+
+impl Support {
+    /// The first feature of the site that is not supported.
+    pub fn lacks(self, site: &Site) -> Option<Feature> {
+        match self {
+            Self::Everything => None,
+            Self::Only(supported) => Feature::of(site).find(|need| !supported.contains(need)),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Unit commitment: the best schedule that can be found for units with curves, minimum loads,
+//! starts or ramps.
+//!
+//! The relaxed program gives a lower bound, and prices. A [beam search](super::beam) at those prices
+//! settles the starts and stops, and the program held to them gives the flows.
+
+use super::bill::Point;
+use super::linear::PROOF_GAP;
+use super::model::{Model, Solved};
+use super::plant::Form;
+use super::{beam, extract};
+use crate::dispatch::account::{self, Account};
+use crate::dispatch::control::{self, Rank, Setpoints};
+use crate::dispatch::schedule::{Method, Optimum, Schedule};
+use crate::dispatch::service::Service;
+use crate::error::{Diagnostic, Result};
+use crate::plant::Device;
+use crate::site::Site;
+use crate::text;
+
+/// How many times the search and the held program take turns. A plan for a forecast has one turn.
+const ROUNDS: usize = 2;
+/// Hydrogen that is lacking counts in units of these kg, and this share of the tank.
+const SHORTFALL_KG: f64 = 1e-4;
+const SHORTFALL_SHARE: f64 = 1e-5;
+/// A gap below this many dollars is shown with its cents.
+const SMALL_GAP: f64 = 10.0;
+
+struct Ranked {
+    schedule: Schedule,
+    /// Its shortfall is the hydrogen that is unserved, or borrowed from the tank.
+    rank: Rank,
+}
+
+impl Ranked {
+    fn of(site: &Site, service: &Service, schedule: Schedule) -> Self {
+        let account = Account::of_trial(site, &schedule);
+        let total = &account.totals.flows;
+        let unserved_kg = site.timeline.total(&service.served_kg_per_h) - total.vehicles_kg_per_h;
+        let borrowed_kg = if site.boundary.is_some() { 0.0 } else { -total[Device::Storage] };
+        let unit_kg = SHORTFALL_KG + SHORTFALL_SHARE * site.plant.tank.capacity;
+        let rank = Rank {
+            forced_stops: schedule.forced_stops.len(),
+            shortfall: ((unserved_kg + borrowed_kg.max(0.0)).max(0.0) / unit_kg) as i64,
+            cost: account.objective(site) - account::closing_worth(site, &schedule),
+        };
+        Self { schedule, rank }
+    }
+
+    /// Whether it is among the schedules that the relaxed program bounds.
+    fn is_lawful(&self) -> bool {
+        self.rank.forced_stops == 0 && self.rank.shortfall == 0
+    }
+
+    fn meets(&self, bound: Option<f64>) -> bool {
+        let is_met = |bound: f64| self.rank.cost <= bound + PROOF_GAP * (1.0 + bound.abs());
+        self.is_lawful() && bound.is_some_and(is_met)
+    }
+
+    fn or_better(self, other: Self) -> Self {
+        if other.rank < self.rank { other } else { self }
+    }
+}
+
+fn setpoints(site: &Site, service: &Service, solved: &Solved) -> Setpoints {
+    let mut plan = extract::plan(site, solved);
+    solved.price_stores(site, service, &mut plan);
+    let closing_kg = if site.boundary.is_some() { 0.0 } else { plan.opening[Device::Storage] };
+    Setpoints::ending_with(site, plan, closing_kg)
+}
+
+/// The program held to a schedule's starts and stops. It must be lenient if that schedule falls short.
+fn solve_held(site: &Site, service: &Service, found: &Ranked) -> Result<Solved> {
+    let (held, point) = (Some(&found.schedule), Point::of(site, &found.schedule, true));
+    match found.rank.shortfall {
+        0 => Model::solve_or_relent(site, service, held, &point),
+        _ => Model::of(site, service, Form { held, is_lenient: true }, &point).solve(),
+    }
+}
+
+pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
+    let relaxed = Model::solve_or_relent(site, service, None, &Point::idle(site))?;
+    let bound = relaxed.lower_bound();
+    let mut plan = setpoints(site, service, &relaxed);
+    drop(relaxed);
+
+    let followed = |plan: &Setpoints| Ranked::of(site, service, control::follow(site, plan));
+    let mut best = followed(&plan);
+    for _ in 0..if site.boundary.is_some() { 1 } else { ROUNDS } {
+        if best.meets(bound) {
+            break;
+        }
+        let found = Ranked::of(site, service, beam::search(site, &plan));
+        let refined = solve_held(site, service, &found);
+        best = best.or_better(found);
+        let Ok(refined) = refined else { break };
+        plan = setpoints(site, service, &refined);
+        best = best.or_better(followed(&plan));
+    }
+
+    let is_proven = best.meets(bound);
+    let lower_bound = bound.filter(|_| best.is_lawful()).map(|bound| bound.min(best.rank.cost));
+    let Ranked { mut schedule, rank } = best;
+    schedule.limit_kw = site.rate.charged_peaks_kw(&schedule.usage(site));
+    schedule.optimum = Some(Optimum { method: Method::UnitCommitment, lower_bound, is_proven });
+    schedule.warnings.extend((!is_proven).then(|| not_proven(rank, lower_bound)));
+    Ok(schedule)
+}
+
+fn not_proven(rank: Rank, lower_bound: Option<f64>) -> Diagnostic {
+    let gap = match lower_bound.map(|bound| rank.cost - bound) {
+        Some(gap) => {
+            let dollars = text::money(gap, if gap < SMALL_GAP { 2 } else { 0 });
+            format!("it is within {dollars} of the linear program's bound")
+        }
+        None if rank.shortfall > 0 => "another schedule may serve more".to_owned(),
+        None => "no bound is known".to_owned(),
+    };
+    Diagnostic::new(format!("the optimum with part load is not proven: {gap}"))
+        .help("the schedule is the best that was found, and its bill is exact")
+}

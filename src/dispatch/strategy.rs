@@ -1,0 +1,58 @@
+//! The strategies by name, and what each supports.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::features::Support;
+use super::rules;
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Strategy {
+    Optimal,
+    Forecast,
+    DemandLimit,
+    Ellis,
+    OffPeak,
+    BaseLoad,
+    Schedule,
+}
+
+impl Strategy {
+    pub const ALL: [Self; 7] = [
+        Self::Optimal,
+        Self::Forecast,
+        Self::DemandLimit,
+        Self::Ellis,
+        Self::OffPeak,
+        Self::BaseLoad,
+        Self::Schedule,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Forecast => "forecast",
+            Self::DemandLimit => "demand-limit",
+            Self::Ellis => "ellis",
+            Self::OffPeak => "off-peak",
+            Self::BaseLoad => "base-load",
+            Self::Schedule => "schedule",
+        }
+    }
+
+    /// Whether it is a fixed rule, which solves nothing and foresees no outage.
+    pub(super) fn is_rule(self) -> bool {
+        matches!(self, Self::DemandLimit | Self::Ellis | Self::OffPeak | Self::BaseLoad)
+    }
+
+    pub(super) fn support(self) -> Support {
+        match self {
+            Self::Optimal | Self::Forecast | Self::Schedule => Support::Everything,
+            Self::DemandLimit => rules::demand_limit::SUPPORT,
+            Self::Ellis => rules::ellis::SUPPORT,
+            Self::OffPeak => rules::off_peak::SUPPORT,
+            Self::BaseLoad => rules::base_load::SUPPORT,
+        }
+    }
+}

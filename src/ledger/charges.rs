@@ -1,0 +1,157 @@
+//! The lines that a scenario's prices make. A new charge is one more function here.
+
+use std::collections::BTreeMap;
+
+use super::line::{Line, OperatingPart, Price, Quantity, Years};
+use crate::equipment::{Budget, Outgoing};
+use crate::finance::{GridFactor, Group, Pollutant, Side};
+use crate::plant::{Device, MJ_PER_KWH, Plant, Unit};
+
+/// For each pollutant whose grid factor is a series, the kg/kWh in each step.
+pub(crate) type GridFactors = BTreeMap<String, Vec<f64>>;
+
+/// All that the lines are made from.
+pub(crate) struct Charges<'a> {
+    pub plant: &'a Plant,
+    /// On the lower heating value.
+    pub gas_per_mj: f64,
+    pub boiler_efficiency: f64,
+    /// The expenses, credits and pollutants, if the scenario is valued.
+    pub budget: Option<&'a Budget>,
+    pub grid_factors: &'a GridFactors,
+}
+
+impl Charges<'_> {
+    pub fn lines(&self) -> Vec<Line> {
+        let mut lines: Vec<Line> = self.plant.units.iter().flat_map(|u| self.running(u)).collect();
+        let boiler = -self.gas_per_mj * self.boiler_mj_per_kwh();
+        let boiler = Line::new("boiler gas avoided", Quantity::HeatUsed, boiler, Group::Gas);
+        lines.push(Line { part: Some(OperatingPart::BoilerGas), ..boiler });
+        lines.sort_by_key(|line| line.part.map(|part| part as usize));
+
+        if let Some(budget) = self.budget {
+            lines.extend(budget.outgoings.iter().flat_map(|expense| self.expense(expense)));
+            lines.extend(self.production_credit(budget));
+            for (name, pollutant) in &budget.pollutants {
+                lines.extend(self.emissions(name, pollutant));
+            }
+        }
+        lines.retain(|line| !matches!(line.price, Price::Flat(0.0)));
+        lines
+    }
+
+    fn boiler_mj_per_kwh(&self) -> f64 {
+        MJ_PER_KWH / self.boiler_efficiency
+    }
+
+    /// A unit's gas, bought hydrogen, maintenance and starts.
+    fn running(&self, unit: &Unit) -> [Line; 4] {
+        let (device, noun) = (unit.device, unit.device.noun());
+        let (gas_part, gas_name, starts_name) = match unit.supplies_hydrogen() {
+            true => (OperatingPart::ReformerGas, format!("{noun} gas"), "supply"),
+            false => (OperatingPart::GeneratorGas, format!("fuel for the {noun}"), noun),
+        };
+        let line = |name: String, quantity, price, group, part| Line {
+            part: Some(part),
+            ..Line::new(name, quantity, price, group)
+        };
+        [
+            line(
+                gas_name,
+                Quantity::Flow(device),
+                unit.gas_mj * self.gas_per_mj,
+                Group::Gas,
+                gas_part,
+            ),
+            line(
+                "delivered hydrogen".to_owned(),
+                Quantity::Flow(device),
+                unit.price_per_kg.unwrap_or(0.0),
+                Group::Hydrogen,
+                OperatingPart::Delivered,
+            ),
+            line(
+                format!("{noun} maintenance"),
+                Quantity::Power(device),
+                unit.maintenance_per_kwh,
+                Group::Operation,
+                OperatingPart::Maintenance,
+            ),
+            line(
+                format!("starts of the {starts_name}"),
+                Quantity::Starts(device),
+                unit.switching.start_cost,
+                Group::Operation,
+                OperatingPart::Starts,
+            ),
+        ]
+    }
+
+    /// An expense is on its device's own kg. Without a device that has any, it is on all that is
+    /// made and bought.
+    fn expense(&self, expense: &Outgoing) -> Vec<Line> {
+        let quantities = match Quantity::own_kg(&expense.owner.name) {
+            Some(own) => vec![own],
+            None => self.plant.suppliers().map(|unit| Quantity::Flow(unit.device)).collect(),
+        };
+        let line =
+            |quantity| Line::new(&expense.name, quantity, expense.price_per_kg(), expense.group());
+        quantities.into_iter().map(line).collect()
+    }
+
+    /// The credit is on hydrogen that is made, and not on what is bought.
+    fn production_credit(&self, budget: &Budget) -> Vec<Line> {
+        let Some(tax) = &budget.terms.tax else { return Vec::new() };
+        let makers = self.plant.suppliers().filter(|unit| unit.price_per_kg.is_none());
+        let line = |unit: &Unit| Line {
+            years: Years::First(tax.production_credit_years as usize),
+            ..Line::new(
+                "production credit",
+                Quantity::Flow(unit.device),
+                -tax.production_credit_per_kg,
+                Group::Credit,
+            )
+        };
+        makers.map(line).collect()
+    }
+
+    /// The price on what the grid, the units' purchases and the boiler emit of one pollutant.
+    fn emissions(&self, name: &str, pollutant: &Pollutant) -> Vec<Line> {
+        let Some(per_kg) = pollutant.price_per_kg() else { return Vec::new() };
+        let line = |quantity, kg: f64| Line {
+            part: pollutant.steers().then_some(OperatingPart::Emissions),
+            steers: pollutant.steers(),
+            ..Line::new(format!("price on {name}"), quantity, kg * per_kg, Group::Emissions)
+        };
+
+        let grid = match (self.grid_factors.get(name), &pollutant.grid_kg_per_kwh) {
+            (Some(factors), _) => Line {
+                price: Price::ByStep(factors.iter().map(|factor| factor * per_kg).collect()),
+                ..line(Quantity::Grid, 0.0)
+            },
+            (None, Some(GridFactor::Listed(by_year))) => {
+                Line { years: Years::Scaled(by_year.clone()), ..line(Quantity::Grid, 1.0) }
+            }
+            (None, _) => line(Quantity::Grid, pollutant.grid_factor(0)),
+        };
+        let gas_kg_per_mj = pollutant.gas_kg_per_mj.unwrap_or(0.0);
+        let boiler = line(Quantity::HeatUsed, -gas_kg_per_mj * self.boiler_mj_per_kwh());
+        let units = self.plant.units.iter().map(|unit| {
+            let bought = unit.price_per_kg.and(pollutant.delivered_kg_per_kg).unwrap_or(0.0);
+            line(Quantity::Flow(unit.device), unit.gas_mj * gas_kg_per_mj + bought)
+        });
+        [grid, boiler].into_iter().chain(units).collect()
+    }
+}
+
+impl Quantity {
+    /// The kg that are a table's own, if it handles hydrogen. All that is compressed passes through
+    /// the tank, on its way to the vehicles or to the fuel cell.
+    pub fn own_kg(table: &str) -> Option<Self> {
+        match Device::named(table) {
+            Some(Device::Storage) => Some(Self::Flow(Device::Compressor)),
+            Some(device) if device.description().side != Side::Site => Some(Self::Flow(device)),
+            _ => (table == "dispenser").then_some(Self::Vehicles),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! One line of the ledger.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use enum_map::Enum;
+use serde::Serialize;
+
+use crate::finance::Group;
+use crate::plant::Device;
+
+/// A cost that follows the schedule. Income has a negative price.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Line {
+    /// What the results call it. Lines of one name are shown as their sum.
+    pub name: String,
+    pub quantity: Quantity,
+    /// In dollars of the project's first year.
+    pub price: Price,
+    /// How its price escalates. A line of [`Group::Credit`] is not taxed, and all others are.
+    pub group: Group,
+    pub years: Years,
+    /// The part of the operating cost that it is, if it is in that.
+    pub part: Option<OperatingPart>,
+    /// Whether dispatch weighs it. Only a price on emissions may be paid and not weighed.
+    pub steers: bool,
+}
+
+/// What a line is paid on. Where that is a device's, the line belongs to that device.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) enum Quantity {
+    /// A unit's flow: kg of hydrogen, or kWh for a unit that handles none.
+    Flow(Device),
+    /// The kWh that a unit takes or gives while it runs, by its curve.
+    Power(Device),
+    Starts(Device),
+    /// The kg that the vehicles get.
+    Vehicles,
+    /// The kWh of recovered heat that the building takes in place of the boiler's.
+    HeatUsed,
+    /// The kWh that the site takes from the grid, less those that it exports.
+    Grid,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) enum Price {
+    Flat(f64),
+    ByStep(Arc<[f64]>),
+}
+
+/// The years of operation in which a line runs.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) enum Years {
+    All,
+    First(usize),
+    /// All of them, at a multiple of its price that is listed by year. The last then holds.
+    Scaled(Vec<f64>),
+}
+
+/// The parts of the operating cost that lines make up, in the order in which results list them.
+#[derive(Clone, Copy, Debug, PartialEq, Enum, Serialize)]
+pub(crate) enum OperatingPart {
+    ReformerGas,
+    GeneratorGas,
+    Maintenance,
+    BoilerGas,
+    Delivered,
+    Starts,
+    Emissions,
+}
+
+impl Line {
+    /// A taxed line that runs in every year, steers dispatch, and is outside the operating cost.
+    pub fn new(name: impl Into<String>, quantity: Quantity, price: f64, group: Group) -> Self {
+        Self {
+            name: name.into(),
+            quantity,
+            price: Price::Flat(price),
+            group,
+            years: Years::All,
+            part: None,
+            steers: true,
+        }
+    }
+
+    /// What a dollar of it is worth in taxed dollars, at this rate of income tax.
+    pub fn worth_before_tax(&self, tax_rate: f64) -> f64 {
+        if self.group == Group::Credit { 1.0 / (1.0 - tax_rate) } else { 1.0 }
+    }
+}
+
+impl Price {
+    pub fn mean(&self) -> f64 {
+        match self {
+            Self::Flat(price) => *price,
+            Self::ByStep(prices) => prices.iter().sum::<f64>() / prices.len() as f64,
+        }
+    }
+
+    pub(super) fn within(&self, steps: &Range<usize>) -> Self {
+        match self {
+            Self::Flat(price) => Self::Flat(*price),
+            Self::ByStep(prices) => Self::ByStep(prices[steps.clone()].into()),
+        }
+    }
+}
+
+impl Years {
+    /// The multiple of the line's price that is paid in a year of operation, counted from zero.
+    pub fn share(&self, year: usize) -> f64 {
+        match self {
+            Self::All => 1.0,
+            Self::First(count) => f64::from(year < *count),
+            Self::Scaled(multiples) => multiples.get(year).or(multiples.last()).map_or(0.0, |x| *x),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! A run's whole summary: its dispatch, what that is worth, and all its warnings.
+
+use super::life::{Life, ProjectYear};
+use super::summary::{PaperAccounting, Summary};
+use super::valuation::{BILL_SAVED, HYDROGEN_POWER};
+use crate::dispatch::Strategy;
+use crate::error::Diagnostic;
+use crate::finance::{CostPart, FirstYear, Group, Statements};
+use crate::scenario::Case;
+use crate::text;
+
+/// A later year falls short only if it leaves this many kg more unserved than the first.
+const NEGLIGIBLE_KG: f64 = 1e-3;
+/// A line of the yearly gain below this many dollars is the rounding of the others.
+const NEGLIGIBLE_DOLLARS: f64 = 1e-6;
+
+pub(super) struct Valued {
+    pub summary: Summary,
+    pub warnings: Vec<Diagnostic>,
+    pub statements: Option<Statements>,
+}
+
+impl Valued {
+    pub fn of(case: &Case, strategy: Strategy, life: &Life) -> Self {
+        let written = &life.written;
+        let mut appraisal = life.appraise(case);
+
+        // As are all the summary's totals, the sales are those of the year that is written.
+        let sold_kg = written.summary.hydrogen.vehicles_kg;
+        let price = case.hydrogen_per_kg;
+        let unvalued = (case.terms().is_none() && sold_kg == 0.0).then_some(0.0);
+        let sales =
+            price.map(|price| price * sold_kg).or(appraisal.finance.hydrogen_sales).or(unvalued);
+        appraisal.finance.hydrogen_sales = sales;
+        let ellis = written.paper.map(|paper| PaperAccounting {
+            savings: paper.savings + price.unwrap_or(0.0) * paper.sold_kg,
+            npv: life.paper_npv(case),
+        });
+
+        let years = life.listed(case);
+        let mut warnings = case.warnings.clone();
+        warnings.extend(case.options.unused_by(strategy));
+        warnings.extend(written.warnings.iter().cloned());
+        warnings.extend(part_year(case));
+        warnings.extend(later_shortfall(&written.summary, &years));
+        warnings.append(&mut appraisal.warnings);
+
+        let yearly_gain = match appraisal.first_year {
+            Some(first_year) => gain_in_cash(first_year, &life.years[0].dispatched.summary),
+            None => gain_in_running(&written.summary, sales.unwrap_or(0.0)),
+        };
+        let summary = Summary {
+            name: case.name.clone(),
+            finance: appraisal.finance,
+            yearly_gain,
+            ellis,
+            years,
+            warnings: warnings.iter().map(Diagnostic::one_line).collect(),
+            ..written.summary.clone()
+        };
+        Self { summary, warnings, statements: appraisal.statements }
+    }
+}
+
+/// What the bill falls by, in its parts. A dollar of it counts as `per_dollar`, and it is `total` in all.
+fn bill_gains(summary: &Summary, per_dollar: f64, total: f64) -> [CostPart; 3] {
+    let (before, after) = (&summary.baseline_bill, &summary.bill);
+    let demand = per_dollar * (before.demand - after.demand);
+    let minimum = per_dollar * (before.minimum - after.minimum);
+    let part = |name, amount| CostPart::new(name, Group::Electricity.name(), amount);
+    [
+        part("demand charges", demand),
+        part("energy charges", total - demand - minimum),
+        part("minimum charges", minimum),
+    ]
+}
+
+fn in_order(
+    sales: f64,
+    bill: [CostPart; 3],
+    others: impl Iterator<Item = CostPart>,
+) -> Vec<CostPart> {
+    let sales = CostPart::new("hydrogen sales", Group::Hydrogen.name(), sales);
+    let all = [sales].into_iter().chain(bill).chain(others);
+    all.filter(|part| part.amount.abs() > NEGLIGIBLE_DOLLARS).collect()
+}
+
+/// The first year's cash flow, with the bill in the parts that a utility prints.
+fn gain_in_cash(first_year: FirstYear, summary: &Summary) -> Vec<CostPart> {
+    let is_bill = |part: &CostPart| [HYDROGEN_POWER, BILL_SAVED].contains(&part.name.as_str());
+    let (bill, others): (Vec<CostPart>, Vec<CostPart>) =
+        first_year.gains.into_iter().partition(is_bill);
+    let total = bill.iter().map(|part| part.amount).sum();
+    let bill = bill_gains(summary, first_year.per_dollar_of_bill, total);
+    in_order(first_year.sales, bill, others.into_iter())
+}
+
+/// For a run with no cash flow: the sales, and what the net cost is below the baseline's bill.
+fn gain_in_running(summary: &Summary, sales: f64) -> Vec<CostPart> {
+    let lines = summary.ledger.iter().skip(1);
+    let gains = lines.map(|line| CostPart::new(&line.name, &line.group, -line.amount));
+    in_order(sales, bill_gains(summary, 1.0, summary.bill_savings), gains)
+}
+
+fn part_year(case: &Case) -> Option<Diagnostic> {
+    let timeline = &case.site.timeline;
+    (!timeline.is_whole_year()).then(|| {
+        let span = format!("{} to {}", timeline.show(0), timeline.show(timeline.steps));
+        Diagnostic::new(format!("the run is only part of a year, {span}, so it has no NPV"))
+            .help("give twelve months of load")
+    })
+}
+
+fn later_shortfall(written: &Summary, years: &[ProjectYear]) -> Option<Diagnostic> {
+    let short = || {
+        years.iter().filter(|year| year.unserved_kg > written.hydrogen.unserved_kg + NEGLIGIBLE_KG)
+    };
+    let first = short().next()?.year;
+    let most = text::figure(short().map(|year| year.unserved_kg).fold(0.0, f64::max));
+    let when = format!("first in year {first}, and by up to {most} kg a year");
+    let help = "the NPV counts only what is sold; `years` in the summary has each";
+    Some(Diagnostic::new(format!("vehicles fall short in later years: {when}")).help(help))
+}
