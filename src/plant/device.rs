@@ -19,6 +19,7 @@ pub(crate) enum Device {
     #[schemars(skip)]
     Storage,
     Battery,
+    ThermalStore,
 }
 
 /// A value for each device. That of a device which the plant lacks stays at its default.

@@ -17,6 +17,7 @@ use crate::plant::devices::fuel_cell::FuelCell;
 use crate::plant::devices::generation::Generator;
 use crate::plant::devices::reformer::Reformer;
 use crate::plant::devices::storage::Storage;
+use crate::plant::devices::thermal_store::ThermalStore;
 use crate::plant::{Device, DeviceKeys, Gas, GridOutage, OutageKeys, Vehicles};
 use crate::series::{Calendar, Series};
 use crate::tariff::TariffKeys;
@@ -43,6 +44,7 @@ pub(crate) struct ScenarioFile {
     pub fuel_cell: Option<FuelCell>,
     pub battery: Option<Battery>,
     pub inverter: Option<Inverter>,
+    pub thermal_store: Option<ThermalStore>,
     /// Generators, each under a name of your choice: `[generation.roof]`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub generation: BTreeMap<String, Generator>,
@@ -71,6 +73,7 @@ impl ScenarioFile {
             Device::Compressor => self.compressor.as_ref()?,
             Device::Storage => self.storage.as_ref()?,
             Device::Battery => self.battery.as_ref()?,
+            Device::ThermalStore => self.thermal_store.as_ref()?,
         })
     }
 
@@ -86,6 +89,7 @@ impl ScenarioFile {
             fuel_cell: None,
             battery: None,
             inverter: None,
+            thermal_store: None,
             finance: None,
             capital: BTreeMap::new(),
             expenses: BTreeMap::new(),

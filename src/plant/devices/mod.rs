@@ -9,6 +9,7 @@ pub(crate) mod fuel_cell;
 pub(crate) mod generation;
 pub(crate) mod reformer;
 pub(crate) mod storage;
+pub(crate) mod thermal_store;
 
 use super::description::Description;
 use super::device::{Device, DeviceSet};
@@ -23,6 +24,7 @@ impl Device {
             Self::Compressor => &compressor::DESCRIPTION,
             Self::Storage => &storage::DESCRIPTION,
             Self::Battery => &battery::DESCRIPTION,
+            Self::ThermalStore => &thermal_store::DESCRIPTION,
         }
     }
 
