@@ -13,6 +13,7 @@ pub(crate) enum Device {
     Electrolyser,
     FuelCell,
     Delivery,
+    GasGenerator,
     Compressor,
     // A scenario names a device only to put it out of service, which the tank never is.
     #[serde(skip_deserializing)]

@@ -13,7 +13,7 @@ pub(crate) struct GridOutage {
     /// The share of the building's load that must be carried.
     #[schemars(range(min = 0, max = 1))]
     pub critical_share: f64,
-    /// What else runs without the grid: any of `reformer`, `generation` and `battery`.
+    /// What else runs without the grid: any of `reformer`, `generation`, `battery` and `gas_generator`.
     #[serde(default)]
     pub with: Vec<Helper>,
     /// The longest outage to follow.
@@ -29,6 +29,7 @@ pub(crate) enum Helper {
     Reformer,
     Generation,
     Battery,
+    GasGenerator,
 }
 
 impl Helper {
@@ -38,6 +39,7 @@ impl Helper {
             Self::Reformer => Some(Device::Reformer),
             Self::Generation => None,
             Self::Battery => Some(Device::Battery),
+            Self::GasGenerator => Some(Device::GasGenerator),
         }
     }
 

@@ -14,6 +14,7 @@ use crate::plant::devices::delivery::Delivery;
 use crate::plant::devices::dispenser::Dispenser;
 use crate::plant::devices::electrolyser::Electrolyser;
 use crate::plant::devices::fuel_cell::FuelCell;
+use crate::plant::devices::gas_generator::GasGenerator;
 use crate::plant::devices::generation::Generator;
 use crate::plant::devices::reformer::Reformer;
 use crate::plant::devices::storage::Storage;
@@ -42,6 +43,7 @@ pub(crate) struct ScenarioFile {
     pub storage: Option<Storage>,
     pub dispenser: Option<Dispenser>,
     pub fuel_cell: Option<FuelCell>,
+    pub gas_generator: Option<GasGenerator>,
     pub battery: Option<Battery>,
     pub inverter: Option<Inverter>,
     pub thermal_store: Option<ThermalStore>,
@@ -70,6 +72,7 @@ impl ScenarioFile {
             Device::Electrolyser => self.electrolyser.as_ref()?,
             Device::FuelCell => self.fuel_cell.as_ref()?,
             Device::Delivery => self.delivery.as_ref()?,
+            Device::GasGenerator => self.gas_generator.as_ref()?,
             Device::Compressor => self.compressor.as_ref()?,
             Device::Storage => self.storage.as_ref()?,
             Device::Battery => self.battery.as_ref()?,
@@ -87,6 +90,7 @@ impl ScenarioFile {
             storage: None,
             dispenser: None,
             fuel_cell: None,
+            gas_generator: None,
             battery: None,
             inverter: None,
             thermal_store: None,

@@ -12,6 +12,7 @@ mod docs;
 mod ellis;
 mod finance;
 mod forecast;
+mod gas_generator;
 mod outages;
 mod part_load;
 mod properties;

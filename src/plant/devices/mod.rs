@@ -6,6 +6,7 @@ pub(crate) mod delivery;
 pub(crate) mod dispenser;
 pub(crate) mod electrolyser;
 pub(crate) mod fuel_cell;
+pub(crate) mod gas_generator;
 pub(crate) mod generation;
 pub(crate) mod reformer;
 pub(crate) mod storage;
@@ -21,6 +22,7 @@ impl Device {
             Self::Electrolyser => &electrolyser::DESCRIPTION,
             Self::FuelCell => &fuel_cell::DESCRIPTION,
             Self::Delivery => &delivery::DESCRIPTION,
+            Self::GasGenerator => &gas_generator::DESCRIPTION,
             Self::Compressor => &compressor::DESCRIPTION,
             Self::Storage => &storage::DESCRIPTION,
             Self::Battery => &battery::DESCRIPTION,
