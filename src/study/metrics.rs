@@ -45,10 +45,13 @@ pub(super) const STANDARD: [Metric; 14] = [
     metric("breakeven_oil_per_barrel", "Break-even oil", "$/barrel", -1.0),
 ];
 
+/// These have a column only where a study asks for them. Each name is a path in the summary.
+const ON_REQUEST: [Metric; 1] = [metric("net_cost", "Net cost", "$", -1.0)];
+
 impl<'a> Metric<'a> {
     pub fn named(name: &'a str) -> Self {
         let short = name.strip_prefix("finance.").unwrap_or(name);
-        STANDARD.into_iter().find(|metric| metric.name == short).unwrap_or(Self {
+        STANDARD.into_iter().chain(ON_REQUEST).find(|metric| metric.name == short).unwrap_or(Self {
             name,
             label: name,
             unit: "",

@@ -8,6 +8,9 @@ use crate::error;
 use crate::run::Subject;
 use crate::source::Override;
 
+/// What the first revision said in every warning of an optimum that it could not prove.
+const NOT_PROVEN: &str = "is not proven";
+
 /// Which model gave a row. It rises whenever a correction changes results, even if the version of
 /// hph and the format of its files do not. A file that names none is of [`Revision::FIRST`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
@@ -46,7 +49,9 @@ impl CaseRunner<'_> {
                     self.warnings.contains(warning) || own.contains(warning.as_str())
                 };
                 let cautions = Subject::Hourly(scenario).cautions();
-                cautions.is_ok_and(|warnings| warnings.iter().all(is_told))
+                // A search that proves nothing may find another schedule today.
+                !own.contains(NOT_PROVEN)
+                    && cautions.is_ok_and(|warnings| warnings.iter().all(is_told))
             }
             _ => false,
         }

@@ -1,5 +1,6 @@
 //! Tests through the binary and the public API. They are one crate, so that they link once.
 
+mod attribution;
 mod bad_input;
 mod bills;
 mod clocks;
@@ -10,15 +11,19 @@ mod devices;
 mod dispatch;
 mod docs;
 mod ellis;
+mod faults;
 mod finance;
 mod forecast;
 mod gas_generator;
+mod laws;
 mod outages;
 mod part_load;
+mod peers;
 mod properties;
 mod properties_in_operation;
 mod random_site;
 mod reference;
+mod reference_faults;
 mod results;
 mod revisions;
 mod series;
