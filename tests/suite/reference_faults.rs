@@ -162,3 +162,14 @@ fn the_solar_depot_example_buys_no_inverter_without_its_battery() {
     let summary = hph("run solar-depot --set battery.capacity_kwh=0");
     assert_close(&summary["finance"]["capital"], 3_575_000.0);
 }
+
+#[test]
+#[ignore = "needs HPH_REFERENCE"]
+fn sizing_that_reads_parquet_in_every_case_ends() {
+    let found = hph(&format!(
+        "size ellis --set building.electricity={} --set dispatch.strategy=demand-limit \
+        --vary fuel_cell.capacity_kw=0:200 --vary building.electricity.annual_total=6e6:7e6 --threads 2",
+        reference("faults/model/parquet-hang/load.parquet")
+    ));
+    assert!(number(&found["sizes"]["fuel_cell.capacity_kw"]) > 0.0);
+}

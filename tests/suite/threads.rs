@@ -27,17 +27,21 @@ fn json_unless_hung(sandbox: &Sandbox, arguments: &str) -> Value {
     serde_json::from_str(&sandbox.read("printed.json")).unwrap()
 }
 
-/// Polars reads Parquet on threads of its own, and a thread of the study that waits for it starts
-/// other cases meanwhile. Varying a key of the series has those cases read the file, many alike.
-#[test]
-fn a_study_that_reads_parquet_in_parallel_gives_what_csv_gives() {
+/// The day's site, with its load as `load.csv` and as `load.parquet`.
+fn with_parquet() -> Sandbox {
     let sandbox = Sandbox::with_day();
     let kw: Vec<f64> = (0..24).map(|hour| if hour == 12 { 150.0 } else { 100.0 }).collect();
     sandbox.write("load.csv", format!("load_kw\n{}", bare(kw.clone())));
     let mut frame = DataFrame::new(kw.len(), vec![Column::new("load_kw".into(), kw)]).unwrap();
     let file = File::create(sandbox.path("load.parquet")).unwrap();
     ParquetWriter::new(file).finish(&mut frame).unwrap();
+    sandbox
+}
 
+/// Polars reads Parquet on threads of its own. Varying a key of the series has every case read the file.
+#[test]
+fn a_study_that_reads_parquet_in_parallel_gives_what_csv_gives() {
+    let sandbox = with_parquet();
     let costs = |file: &str, threads: usize| {
         let study = format!(
             "size site.toml --metric operating_cost --set dispatch.strategy=demand-limit \
@@ -54,4 +58,17 @@ fn a_study_that_reads_parquet_in_parallel_gives_what_csv_gives() {
     for threads in [1, 2, 4] {
         assert_eq!(costs("load.parquet", threads), from_csv);
     }
+}
+
+/// A thread that began another case whenever it waited for Polars would overflow its stack here.
+#[test]
+fn thousands_of_cases_can_each_read_a_parquet_file() {
+    let found = json_unless_hung(
+        &with_parquet(),
+        "size site.toml --metric operating_cost --set dispatch.strategy=demand-limit \
+         --set building.electricity={file='load.parquet',step_minutes=60} \
+         --vary building.electricity.fill_gaps_hours=1:6 --vary fuel_cell.capacity_kw=0:40 \
+         --vary storage.capacity_kg=0:10 --vary reformer.capacity_kg_per_h=0:1 --threads 2",
+    );
+    assert!(found["value"].as_f64().unwrap() < 1549.0, "the building alone pays $1,549: {found}");
 }

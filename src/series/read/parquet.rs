@@ -1,6 +1,7 @@
 //! Parquet files.
 
 use std::io::Cursor;
+use std::thread;
 
 use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
@@ -11,7 +12,21 @@ use crate::error::Diagnostic;
 
 const KIND: &str = "a Parquet file";
 
+/// Polars works on a rayon pool of its own. A thread of a study that waited for that pool would start
+/// other cases meanwhile, each of which may wait likewise, until its stack overflowed. So Polars is
+/// called from a plain thread, which the caller waits for without working.
 pub(super) fn read(sheet: &mut Sheet, bytes: &[u8]) -> Result<(), Diagnostic> {
+    let name = sheet.name.clone();
+    let failure = |cause: &str| Diagnostic::new(format!("`{name}` could not be read: {cause}"));
+    thread::scope(|scope| {
+        let reader =
+            thread::Builder::new().spawn_scoped(scope, || read_on_this_thread(sheet, bytes));
+        let reader = reader.map_err(|cause| failure(&cause.to_string()))?;
+        reader.join().map_err(|_| failure("its reader stopped"))?
+    })
+}
+
+fn read_on_this_thread(sheet: &mut Sheet, bytes: &[u8]) -> Result<(), Diagnostic> {
     *sheet = guarded(sheet, KIND, || {
         let damaged = |cause| sheet.damaged(KIND, cause);
         let mut reader = ParquetReader::new(Cursor::new(bytes));
