@@ -61,7 +61,7 @@ impl New {
                 Diagnostic::io("write", path, &cause).help("name another folder")
             })?;
         }
-        let paths: String = files.iter().map(|file| format!("{}\n", file.0.display())).collect();
+        let paths: String = files.iter().map(|(path, _)| format!("{}\n", path.display())).collect();
         console::print(&paths)?;
         if example.kind != Kind::Tariff {
             let command = match example.kind {

@@ -65,5 +65,5 @@ pub(super) fn may_pay_to_curtail(site: &Site) -> bool {
         shares_tiers || energy.any(rewards_load) || demand.any(rewards_load)
     });
     let mut by_step = [&rate.spot, &rate.spot_export].into_iter().flatten().flatten();
-    in_a_month || by_step.any(|&price| price < 0.0)
+    in_a_month || rate.bank_per_kwh < 0.0 || by_step.any(|&price| price < 0.0)
 }

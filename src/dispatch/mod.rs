@@ -32,7 +32,7 @@ pub(crate) use given::Given;
 pub(crate) use keys::{DispatchKeys, Options};
 pub(crate) use optimal::{FreeSize, Rating, SizingYear, best_sizes};
 pub(crate) use rules::{kept_full, paper_savings};
-pub(crate) use schedule::Schedule;
+pub(crate) use schedule::{Method, Schedule};
 pub(crate) use shortfall::shortfalls;
 pub(crate) use station::Station;
 pub(crate) use strategy::Strategy;

@@ -9,6 +9,7 @@ use super::life::Life;
 use super::summary::Summary;
 use super::valued::Valued;
 use crate::cost_model::{CostStudy, CostSummary};
+use crate::dispatch::{Method, Strategy};
 use crate::error::{Diagnostic, Result};
 use crate::examples::Kind;
 use crate::scenario::Scenario;
@@ -31,7 +32,11 @@ pub(crate) enum Outcome {
 impl Outcome {
     /// Whether it took seconds rather than milliseconds.
     pub fn is_slow(&self) -> bool {
-        matches!(self, Self::Hourly(run) if run.solver.as_deref().is_some_and(|solver| solver != "fast") || run.strategy == "forecast")
+        let Self::Hourly(run) = self else { return false };
+        let is_by = |method: Method| run.solver.as_deref() == Some(method.name());
+        is_by(Method::LinearProgram)
+            || is_by(Method::UnitCommitment)
+            || run.strategy == Strategy::Forecast.name()
     }
 }
 

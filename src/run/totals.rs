@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use enum_map::EnumMap;
 
 use super::summary::{Duty, Electricity, Hydrogen, Month, OperatingCosts, Summary};
-use super::valuation::REFILL;
+use super::year_books::REFILL;
 use crate::dispatch::{Account, Audited, Baseline, Strategy};
 use crate::document::FORMAT;
 use crate::finance::{CostPart, Finance, Group};

@@ -1,7 +1,7 @@
 //! From a project's dispatched years to the streams of the cash-flow engine.
 
 use super::life::Life;
-use super::year_books::{BySide, YearBooks, between};
+use super::year_books::{BySide, REFILL, YearBooks, between};
 use crate::equipment::{Budget, Owner};
 use crate::finance::{
     Appraisal, Driver, Group, Project, Renewal, Replacement, Side, Stream, Terms,
@@ -12,7 +12,6 @@ use crate::scenario::Case;
 
 pub(super) const HYDROGEN_POWER: &str = "electricity for hydrogen";
 pub(super) const BILL_SAVED: &str = "bill saved by power";
-pub(super) const REFILL: &str = "refilling the tank";
 
 /// An escalation is taken as at least this when it is divided by.
 const LEAST_ESCALATION: f64 = 1e-9;

@@ -12,6 +12,9 @@ use crate::ledger::{GridFactors, Line, Price, Quantity};
 use crate::plant::{Device, MJ_PER_KWH, PerDevice, Unit};
 use crate::site::Site;
 
+/// What the results call the cost of bringing the stores back to their opening levels.
+pub(super) const REFILL: &str = "refilling the tank";
+
 pub(super) type BySide = EnumMap<Side, f64>;
 
 #[derive(Clone, Debug)]

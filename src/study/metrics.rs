@@ -139,7 +139,7 @@ fn find(summary: &Value, path: &str) -> Result<Option<f64>, Diagnostic> {
     for (depth, part) in path.split('.').enumerate() {
         let child = node.get(part).or_else(|| node.get(part.parse::<usize>().ok()?));
         node = child.ok_or_else(|| {
-            let keys = node.as_object().into_iter().flatten().map(|entry| entry.0.as_str());
+            let keys = node.as_object().into_iter().flatten().map(|(key, _)| key.as_str());
             let known: Vec<&str> = STANDARD
                 .iter()
                 .map(|metric| metric.name)

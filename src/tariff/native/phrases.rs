@@ -50,7 +50,7 @@ pub(super) fn season(text: &str) -> Result<[(u32, u32); 2], Diagnostic> {
     let end = |(month, day)| {
         (month, if (month, day) == (2, Some(28)) { 29 } else { Option::unwrap_or(day, 31) })
     };
-    days.map(|(first, last)| [(first.0, first.1.unwrap_or(1)), end(last)])
+    days.map(|((month, day), last)| [(month, day.unwrap_or(1)), end(last)])
         .ok_or_else(|| unreadable(text, "a season", "\"Jun 1 - Sep 30\" or \"Oct - May\""))
 }
 

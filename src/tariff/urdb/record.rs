@@ -103,7 +103,13 @@ fn fields(table: serde_json::Map<String, Value>) -> Fields {
     };
     let entries = table.into_iter().filter(|(_, value)| is_set(value)).map(|(key, value)| {
         let key = key.to_lowercase();
-        (ALIASES.iter().find(|alias| alias.0 == key).map_or(key, |alias| alias.1.to_owned()), value)
+        (
+            ALIASES
+                .iter()
+                .find(|(alias, _)| *alias == key)
+                .map_or(key, |(_, name)| (*name).to_owned()),
+            value,
+        )
     });
     entries.collect()
 }

@@ -21,6 +21,21 @@ fn the_baseline_also_curtails_existing_solar_at_a_negative_price() {
 }
 
 #[test]
+fn the_baseline_banks_no_surplus_that_would_be_charged_for_at_the_years_end() {
+    // Solar could give 3,600 kWh a day, and the building takes 2,400. Curtailing the rest leaves no bill.
+    let summary = Worked::day(
+        "building.electricity = 'load.csv'
+        tariff = { energy_per_kwh = 0.12, metering = 'net-metering', export_per_kwh = -0.01 }
+        generation.roof = { output = 'sun.csv', existing = true }",
+    )
+    .series("load.csv", "kW", |_| 100.0)
+    .series("sun.csv", "kW", during(6..18, 300.0, 0.0))
+    .summary(&[]);
+    assert_close(&summary["baseline_bill"]["total"], 0.0);
+    assert_close(&summary["bill_savings"], 0.0);
+}
+
+#[test]
 fn a_battery_exports_when_exports_pay_more_than_imports_cost() {
     // It buys 100 kWh for $10, and gives 81 at 18:00. Ten save $1, and 71 sell for $35.50.
     let summary = Worked::day(

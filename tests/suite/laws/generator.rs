@@ -95,6 +95,9 @@ prop_compose! {
         cost in cost(),
     ) -> PowerUnit {
         let part_load = keys.map(keys_of);
+        // The curve's best efficiency leaves no room for more heat than this.
+        let most_heat = if part_load.as_ref().is_some_and(|keys| keys.curve.is_some()) { 0.15 } else { 1.0 };
+        let heat_fraction = heat_fraction.map(|share: f64| share.min(most_heat));
         PowerUnit { capacity_kw, efficiency, heat_fraction, maintenance_per_kwh, part_load, cost }
     }
 }
