@@ -95,6 +95,7 @@ fn tables(heading: &str, path: &str, about: &str, table: &Value) -> String {
             None if name == "format" => ("1".to_owned(), description(schema).replace(": 1", "")),
             None => (values(schema), description(schema)),
         };
+
         let default = schema
             .get("default")
             .filter(|value| value.is_number())
@@ -105,6 +106,7 @@ fn tables(heading: &str, path: &str, about: &str, table: &Value) -> String {
             default.unwrap_or_default()
         );
     }
+
     format!("\n### {heading}\n\n{about}\n\n| Key | Value | Meaning |\n|---|---|---|\n{rows}{below}")
 }
 

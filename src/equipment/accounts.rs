@@ -171,6 +171,7 @@ impl<'a> Accounts<'a> {
             warnings
                 .push(warning.help("add `cost = { fixed = … }`, with 0 for what is already owned"));
         }
+
         for (name, cost) in self.capital {
             let key = format!("capital.{name}");
             let is_taken = DEVICES.contains(&name.as_str())
@@ -186,6 +187,7 @@ impl<'a> Accounts<'a> {
             let kind = if name.eq_ignore_ascii_case("land") { Kind::Land } else { Kind::Indirect };
             wanted.push((key, PricedDevice { name: name.clone(), ..device }, owner, kind, cost));
         }
+
         let (mut items, mut dated) = (Vec::new(), BTreeMap::<u32, Vec<String>>::new());
         for (key, device, owner, usual, typed) in wanted {
             let checked = typed.completed(&device).and_then(|(cost, entry)| {
@@ -206,12 +208,14 @@ impl<'a> Accounts<'a> {
             ))
             .help(format!("convert with `scale`, or set `finance.dollar_year` to {year}"))
         }));
+
         let grows = self.outlook.stations > 0.0 || self.outlook.volume_growth.is_some();
         if grows && items.iter().all(|item| item.cost.progress_ratio.is_none()) {
             warnings.push(Diagnostic::new(
                 "[market] has no effect, because no `cost` has a `progress_ratio`",
             ));
         }
+
         if self.terms.site_preparation > 0.0 {
             items.push(Item {
                 key: "finance.site_preparation".to_owned(),
@@ -242,11 +246,13 @@ impl<'a> Accounts<'a> {
                 ));
                 break;
             };
+
             let Item { device, owner: own, kind, cost, .. } = items.remove(next);
             let bases = capital_by_owner(&cost.of, &assets, &own);
             let price_on = |base: f64| cost.price(&device, base, self.outlook);
             let alone = price_on(0.0);
             let price = price_on(bases.iter().map(|(_, base)| base).sum());
+
             // A share of other capital falls on the owners of that capital.
             for (owner, base) in bases {
                 let is_own = owner == own;

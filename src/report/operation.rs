@@ -17,6 +17,7 @@ pub(super) fn lines(summary: &Summary) -> Vec<(&'static str, String)> {
             ),
         ));
     }
+
     if let Some(outages) = &summary.outages {
         let risk = outages.risk.as_ref().map(|risk| {
             format!("; {} on average, P90 {}", money(risk.mean_cost, 0), money(risk.p90_cost, 0))
@@ -31,6 +32,7 @@ pub(super) fn lines(summary: &Summary) -> Vec<(&'static str, String)> {
             ),
         ));
     }
+
     if let Some(backup) = &summary.grid_outage {
         let [share, least, median] =
             [100.0 * backup.critical_share, backup.least_hours, backup.median_hours].map(figure);
@@ -39,6 +41,7 @@ pub(super) fn lines(summary: &Summary) -> Vec<(&'static str, String)> {
             format!("{share} % of the load is carried for {median} h (median), {least} h at worst"),
         ));
     }
+
     for (name, emitted) in summary.finance.emissions.iter().take(1) {
         let per_kg =
             emitted.kg_per_kg.map(|kg| format!("{} kg for each kg of hydrogen, ", figure(kg)));

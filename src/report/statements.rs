@@ -83,6 +83,7 @@ fn summary(
     let bold = Format::new().set_bold();
     sheet.set_name("Summary")?.set_column_width(0, 44)?.set_column_range_width(1, 2, 16)?;
     sheet.write_string_with_format(0, 0, text::excerpt(name, 200), &bold)?;
+
     let measures = [
         ("Net present value, $", "npv", finance.npv, DOLLARS),
         ("Internal rate of return", "irr", finance.irr, "0.0%"),
@@ -117,6 +118,7 @@ fn summary(
             )?,
         };
     }
+
     let amount = Format::new().set_num_format("0.0000");
     for (title, unit, parts) in [
         ("Hydrogen", "$/kg", &finance.lcoh_parts),

@@ -88,6 +88,7 @@ pub(crate) fn summary(summary: &Summary) -> String {
         row(["Month", "peak kW", "limit kW", "peak kW", "kWh", "without", "with", "$"]),
     ];
     rows.extend(month_rows(summary));
+
     let (hydrogen, costs) = (&summary.hydrogen, &summary.costs);
     let mut lines = vec![
         format!(
@@ -111,6 +112,7 @@ pub(crate) fn summary(summary: &Summary) -> String {
             number(hydrogen.unserved_kg, 0)
         ),
     ];
+
     let beyond_operation = summary.net_cost - summary.operating_cost;
     if beyond_operation.round() != 0.0 {
         let (net_cost, beyond) = (money(summary.net_cost, 0), money(beyond_operation, 0));
@@ -118,6 +120,7 @@ pub(crate) fn summary(summary: &Summary) -> String {
             format!("Net cost        {net_cost}, with {beyond} of expenses and credits by the kg");
         lines.insert(lines.len() - 1, line);
     }
+
     let [npv, irr, payback, price, _] = measures(&summary.finance).map(|measure| measure.value);
     let others = [
         irr.map(|irr| format!("IRR {irr}")),
@@ -132,6 +135,7 @@ pub(crate) fn summary(summary: &Summary) -> String {
         let npv = paper.npv.map(|npv| format!(", NPV {}", money(npv, 0))).unwrap_or_default();
         lines.push(format!("As Ellis counts {} saved{npv}", money(paper.savings, 0)));
     }
+
     lines.extend(
         super::operation::lines(summary).into_iter().map(|(name, line)| format!("{name:16}{line}")),
     );
@@ -224,6 +228,7 @@ pub(crate) fn inspection(inspection: &Inspection) -> String {
         number(inspection.gaps.len() as f64, 0),
         text::count(inspection.missing_steps, "step")
     );
+
     let mut lines = vec![
         ("Column", text::printable(&inspection.column)),
         ("Unit", inspection.unit.clone()),
@@ -243,6 +248,7 @@ pub(crate) fn inspection(inspection: &Inspection) -> String {
         ),
         ("Gaps", if gaps.is_empty() { "none".to_owned() } else { missing + &gaps.concat() }),
     ];
+
     for (key, value) in &inspection.figures {
         let (figure, unit) = key.split_once('_').unwrap_or_default();
         let name = [("total", "Total"), ("mean", "Mean"), ("peak", "Peak")]
@@ -262,5 +268,6 @@ pub(crate) fn inspection(inspection: &Inspection) -> String {
             ),
         ));
     }
+
     lines.iter().map(|(name, value)| format!("{name:9}{value}\n")).collect()
 }

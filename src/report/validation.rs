@@ -67,6 +67,7 @@ pub(crate) fn terminal(validation: &Validation, all: bool) -> String {
             "{}\n  stated inputs: {} of {} agree; assumed inputs: {} of {}; not reproduced: {}\n",
             study.title, stated.0, stated.1, assumed.0, assumed.1, missed.1
         );
+
         let shown = study
             .figures
             .iter()
@@ -85,6 +86,7 @@ pub(crate) fn terminal(validation: &Validation, all: bool) -> String {
         });
         let headings = ["", "published", "computed", "within", ""].map(str::to_owned).to_vec();
         out += &aligned(&[headings].into_iter().chain(rows).collect::<Vec<_>>(), &[0, 4]);
+
         for (basis, word) in [(Basis::Assumed, "Assumed"), (Basis::NotReproduced, "Not reproduced")]
             .into_iter()
             .filter(|_| all)
@@ -99,6 +101,7 @@ pub(crate) fn terminal(validation: &Validation, all: bool) -> String {
         }
         out.push('\n');
     }
+
     let verdict = if validation.failed == 0 {
         "No figure is out of tolerance."
     } else {

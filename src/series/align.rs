@@ -158,6 +158,7 @@ pub(crate) fn align(
 ) -> Result<Vec<f64>, Diagnostic> {
     let mut reading = reading.clone();
     let name = reading.name.clone();
+
     let in_utc = || {
         Diagnostic::new(format!("`{name}` is in UTC, which is taken for the site's time"))
             .help("set `calendar.timezone`, or `--timezone`")
@@ -168,6 +169,7 @@ pub(crate) fn align(
         (Some(0), None) => warnings.push(in_utc()),
         _ => {}
     }
+
     let (from, to) = (timeline.start, timeline.end());
     let same_dates = covers(&reading, from, to);
     let (start, end) = if same_dates {
@@ -179,6 +181,7 @@ pub(crate) fn align(
         return Err(Diagnostic::new(format!("`{name}` covers {span}, but the run needs {needed}"))
             .help("give a series for the run's dates, or for any one whole year"));
     };
+
     // A year that is complete but for its daylight saving hour at one end wraps round instead.
     let wraps = !reading.has_year()
         && makes_a_year(&reading)
@@ -186,6 +189,7 @@ pub(crate) fn align(
     let mut source = if wraps { reading.clone() } else { reading.between(start, end) };
     source.fill(keys.fill_gaps_hours.unwrap_or(FILL_HOURS))?;
     warnings.append(&mut source.warnings);
+
     if !same_dates {
         let mut notes = matching_warnings(&source, timeline);
         notes.retain(|note| !warnings.contains(note));
@@ -199,6 +203,7 @@ pub(crate) fn align(
             source.step_minutes, timeline.step_minutes
         )));
     }
+
     // Clocks change on other days in other years, so dated files are matched on the wall clock.
     let by_wall = !same_dates
         && source.has_year()
@@ -210,6 +215,7 @@ pub(crate) fn align(
     };
     let mean = |step| mean(&source, locate, timeline.instant(step), timeline.instant(step + 1));
     let mut values: Vec<f64> = (0..timeline.steps).map(mean).collect();
+
     if let Some(wanted) = keys.annual_total {
         let total = timeline.total(&values);
         let scale = if timeline.is_whole_year() && total > 0.0 {

@@ -40,6 +40,7 @@ impl Inspection {
         )?;
         let quantity = read::quantity_of(&sheet, keys);
         let reading = read::read(&sheet, keys, quantity, calendar)?;
+
         let hours = reading.step_minutes as f64 / 60.0;
         let known = reading.values.iter().copied().filter(|value| !value.is_nan());
         let (sum, count) = (known.clone().sum::<f64>(), known.clone().count());
@@ -61,6 +62,7 @@ impl Inspection {
                 (["total_kwh", "peak_kw", "min_kw"], sum * hours)
             }
         };
+
         Ok(Self {
             steps: reading.rows,
             step_minutes: reading.step_minutes,

@@ -55,6 +55,7 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
     let cases = |points: &[f64]| {
         Cases::by_key(vec![vary.clone()], vec![points.iter().copied().map(Cell::Number).collect()])
     };
+
     if !definition.versus.is_empty() {
         let rival = |at: &f64| {
             runner
@@ -71,6 +72,7 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
     } else if runner.metrics.is_empty() && definition.keys.target.is_none() {
         runner.metrics.extend(runner.columns.iter().position(|column| column == "npv"));
     }
+
     runner.prepare(&cases(&scan))?;
     runner.watcher.expect(None);
     let mut points: Vec<Point> = scan.par_iter().map(|&at| point(&runner, at)).collect();
@@ -94,6 +96,7 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
             at.map(|at| (point(&runner, rounded(at, 9)), (pair[1].excess - pair[0].excess).abs())),
         )
     };
+
     let found: Vec<_> = signed
         .par_windows(2)
         .filter(|pair| pair[0].excess * pair[1].excess < 0.0)
@@ -105,6 +108,7 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
         .chain(known.last())
         .filter(|end| end.excess == 0.0 && signed.len() + 2 >= known.len());
     let mut crossings: Vec<f64> = ends.map(|end| end.at).collect();
+
     let (metric, target) = (runner.metric(), definition.keys.target.unwrap_or(0.0));
     let goal = if definition.versus.is_empty() {
         metric.shown(target)
@@ -123,6 +127,7 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
         span[0],
         span[1]
     );
+
     let mut warnings = Vec::new();
     for (point, change) in found.into_iter().flatten() {
         if point.excess.is_nan() || point.excess.abs() > 1e-4 * change {
@@ -136,6 +141,7 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
         points.push(point);
     }
     runner.warnings.extend(warnings);
+
     crossings.sort_by(f64::total_cmp);
     points.sort_by(|a, b| a.at.total_cmp(&b.at));
     points.dedup_by_key(|point| point.at);

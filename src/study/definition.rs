@@ -138,6 +138,7 @@ impl Definition {
         if source.kind() != Kind::Sensitivity {
             return Ok(Self::of(&path.to_string_lossy(), &source.stem, analysis));
         }
+
         let (document, mut plain) = (&source.document, source.document.clone());
         document.check_format()?;
         let commands = Analysis::ALL.map(Analysis::name);
@@ -147,6 +148,7 @@ impl Definition {
             .for_each(|table| plain.set(&document::split(table), None, ""));
         let checked = plain.check::<StudyKeys>();
         Error::unless_empty(checked.faults)?;
+
         let overrides = |table| {
             let change = |(key, value, origin): (_, &Value, _)| Override {
                 key,
@@ -158,6 +160,7 @@ impl Definition {
         let varied: Vec<Vary> = entries(document, analysis.name())
             .map(|(key, values, origin)| Vary { key, values: values.clone(), origin })
             .collect();
+
         let others: Vec<&str> = commands
             .into_iter()
             .filter(|table| entries(document, table).next().is_some())
@@ -171,6 +174,7 @@ impl Definition {
                 ))
                 .into());
         }
+
         let versus = if analysis == Analysis::Breakeven { overrides("versus") } else { Vec::new() };
         Ok(Self {
             analysis,

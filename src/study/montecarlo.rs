@@ -98,6 +98,7 @@ pub(super) fn answer(runner: &CaseRunner, cases: &Cases, rows: &[Row]) -> Result
         (0..rows.len()).filter(|&case| !rows[case].get(runner.metrics[0]).is_nan()).collect();
     let mut values: Vec<f64> =
         counted.iter().map(|&case| rows[case].get(runner.metrics[0])).collect();
+
     let ranked = ranks(&values);
     let driver = |key: usize| {
         let own = ranks(
@@ -115,11 +116,13 @@ pub(super) fn answer(runner: &CaseRunner, cases: &Cases, rows: &[Row]) -> Result
     };
     let mut drivers: Vec<Driver> = (0..cases.keys.len()).map(driver).collect();
     drivers.sort_by(|a, b| b.rank_correlation.abs().total_cmp(&a.rank_correlation.abs()));
+
     values.sort_by(f64::total_cmp);
     let [p10, p50, p90] = [0.1, 0.5, 0.9].map(|share| {
         let at = share * (values.len() - 1) as f64;
         values[at as usize] + at.fract() * (values[at.ceil() as usize] - values[at as usize])
     });
+
     let npv = if runner.metric().name == "ellis.npv" {
         runner.metrics[0]
     } else {
@@ -129,6 +132,7 @@ pub(super) fn answer(runner: &CaseRunner, cases: &Cases, rows: &[Row]) -> Result
     let chance_of_loss =
         Some(worths.clone().filter(|&npv| npv < 0.0).count() as f64 / worths.count() as f64)
             .filter(|chance| chance.is_finite());
+
     let (mean, deviation) =
         (values.iter().sum::<f64>() / values.len() as f64, covariance(&values, &values).sqrt());
     Ok(Answer::Montecarlo(Spread { mean, deviation, p10, p50, p90, chance_of_loss, drivers }))

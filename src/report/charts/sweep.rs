@@ -113,6 +113,7 @@ impl Grid<'_> {
         let value = |column: usize, index: usize, member: &[(usize, usize)]| {
             self.value(column, &[member, &[(key, index)]].concat())
         };
+
         if !cases.is_numeric(key) {
             let (column, rows, height) = (
                 findings.metrics[0],
@@ -140,6 +141,7 @@ impl Grid<'_> {
             panel.height *= (members.len() as f64 / 2.0).max(1.0);
             return self.figure(name, &shown, x, vec![panel]);
         }
+
         let xs: Vec<f64> = cases.cells[key].iter().filter_map(Cell::number).collect();
         let panel = |&column: &usize| {
             let lines = members.iter().zip(SERIES).flat_map(|((label, member), colour)| {
@@ -158,6 +160,7 @@ impl Grid<'_> {
                 lines.collect(),
             )
         };
+
         self.figure(
             name,
             &shown,
@@ -178,6 +181,7 @@ impl Grid<'_> {
             });
             values
         });
+
         let axis = |key: usize, values: &[usize]| {
             let ticks =
                 values.iter().enumerate().step_by(values.len().div_ceil(11)).map(|(at, &value)| {
@@ -190,6 +194,7 @@ impl Grid<'_> {
                 ticks: ticks.collect(),
             }
         };
+
         let cells = |column: usize| -> Vec<Vec<f64>> {
             ys.iter()
                 .map(|&y| xs.iter().map(|&x| self.value(column, &[(across, x), (up, y)])).collect())
@@ -223,6 +228,7 @@ impl Grid<'_> {
             ];
             Panel { height: 380.0, y: axis(up, &ys), layers, has_rows: false }
         };
+
         self.figure(
             "heat-map",
             &[across, up],

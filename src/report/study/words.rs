@@ -45,6 +45,7 @@ impl Findings {
                     ),
                 }
             }
+
             Answer::Tornado { base, ranked } => {
                 format!(
                     "The {name} is {}. {} moves it most, over {}.",
@@ -53,6 +54,7 @@ impl Findings {
                     shown(ranked[0].swing)
                 )
             }
+
             Answer::Montecarlo(spread) => {
                 let loss = spread
                     .chance_of_loss
@@ -63,6 +65,7 @@ impl Findings {
                     loss.unwrap_or_default()
                 )
             }
+
             Answer::Breakeven { reason: Some(reason), .. } => {
                 format!("There is no crossing: {reason}.")
             }
@@ -81,6 +84,7 @@ impl Findings {
                 let side = if excess > Some(0.0) { "above" } else { "below" };
                 format!("The {name} is {goal} at {key} = {at}, and {side} it beyond.")
             }
+
             Answer::Size { value, .. } => {
                 format!("The best {name} is {}, with {}.", shown(*value), self.cases.described(0))
             }
@@ -124,6 +128,7 @@ impl Findings {
                     ranked.len(),
                 )
             }
+
             Answer::Montecarlo(spread) => {
                 let rows = spread
                     .drivers
@@ -135,6 +140,7 @@ impl Findings {
                     spread.drivers.len(),
                 )
             }
+
             Answer::Size { .. } => {
                 let sizes = self
                     .cases
@@ -152,6 +158,7 @@ impl Findings {
                 });
                 (words(&["The best design", ""]), sizes.chain(results).collect(), 0)
             }
+
             Answer::Sweep { .. } | Answer::Breakeven { .. } => {
                 let has_values =
                     |column: &usize| self.rows.iter().any(|row| row.get(*column).abs() > 0.0);
@@ -169,6 +176,7 @@ impl Findings {
                 } else {
                     &[]
                 };
+
                 let keys = self.cases.keys.iter().map(|vary| text::printable(&vary.key));
                 let headings = keys
                     .chain(columns.iter().map(|&column| self.metric(column).label().to_owned()))
@@ -195,6 +203,7 @@ impl Findings {
                 (headings.collect(), rows.take(most).collect(), self.rows.len())
             }
         };
+
         let more = (count > rows.len())
             .then(|| format!("and {} more, in cases.csv", number((count - rows.len()) as f64, 0)));
         ([vec![headings], rows].concat(), more)

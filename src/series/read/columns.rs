@@ -88,6 +88,7 @@ pub(super) fn values<'a>(
             (vec![column], layout.name(column))
         }
     };
+
     check_strays(layout, columns[0], source.is_some())?;
     let beyond = columns[columns.len() - 1] + 1;
     let overflows = |&&row: &&usize| {
@@ -98,6 +99,7 @@ pub(super) fn values<'a>(
             .at(sheet.place(row))
             .help("head the columns 1 to 25, or 1 to 100, and set `timezone`"));
     }
+
     let cells = || {
         layout.rows.iter().flat_map(|&row| columns.iter().map(move |&c| (row, sheet.cell(row, c))))
     };
@@ -115,6 +117,7 @@ pub(super) fn values<'a>(
             .help("set `decimal` to \"point\" or \"comma\"")
         })
     })?;
+
     let read = |(row, cell): (usize, &str)| match number::parse(cell, decimal) {
         Some(value) if value.abs() < LARGEST => Ok(value),
         None if number::is_missing(cell) => Ok(f64::NAN),
@@ -130,6 +133,7 @@ pub(super) fn values<'a>(
         return Err(Diagnostic::new(format!("`{heading}` in `{}` has no values", sheet.name))
             .help("name another `column`"));
     }
+
     if keys.unit.is_none()
         && layout
             .heading_has(columns[0], &["1000", "x1000", "000", "000s", "thousand", "thousands"])
@@ -140,6 +144,7 @@ pub(super) fn values<'a>(
         ))
         .help("set `unit`, and `scale` if need be"));
     }
+
     let unit = match Unit::in_heading(&layout.headings[columns[0]]) {
         Some(unit) => Some(unit),
         None => unit_elsewhere(layout, quantity)?,
@@ -227,6 +232,7 @@ fn likeliest(
             likely.retain(|&column| keep(column));
         }
     };
+
     narrow(&|c| layout.count_direction(c).is_none());
     let is_identifier = |cell: &str| cell.len() > 8 && cell.bytes().all(|b| b.is_ascii_digit());
     narrow(&|c| unit(c).is_some() || !layout.column(c).all(is_identifier));
@@ -245,6 +251,7 @@ fn likeliest(
             totals.iter().any(|total| layout.headings[c].to_lowercase().starts_with(total))
         });
     }
+
     let with_unit: Vec<usize> = likely.iter().copied().filter(|&c| unit(c).is_some()).collect();
     let loads: Vec<usize> =
         likely.iter().copied().filter(|&c| layout.heading_has(c, &LOADS)).collect();
@@ -253,6 +260,7 @@ fn likeliest(
     let told_apart =
         |&c: &usize| if is_twin(c) { (c + 1).to_string() } else { layout.name(c).to_string() };
     let names = |joint| text::names(likely.iter().map(told_apart), joint);
+
     match (&likely[..], &with_unit[..]) {
         ([], _) => Err(Diagnostic::new(format!("`{file}` has dates but no column of values"))
             .help("export the file again")),

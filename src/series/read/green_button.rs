@@ -35,6 +35,7 @@ pub(super) fn read(sheet: &mut Sheet, text: &str) -> Result<(), Diagnostic> {
     let code = |channel: &Channel, field: &str| {
         channel.kind.get(field).and_then(|code| code.parse::<i32>().ok())
     };
+
     let all = channels.len();
     // Watt-hours delivered to the customer, at the finest step, are the load.
     let duration = |channel: &Channel| channel.intervals[0][1].unwrap_or(0.0) as i64;
@@ -56,6 +57,7 @@ pub(super) fn read(sheet: &mut Sheet, text: &str) -> Result<(), Diagnostic> {
         }
         [first, ..] => first,
     };
+
     let unit = match code(channel, "uom") {
         Some(72) => " (Wh)",
         Some(38) => " (W)",
@@ -75,6 +77,7 @@ pub(super) fn read(sheet: &mut Sheet, text: &str) -> Result<(), Diagnostic> {
             format!("of the {all} channels in `{name}`, the energy {flow} by the utility is read");
         sheet.warnings.push(Diagnostic::new(note));
     }
+
     let scale = 10_f64.powi(code(channel, "powerOfTenMultiplier").unwrap_or(0));
     sheet.push(0, ["start".to_owned(), format!("{flow}{unit}")])?;
     for (index, &[start, length, value]) in channel.intervals.iter().enumerate() {
@@ -100,6 +103,7 @@ fn parse(sheet: &Sheet, text: &str) -> Result<(Vec<Entry>, Fields), Diagnostic> 
     let mut reader = Reader::from_str(text);
     let (mut entries, mut local_time) = (vec![Entry::default()], Fields::new());
     let mut path: Vec<String> = Vec::new();
+
     loop {
         let event = reader.read_event().map_err(|cause| sheet.damaged(KIND, cause))?;
         if matches!(&event, Event::Start(tag) if tag.local_name().as_ref() == "entry") {
@@ -113,6 +117,7 @@ fn parse(sheet: &Sheet, text: &str) -> Result<(Vec<Entry>, Fields), Diagnostic> 
             let attribute = |name| Some(tag.try_get_attribute(name).ok()??.value.into_owned());
             entry.links.extend(attribute("rel").zip(attribute("href")));
         }
+
         match event {
             Event::Start(_) if path.len() >= MOST_DEPTH => {
                 return Err(sheet

@@ -36,9 +36,11 @@ pub(super) fn place(
     }
     spread_over_days(&mut rows);
     let late_midnights = move_late_midnights(&mut rows);
+
     let step = step_minutes(&rows, values, keys)?;
     let marks = keys.stamps.or(stamps.marks).or(late_midnights.then_some(keys::Stamps::End));
     let back = if keys.cumulative == Some(true) { 0 } else { to_start(&rows, step, marks) };
+
     let span =
         rows.iter().fold((Minute::MAX, Minute::MIN), |(a, b), row| (a.min(row.at), b.max(row.at)));
     if (span.1 - span.0) / step >= MOST_STEPS as Minute {
@@ -48,6 +50,7 @@ pub(super) fn place(
         ))
         .help("check the first and last dates"));
     }
+
     let zone = calendar.clock(span.0, span.1)?;
     if stamps.offsets.is_empty() && step <= 60 {
         long_days::restamp(&mut rows, &stamps.midnights, values, (step, back), zone.as_ref())?;
@@ -59,6 +62,7 @@ pub(super) fn place(
     } else {
         by_wall_clock(&mut rows, values, step, back, zone)
     };
+
     rows.sort_by_key(|row| row.at);
     let start = rows[0].at;
     let mut placed = vec![f64::NAN; ((rows[rows.len() - 1].at - start) / step + 1) as usize];
@@ -91,6 +95,7 @@ pub(super) fn place(
             text::count(repeats, "repeated row")
         )));
     }
+
     let dating = if stamps.has_year { Dating::Given } else { Dating::Yearless };
     Ok(Placed { start: start - back, step_minutes: step, values: placed, clock, dating })
 }
@@ -163,6 +168,7 @@ fn step_minutes(rows: &[Row], values: &Values, keys: &SeriesFile) -> Result<Minu
             .help("a series needs interval data, not monthly totals"));
         }
     };
+
     let mut stretches = distances.chunk_by(|a, b| a.0 == b.0);
     match stretches.find(|run| run.len() >= 6 && run[0].0 != step && run[0].0 <= DAY) {
         Some(run) => Err(Diagnostic::new(format!(
@@ -224,6 +230,7 @@ fn by_wall_clock(
         let value = values.numbers[row.index];
         !(value.is_nan() || (value == 0.0 && zero_is_blank))
     };
+
     let attempt = |back: Minute| {
         let clock = zone.clone().unwrap_or_else(|| infer_clock(rows, step, back));
         let mut moved = Vec::with_capacity(rows.len());
@@ -248,6 +255,7 @@ fn by_wall_clock(
             && !moved.is_empty();
         is_wall.then_some((misfits, moved, clock))
     };
+
     // A stamp that ends an interval may be on the clock of either end of it.
     let attempts = [back, 0].into_iter().take(if back > 0 { 2 } else { 1 }).filter_map(attempt);
     let best = attempts.min_by_key(|attempt| attempt.0);

@@ -55,6 +55,7 @@ impl<'a> Layout<'a> {
             return Err(Diagnostic::new(format!("`{}` has no column of numbers", sheet.name))
                 .help("give one value a row, with or without a time stamp; put units in the heading, not in the cells"));
         };
+
         let anchor = kinds.iter().position(|&kind| kind >= Kind::Date).unwrap_or(first_number);
         let is_data = |row: usize| match (kinds[anchor], sheet.cell(row, anchor)) {
             (Kind::Number, text) => {
@@ -68,6 +69,7 @@ impl<'a> Layout<'a> {
         };
         let (mut rows, others): (Vec<usize>, Vec<usize>) =
             (0..sheet.height()).partition(|&row| is_data(row));
+
         let is_heading = |row: usize| {
             let over = |c: usize| Kind::of(sheet.cell(row, c));
             let mut numeric = (0..kinds.len()).filter(|&c| kinds[c] == Kind::Number);
@@ -86,6 +88,7 @@ impl<'a> Layout<'a> {
             let is_key_and_value = sheet.width(row) == 2 && kinds.len() > 3;
             is_heading(row) && (above || titled) && !is_key_and_value
         });
+
         let numbered_hours =
             || others.iter().rfind(|&&row| kinds.len() > 20 && rows.first() == Some(&(row + 1)));
         // pandas heads an unnamed series `,0`.
@@ -96,6 +99,7 @@ impl<'a> Layout<'a> {
             return Err(Diagnostic::new(format!("`{}` has no rows of data", sheet.name))
                 .help("export the file again"));
         };
+
         let is_stray = |&row: &usize| {
             let label = sheet.cell(row, anchor);
             let worded = label.starts_with(|c: char| !c.is_ascii_digit());
@@ -114,6 +118,7 @@ impl<'a> Layout<'a> {
             }
         };
         let strays = others.into_iter().filter(is_stray).collect();
+
         kinds.resize(
             kinds.len().max(heading.map_or(0, |row| sheet.width(row).min(2000))),
             Kind::Blank,

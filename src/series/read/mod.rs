@@ -136,6 +136,7 @@ fn lay_out(
     if layout.counts_down() {
         numbers.reverse();
     }
+
     let count = numbers.len() as Minute - Minute::from(keys.cumulative == Some(true));
     let steps = || (1..=60).filter(|step| 60 % step == 0).chain([40, 45, DAY]);
     let years = || steps().flat_map(|step| [365, 366].map(|days| (step, days * DAY / step)));
@@ -160,6 +161,7 @@ fn lay_out(
         return Err(Diagnostic::new(format!("`{name}` would cover more than a century"))
             .help("check `step_minutes`"));
     }
+
     let start = start_that_fits(year_start.unwrap_or(new_year(DEFAULT_YEAR)), count * step_minutes);
     let dating = match own_start {
         Some(own) if own == start => Dating::Given,
@@ -181,6 +183,7 @@ fn settle_unit(
     let name = &sheet.name;
     let set_unit = format!("set `unit` to {}", quantity.examples());
     let hours = placed.step_minutes as f64 / 60.0;
+
     match (&keys.unit, &values.unit) {
         (Some(given), own) => {
             let given = Unit::parse(given, quantity)?;
@@ -204,6 +207,7 @@ fn settle_unit(
         }
         (None, None) => {}
     }
+
     let usual = quantity.base_unit();
     let known = placed.values.iter().filter(|value| !value.is_nan());
     let mean = known.clone().map(|value| value.abs()).sum::<f64>() / known.count() as f64;
@@ -214,6 +218,7 @@ fn settle_unit(
         Quantity::Intensity => mean * keys.scale.unwrap_or(1.0).abs() > 1.5,
         _ => placed.step_minutes != 60,
     };
+
     if doubtful {
         return Err(Diagnostic::new(format!("`{name}` does not say what unit its values are in"))
             .help(set_unit));

@@ -114,6 +114,7 @@ impl Source {
                 (zone::fixed(&layout.headings[c]).is_some(), layout.heading_has(c, &END_WORDS))
             })
         };
+
         let hour = headed(&[
             "hour",
             "hr",
@@ -130,6 +131,7 @@ impl Source {
         let numbers =
             hour.map(|hour| TimeOfDay::Numbers { hour, minute: headed(&["minute", "min"]) });
         let time = first(Kind::Time).map(TimeOfDay::Clock).or(numbers);
+
         let has_times = |&c: &usize| {
             layout
                 .column(c)
@@ -139,6 +141,7 @@ impl Source {
         if let Some(date) = first(Kind::Moment).filter(has_times) {
             return Some(Self::Dated { date, time: TimeOfDay::WithDate });
         }
+
         let is_coded = |&c: &usize| {
             layout.heading_has(c, &TIME_WORDS)
                 && layout.column(c).take(3).all(|cell| coded(cell).is_some())
@@ -310,11 +313,13 @@ pub(super) fn read(
         .at(sheet.place(row))
         .help("mend the row or remove it")
     };
+
     let stamp = |&row: &usize| {
         source.stamp(layout, row).filter(|s| s.date.is_some()).ok_or_else(|| unreadable(row))
     };
     let rows: Vec<Stamp> = layout.rows.iter().map(stamp).collect::<Result<_, _>>()?;
     let dates: Vec<Date> = rows.iter().filter_map(|stamp| stamp.date).collect();
+
     let year = year_start.map_or(DEFAULT_YEAR, |start| moment(start).year());
     let days = match (
         keys.date_order,
@@ -333,12 +338,14 @@ pub(super) fn read(
         (None, [a, b]) => a.or(b),
     };
     let days = days.map_err(|index| unreadable(layout.rows[index]))?;
+
     let stamps: Vec<(Minute, Stamp)> = match &source {
         Source::Wide { columns, .. } => {
             days.iter().flat_map(|&day| columns.iter().map(move |column| (day, column.1))).collect()
         }
         _ => days.into_iter().zip(rows).collect(),
     };
+
     let mut offsets: Vec<Minute> = stamps.iter().filter_map(|(_, stamp)| stamp.offset).collect();
     let says = |words: &[&str]| {
         source.columns().into_iter().any(|column| layout.heading_has(column, words))
@@ -352,6 +359,7 @@ pub(super) fn read(
         let index = stamps.iter().position(|(_, stamp)| stamp.offset.is_none()).unwrap_or(0);
         return Err(unreadable(layout.rows[index * layout.rows.len() / stamps.len()]));
     }
+
     let marks = if stamps[0].1.is_interval || says(&START_WORDS) {
         Some(keys::Stamps::Start)
     } else {
