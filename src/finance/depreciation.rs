@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::terms::whole;
+use super::share_sum::whole;
 use crate::error::Diagnostic;
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]

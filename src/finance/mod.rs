@@ -13,6 +13,7 @@ mod emissions;
 mod gain;
 mod levelised;
 mod project;
+mod share_sum;
 mod shares;
 mod statements;
 mod tax;
@@ -28,6 +29,7 @@ pub use levelised::CostPart;
 pub(crate) use project::{
     Asset, Driver, Group, Kind, Operation, PowerSales, Project, Renewal, Replacement, Side, Stream,
 };
+pub(crate) use share_sum::whole;
 pub use shares::Shares;
 pub(crate) use statements::{Statement, Statements};
-pub(crate) use terms::{ByYear, Escalation, Terms, whole};
+pub(crate) use terms::{ByYear, Escalation, Terms};

@@ -4,10 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::debt::Debt;
+use super::share_sum::whole;
 use super::tax::Tax;
 use crate::document::Document;
 use crate::error::Diagnostic;
-use crate::text;
 
 /// How the project is valued. Every price is in dollars of the year of its first outlay.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -166,16 +166,6 @@ impl ByYear {
 
 pub(super) fn held(list: &[f64], index: usize) -> f64 {
     list.get(index).or(list.last()).copied().unwrap_or(0.0)
-}
-
-/// Fails unless the shares add up to one, give or take their rounding.
-pub(crate) fn whole(what: &str, shares: &[f64]) -> Result<(), Diagnostic> {
-    let sum: f64 = shares.iter().sum();
-    if (sum - 1.0).abs() <= 1.001e-3 {
-        return Ok(());
-    }
-    Err(Diagnostic::new(format!("the shares of `{what}` add up to {}", text::figure(sum)))
-        .help("they must add up to 1"))
 }
 
 impl Terms {
