@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
+use super::answer::Answer;
 use super::case_runner::CaseRunner;
 use super::cases::Cases;
-use super::findings::{Answer, Findings};
+use super::findings::Findings;
 use super::journal::Row;
 use super::values::{Cell, rounded};
 use crate::error::{Diagnostic, Error, Result};

@@ -6,9 +6,10 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::answer::Answer;
 use super::cases::Cases;
 use super::definition::{Definition, Vary};
-use super::findings::{Answer, Findings};
+use super::findings::Findings;
 use super::journal::{self, Journal, Row};
 use super::metrics::{self, Metric, STANDARD};
 use super::values::Cell;

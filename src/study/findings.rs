@@ -5,14 +5,12 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
-use serde_json::{Map, Value};
 
+pub(super) use super::answer::Answer;
 use super::cases::Cases;
 use super::definition::Definition;
 use super::journal::Row;
 use super::metrics::{ALWAYS, Metric, STANDARD};
-use super::montecarlo::Spread;
-use super::tornado::Swing;
 use crate::document::FORMAT;
 use crate::text;
 
@@ -34,41 +32,6 @@ pub struct Findings {
     pub(super) journal: Option<PathBuf>,
     /// Inputs that are on no disk, to be written beside the study's file.
     pub(crate) attached: Vec<(String, Arc<[u8]>)>,
-}
-
-/// All but a sweep's are of the first metric.
-#[derive(Clone, Debug, Serialize)]
-#[serde(untagged)]
-pub(crate) enum Answer {
-    Sweep {
-        /// The row that is best among those that serve the most.
-        best_case: Option<usize>,
-    },
-    Tornado {
-        base: f64,
-        ranked: Vec<Swing>,
-    },
-    Montecarlo(Spread),
-    Breakeven {
-        key: String,
-        /// The first of the crossings.
-        value: Option<f64>,
-        crossings: Vec<f64>,
-        /// Why there is none.
-        reason: Option<String>,
-        target: f64,
-        /// By row, the other design's metric.
-        #[serde(skip_serializing_if = "Vec::is_empty")]
-        versus: Vec<f64>,
-    },
-    Size {
-        /// They are the first row's too.
-        sizes: Map<String, Value>,
-        value: f64,
-        npv: f64,
-        /// Whether no design within the bounds can be better by more than 0.1 %.
-        proven: bool,
-    },
 }
 
 impl Findings {

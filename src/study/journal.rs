@@ -14,7 +14,7 @@ use std::sync::Mutex;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::revision::{Revision, StoredRow};
+use super::revision::Revision;
 use crate::document::FORMAT;
 use crate::error::Diagnostic;
 use crate::source::{Override, locked};
@@ -52,6 +52,12 @@ impl Row {
         let values = places.iter().filter(|_| error.is_none()).map(value).collect();
         Some((case, Self { values, error, warnings }))
     }
+}
+
+/// A row from a journal or a shard.
+pub(super) struct StoredRow {
+    pub row: Row,
+    pub revision: Revision,
 }
 
 #[derive(Deserialize, Serialize)]

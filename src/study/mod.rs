@@ -1,6 +1,7 @@
 //! Studies that run a scenario or a cost study many times: sweeps, tornadoes, Monte Carlo,
 //! break-even values and sizing.
 
+mod answer;
 mod breakeven;
 mod case_runner;
 mod cases;
@@ -14,6 +15,7 @@ mod merge;
 mod metrics;
 mod montecarlo;
 mod preflight;
+mod reuse;
 mod revision;
 mod shard;
 mod size;
@@ -23,19 +25,16 @@ mod values;
 
 use std::path::Path;
 
+pub(crate) use answer::{Answer, Spread, Swing};
 pub(crate) use case_runner::Watcher;
 pub(crate) use cluster::{Coordinator, Worker};
 pub use definition::Analysis;
 #[cfg(test)]
 pub(crate) use definition::StudyKeys;
 pub(crate) use definition::{Definition, Vary};
-pub(crate) use findings::Answer;
 pub use findings::Findings;
 pub(crate) use merge::merge;
 pub(crate) use shard::{FinishedShard, Shard};
-
-pub(crate) use montecarlo::Spread;
-pub(crate) use tornado::Swing;
 pub(crate) use values::Cell;
 
 use self::case_runner::CaseRunner;

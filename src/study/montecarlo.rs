@@ -2,37 +2,16 @@
 
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
-use serde::Serialize;
 
+use super::answer::{Answer, Driver, Spread};
 use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::Definition;
 use super::distribution::Distribution;
-use super::findings::{Answer, Findings};
+use super::findings::Findings;
 use super::journal::Row;
 use super::values::{Cell, MOST_CASES, rounded, too_many};
 use crate::error::{Diagnostic, Result};
-
-/// Of the cases that have a value of the metric. P10 is the value that a tenth of them lie below.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Spread {
-    pub mean: f64,
-    pub deviation: f64,
-    pub p10: f64,
-    pub p50: f64,
-    pub p90: f64,
-    /// The share of the cases with an NPV in which it is below zero.
-    pub chance_of_loss: Option<f64>,
-    /// The strongest first.
-    pub drivers: Vec<Driver>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Driver {
-    pub key: String,
-    /// Spearman's, between the key and the metric.
-    pub rank_correlation: f64,
-}
 
 /// Each key has one draw in each of as many equally likely bands as there are cases. The draws
 /// use only the generator's raw output, so a seed means the same in every release.

@@ -1,15 +1,6 @@
-//! Keeping rows that an earlier model got wrong out of today's tables.
+//! The revision of the model, which tells rows that a correction may have changed from current ones.
 
 use serde::{Deserialize, Serialize};
-
-use super::case_runner::CaseRunner;
-use super::journal::Row;
-use crate::error;
-use crate::run::Subject;
-use crate::source::Override;
-
-/// What the first revision said in every warning of an optimum that it could not prove.
-const NOT_PROVEN: &str = "is not proven";
 
 /// Which model gave a row. It rises whenever a correction changes results, even if the version of
 /// hph and the format of its files do not. A file that names none is of [`Revision::FIRST`].
@@ -19,41 +10,4 @@ pub(super) struct Revision(u32);
 impl Revision {
     pub const FIRST: Self = Self(0);
     pub const CURRENT: Self = Self(1);
-}
-
-/// A row from a journal or a shard.
-pub(super) struct StoredRow {
-    pub row: Row,
-    pub revision: Revision,
-}
-
-impl CaseRunner<'_> {
-    /// Whether a stored row is sure to be what today's model gives for its case. Nothing is solved.
-    pub(super) fn still_holds(&self, stored: &StoredRow, changes: &[Override]) -> bool {
-        match stored.revision {
-            Revision::CURRENT => true,
-            Revision::FIRST if stored.row.error.is_none() => {
-                error::contain(|| self.is_unaffected(&stored.row, changes)).unwrap_or(false)
-            }
-            _ => false,
-        }
-    }
-
-    fn is_unaffected(&self, row: &Row, changes: &[Override]) -> bool {
-        match self.subject(changes) {
-            Ok(Subject::Yearly(_)) => true,
-            Ok(Subject::Hourly(scenario)) if !scenario.may_have_been_corrected() => {
-                // The row must also lack none of the warnings that its inputs draw today.
-                let own = row.warnings.as_deref().unwrap_or_default();
-                let is_told = |warning: &String| {
-                    self.warnings.contains(warning) || own.contains(warning.as_str())
-                };
-                let cautions = Subject::Hourly(scenario).cautions();
-                // A search that proves nothing may find another schedule today.
-                !own.contains(NOT_PROVEN)
-                    && cautions.is_ok_and(|warnings| warnings.iter().all(is_told))
-            }
-            _ => false,
-        }
-    }
 }

@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
+use super::answer::Answer;
 use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::{Definition, Vary};
-use super::findings::{Answer, Findings, UNSERVED};
+use super::findings::{Findings, UNSERVED};
 use super::journal::Row;
 use super::values::MOST_CASES;
 use crate::error::{Diagnostic, Result};

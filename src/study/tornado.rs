@@ -1,29 +1,15 @@
 //! Each key alone at a low and a high value, ranked by what it does to the metric.
 
-use serde::Serialize;
 use serde_json::Value;
 
+use super::answer::{Answer, Swing};
 use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::Vary;
-use super::findings::{Answer, Findings};
+use super::findings::Findings;
 use super::values::{Cell, rounded};
 use crate::error::{Diagnostic, Error, Result};
 use crate::source::Override;
-
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Swing {
-    pub key: String,
-    pub low: Option<Value>,
-    pub high: Option<Value>,
-    /// The metric at each; NaN, which is null, where that case has none.
-    pub at_low: f64,
-    pub at_high: f64,
-    /// The spread of those and the base.
-    pub swing: f64,
-    #[serde(skip)]
-    pub ends: [Cell; 2],
-}
 
 impl Vary {
     /// Of `20%`, `±20%` or `+-20%`, or of no values at all.
