@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::budget::Budget;
-use super::cost::{Cost, Outlook};
+use super::cost::Cost;
 use super::device::PricedDevice;
 use super::expense::{Expense, Outgoing, Owner};
+use super::pricing::Outlook;
 use crate::document::Document;
 use crate::error::Diagnostic;
 use crate::finance::{Asset, Kind, Pollutant, Side, Terms};

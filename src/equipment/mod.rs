@@ -6,10 +6,12 @@ mod cost;
 mod device;
 mod expense;
 mod library;
+mod pricing;
 
 pub(crate) use accounts::Accounts;
 pub(crate) use budget::Budget;
-pub(crate) use cost::{Cost, Outlook};
+pub(crate) use cost::Cost;
 pub(crate) use device::PricedDevice;
 pub(crate) use expense::{Expense, Outgoing, Owner};
 pub(crate) use library::LIBRARY;
+pub(crate) use pricing::Outlook;
