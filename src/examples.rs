@@ -61,7 +61,7 @@ const PROFILES: [(&str, &str); 4] = [
 
 /// The built-in file that a path in a built-in scenario stands for.
 pub(crate) fn profile(path: &str) -> Option<(&'static str, &'static str)> {
-    PROFILES.into_iter().find(|profile| path.strip_prefix(PROFILE_FOLDER) == Some(profile.0))
+    PROFILES.into_iter().find(|&(name, _)| path.strip_prefix(PROFILE_FOLDER) == Some(name))
 }
 
 pub(crate) fn tariff(name: &str) -> Option<&'static Example> {
@@ -77,7 +77,7 @@ impl Example {
     /// The example and all that it reads, as files for one folder.
     pub fn files(&self) -> Vec<(String, String)> {
         let mut text = self.text.replace(PROFILE_FOLDER, "");
-        let profiles = PROFILES.iter().filter(|profile| self.text.contains(profile.0));
+        let profiles = PROFILES.iter().filter(|&&(name, _)| self.text.contains(name));
         let mut files: Vec<_> =
             profiles.map(|(name, text)| ((*name).to_owned(), (*text).to_owned())).collect();
         for other in EXAMPLES.iter().filter(|other| other.name != self.name) {

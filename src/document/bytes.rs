@@ -45,11 +45,15 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     let mostly_zero = |parity: usize| {
         head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > head.len()
     };
+    let decode_as = |encoding: &'static Encoding| {
+        let (text, ..) = encoding.decode(bytes);
+        text
+    };
     let text = match Encoding::for_bom(bytes) {
-        Some((encoding, _)) => encoding.decode(bytes).0,
-        None if mostly_zero(1) => UTF_16LE.decode(bytes).0,
-        None if mostly_zero(0) => UTF_16BE.decode(bytes).0,
-        None => str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Cow::from),
+        Some((encoding, _)) => decode_as(encoding),
+        None if mostly_zero(1) => decode_as(UTF_16LE),
+        None if mostly_zero(0) => decode_as(UTF_16BE),
+        None => str::from_utf8(bytes).map_or_else(|_| decode_as(WINDOWS_1252), Cow::from),
     };
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }

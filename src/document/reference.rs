@@ -26,10 +26,10 @@ fn inner_table(schema: &Value) -> Option<(&Value, &'static str)> {
     let candidates = forms(schema).into_iter().flat_map(|form| {
         [(form, ""), (&form["items"], "[]"), (&form["additionalProperties"], ".NAME")]
     });
-    let mut candidates = candidates.filter(|candidate| candidate.0.is_object());
+    let mut candidates = candidates.filter(|(inner, _)| inner.is_object());
     candidates.find_map(|(inner, suffix)| match inner.get("properties") {
         Some(_) => Some((inner, suffix)),
-        None if suffix == ".NAME" => inner_table(inner).map(|found| (found.0, suffix)),
+        None if suffix == ".NAME" => inner_table(inner).map(|(table, _)| (table, suffix)),
         None => None,
     })
 }

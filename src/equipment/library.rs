@@ -41,11 +41,11 @@ impl Cost {
                 .help(text::suggest(name, &known))
         })?;
         if let Some(unit) =
-            entry.unit.as_deref().filter(|&unit| device.size.is_none_or(|size| size.1 != unit))
+            entry.unit.as_deref().filter(|&unit| device.size.is_none_or(|(_, own)| own != unit))
         {
             let own = device
                 .size
-                .map_or("has no capacity".to_owned(), |size| format!("is sized in {}", size.1));
+                .map_or("has no capacity".to_owned(), |(_, own)| format!("is sized in {own}"));
             return Err(Diagnostic::new(format!(
                 "`{name}` is priced by {unit}, and `{}` {own}",
                 device.name

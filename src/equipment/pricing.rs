@@ -33,6 +33,8 @@ impl Cost {
         let is_dated = self.quote_volume.is_some() || quotes.iter().any(|q| q.volume.is_some());
         let (has_size, has_count) = (device.size.is_some(), device.count.is_some());
         let (learns, replaced) = (self.progress_ratio.is_some(), self.life_years.is_some());
+
+        // Each row holds a key, whether it is given, whether its need is met, and that need in words.
         let needs = [
             (
                 "per_unit",
@@ -80,7 +82,9 @@ impl Cost {
                 "something that wears out, which land does not",
             ),
         ];
-        if let Some((name, .., need)) = needs.into_iter().find(|need| need.1 && !need.2) {
+
+        let unmet = needs.into_iter().find(|&(_, is_given, is_met, _)| is_given && !is_met);
+        if let Some((name, .., need)) = unmet {
             return Err(Diagnostic::new(format!("`{key}.{name}` cannot be used"))
                 .help(format!("it needs {need}")));
         }
@@ -90,7 +94,7 @@ impl Cost {
 
     /// `base` is the capital that `of` names.
     pub(super) fn price(&self, device: &PricedDevice, base: f64, outlook: Outlook) -> f64 {
-        let (size, units) = (device.size.map(|size| size.0), device.count.unwrap_or(1.0));
+        let (size, units) = (device.size.map(|(size, _)| size), device.count.unwrap_or(1.0));
         let (exponent, ratio) = (self.exponent.unwrap_or(1.0), self.progress_ratio.unwrap_or(1.0));
         let made = self.volume.unwrap_or(1.0) + outlook.stations * units;
         let learnt = |since: Option<f64>| {

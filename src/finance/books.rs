@@ -226,7 +226,7 @@ impl<'a> Books<'a> {
     }
 
     fn borrow(&mut self, debt: &Debt, planned: &[f64]) {
-        let (terms, plant) = (self.venture.terms, self.capital().0);
+        let (terms, (plant, _land)) = (self.venture.terms, self.capital());
         let up_front = debt.drawn == Some(Drawn::UpFront);
         self.entries.iter_mut().for_each(|entry| entry.borrowed = debt.share * entry.capital);
         if up_front {
@@ -243,7 +243,9 @@ impl<'a> Books<'a> {
                 loans.push((index + 1, debt.share * cost, years as usize));
             }
         }
-        for (start, principal, term) in loans.into_iter().filter(|loan| loan.1 > 0.0) {
+        for (start, principal, term) in
+            loans.into_iter().filter(|&(_, principal, _)| principal > 0.0)
+        {
             let repayments = debt.repayments(principal, term, self.entries.len() - start);
             for (entry, repaid) in self.entries[start..].iter_mut().zip(repayments) {
                 entry.repaid += repaid;

@@ -111,7 +111,8 @@ impl Pollutant {
             ("gas_kg_per_mj", self.gas_kg_per_mj.is_none() && buys(|b| b.gas_mj)),
             ("delivered_kg_per_kg", self.delivered_kg_per_kg.is_none() && buys(|b| b.delivered_kg)),
         ];
-        let missing = text::names(keys.iter().filter(|key| key.1).map(|key| key.0), "or");
+        let missing = keys.into_iter().filter_map(|(key, is_missing)| is_missing.then_some(key));
+        let missing = text::names(missing, "or");
         let warning = Diagnostic::new(format!(
             "[emissions.{name}] has no {missing}, so that part counts as clean"
         ));

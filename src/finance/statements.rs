@@ -67,7 +67,10 @@ impl Books<'_> {
     fn running(&self, group: Group) -> Vec<f64> {
         self.column(|entry| {
             let streams = self.venture.streams.iter().zip(&entry.running);
-            streams.filter(|(stream, _)| stream.group.name() == group.name()).map(|s| -s.1).sum()
+            streams
+                .filter(|(stream, _)| stream.group.name() == group.name())
+                .map(|(_, cost)| -cost)
+                .sum()
         })
     }
 

@@ -40,7 +40,7 @@ pub(crate) fn read(path: &Path) -> Result<Table, Diagnostic> {
             .at(format!("{}:{line}", path.display()))
             .help("run the scenario again")
     };
-    let mut rows = text.lines().zip(1..).filter(|row| !row.0.trim().is_empty());
+    let mut rows = text.lines().zip(1..).filter(|(row, _)| !row.trim().is_empty());
     let names = rows
         .next()
         .and_then(|(heading, _)| heading.strip_prefix("time,"))

@@ -55,9 +55,9 @@ pub(super) fn with_total(
     decimals: usize,
 ) -> Rows {
     let parts: Vec<(String, f64)> = parts.into_iter().collect();
-    let sum = parts.iter().map(|part| part.1).sum();
+    let sum = parts.iter().map(|(_, amount)| amount).sum();
     let shown =
-        parts.into_iter().filter(|part| part.1.abs() >= 0.05 / 10_f64.powi(decimals as i32));
+        parts.into_iter().filter(|(_, amount)| amount.abs() >= 0.05 / 10_f64.powi(decimals as i32));
     shown
         .chain([(total.to_owned(), sum)])
         .map(|(name, amount)| vec![text::label(&name), money(amount, decimals)])
@@ -68,8 +68,8 @@ pub(super) fn with_total(
 pub(super) fn by_name(parts: &[CostPart]) -> Vec<(String, Vec<&CostPart>)> {
     let mut names: Vec<(String, Vec<&CostPart>)> = Vec::new();
     for part in parts {
-        match names.iter_mut().find(|name| name.0 == part.name) {
-            Some(name) => name.1.push(part),
+        match names.iter_mut().find(|(name, _)| *name == part.name) {
+            Some((_, named)) => named.push(part),
             None => names.push((part.name.clone(), vec![part])),
         }
     }

@@ -94,7 +94,7 @@ impl Folder {
                 && fs::read(self.path.join(name)).is_ok_and(|held| held == **bytes)
         };
         let files: Vec<&File> = files.iter().filter(|file| !is_done(file)).collect();
-        self.check_free(files.iter().map(|file| file.0.as_str()))?;
+        self.check_free(files.iter().map(|(name, _)| name.as_str()))?;
         let path = self.path.clone();
         self.swap_in(&files).map_err(unwritable(&path))
     }

@@ -207,7 +207,8 @@ pub(crate) fn bill(tariff: &str, bill: &Bill) -> String {
         ("Fixed", bill.fixed),
         ("Rise to the minimum", bill.minimum),
     ];
-    let parts = parts.into_iter().filter(|part| part.1 != 0.0).chain([("Total", bill.total)]);
+    let parts =
+        parts.into_iter().filter(|&(_, amount)| amount != 0.0).chain([("Total", bill.total)]);
     rows.extend(parts.map(|(name, amount)| row([name, "", "", &number(amount, 2)])));
     format!("{tariff}\n\n{}", table(&rows))
 }
@@ -253,8 +254,8 @@ pub(crate) fn inspection(inspection: &Inspection) -> String {
         let (figure, unit) = key.split_once('_').unwrap_or_default();
         let name = [("total", "Total"), ("mean", "Mean"), ("peak", "Peak")]
             .iter()
-            .find(|name| name.0 == figure)
-            .map_or("Least", |name| name.1);
+            .find(|&&(prefix, _)| prefix == figure)
+            .map_or("Least", |&(_, name)| name);
         let unit = unit.replace("_per_", "/").replace("per_", "$/").replace("kw", "kW");
         lines.push((
             name,

@@ -6,7 +6,8 @@ use crate::validation::{Basis, Compared, Validated, Validation};
 
 /// The published value, and the computed one to at least five figures.
 fn values(figure: &Compared) -> [String; 2] {
-    let decimals = figure.published.to_string().split_once('.').map_or(0, |parts| parts.1.len());
+    let decimals =
+        figure.published.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len());
     let digits = figure.published.abs().max(1e-9).log10().floor() + 1.0;
     let more = decimals.max((5.0 - digits).clamp(0.0, 7.0) as usize);
     [
@@ -29,11 +30,19 @@ fn described(figure: &Compared) -> String {
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
 }
 
+struct Tally {
+    passed: usize,
+    total: usize,
+}
+
 impl Validated {
-    /// How many of this basis passed, of how many.
-    fn tally(&self, basis: Basis) -> (usize, usize) {
+    /// Counts the figures of this basis, and those of them that passed.
+    fn tally(&self, basis: Basis) -> Tally {
         let figures = || self.figures.iter().filter(|figure| figure.basis == basis);
-        (figures().filter(|figure| figure.passed == Some(true)).count(), figures().count())
+        Tally {
+            passed: figures().filter(|figure| figure.passed == Some(true)).count(),
+            total: figures().count(),
+        }
     }
 
     /// Each reason of this basis, with its figures.
@@ -41,8 +50,8 @@ impl Validated {
         let mut reasons: Vec<(&str, Vec<&Compared>)> = Vec::new();
         for figure in self.figures.iter().filter(|figure| figure.basis == basis) {
             let reason = figure.reason.as_deref().unwrap_or_default();
-            match reasons.iter_mut().find(|known| known.0 == reason) {
-                Some(known) => known.1.push(figure),
+            match reasons.iter_mut().find(|(known, _)| *known == reason) {
+                Some((_, figures)) => figures.push(figure),
                 None => reasons.push((reason, vec![figure])),
             }
         }
@@ -65,7 +74,7 @@ pub(crate) fn terminal(validation: &Validation, all: bool) -> String {
             [Basis::Stated, Basis::Assumed, Basis::NotReproduced].map(|basis| study.tally(basis));
         out += &format!(
             "{}\n  stated inputs: {} of {} agree; assumed inputs: {} of {}; not reproduced: {}\n",
-            study.title, stated.0, stated.1, assumed.0, assumed.1, missed.1
+            study.title, stated.passed, stated.total, assumed.passed, assumed.total, missed.total
         );
 
         let shown = study
@@ -116,8 +125,8 @@ fn every_figure_is_in_tolerance_and_the_manual_says_what_each_rests_on() {
     assert!(validation.failed == 0, "{}", terminal(&validation, false));
     let mut page = "\n| Study | Agree, from stated inputs | Agree, from assumed inputs | Not reproduced |\n|---|--:|--:|--:|\n".to_owned();
     for study in &validation.studies {
-        let [stated, assumed, missed] =
-            [Basis::Stated, Basis::Assumed, Basis::NotReproduced].map(|basis| study.tally(basis).1);
+        let [stated, assumed, missed] = [Basis::Stated, Basis::Assumed, Basis::NotReproduced]
+            .map(|basis| study.tally(basis).total);
         page += &format!("| {} | {stated} | {assumed} | {missed} |\n", study.title);
     }
     for study in &validation.studies {

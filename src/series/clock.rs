@@ -71,12 +71,12 @@ impl Clock {
     }
 
     pub(super) fn ever_shifts(&self) -> bool {
-        self.shifts.iter().any(|shift| shift.1 != 0)
+        self.shifts.iter().any(|&(_, ahead)| ahead != 0)
     }
 
     pub fn wall(&self, instant: Minute) -> Minute {
         let passed = self.shifts.partition_point(|&(from, _)| from <= instant);
-        instant + passed.checked_sub(1).map_or(0, |last| self.shifts[last].1)
+        instant + self.shifts[..passed].last().map_or(0, |&(_, ahead)| ahead)
     }
 
     /// The instants at which the wall clock shows this time: none in a skipped hour, and two,

@@ -118,7 +118,9 @@ impl Unit {
             AMOUNTS.into_iter().find(|(name, ..)| name.eq_ignore_ascii_case(singular))
         };
         let Some((over, under)) = word.split_once('/') else {
-            if let Some((name, factor)) = POWERS.iter().find(|p| p.0.eq_ignore_ascii_case(word)) {
+            if let Some((name, factor)) =
+                POWERS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word))
+            {
                 return unit((*name).into(), Quantity::Electricity, *factor, false);
             } else if word == "%" {
                 return unit("%".into(), Quantity::Profile, 0.01, false);
@@ -144,7 +146,7 @@ impl Unit {
                 let mass =
                     over.split_once("co").map_or(over, |(mass, _)| mass).trim_end_matches('s');
                 let ((mass, kg), (energy, _, kwh)) =
-                    (MASSES.into_iter().find(|unit| unit.0 == mass)?, amount(under)?);
+                    (MASSES.into_iter().find(|&(name, _)| name == mass)?, amount(under)?);
                 unit(format!("{mass}/{energy}"), Quantity::Intensity, kg / kwh, false)
             }
             _ => None,

@@ -97,7 +97,7 @@ impl<'a> CaseRunner<'a> {
 
     /// The overrides that make a case.
     pub fn changes(&self, keys: &[Vary], case: &[Cell]) -> Vec<Override> {
-        let changed = keys.iter().zip(case).filter(|pair| *pair.1 != Cell::Unchanged);
+        let changed = keys.iter().zip(case).filter(|&(_, cell)| *cell != Cell::Unchanged);
         changed
             .map(|(vary, cell)| Override {
                 key: vary.key.clone(),
@@ -252,7 +252,7 @@ impl<'a> CaseRunner<'a> {
         let rows = Mutex::new(Vec::new());
         self.each_row(cases, turns, |case, row| locked(&rows).push((case, row)))?;
         let mut rows = std::mem::take(&mut *locked(&rows));
-        rows.sort_by_key(|row| row.0);
+        rows.sort_by_key(|&(case, _)| case);
         Ok(rows)
     }
 

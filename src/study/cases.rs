@@ -69,7 +69,8 @@ impl Cases {
 
     /// `key = value, key = value`.
     pub fn described(&self, case: usize) -> String {
-        let pairs = self.keys.iter().zip(self.case(case)).filter(|pair| pair.1 != Cell::Unchanged);
+        let pairs =
+            self.keys.iter().zip(self.case(case)).filter(|(_, cell)| *cell != Cell::Unchanged);
         pairs
             .map(|(vary, cell)| format!("{} = {}", vary.key, cell.shown()))
             .collect::<Vec<_>>()
@@ -100,7 +101,8 @@ impl Cases {
                         left / self.cells[key].len(),
                     )
                 };
-                fastest_first.iter().fold((0, turn), step).0
+                let (case, _) = fastest_first.iter().fold((0, turn), step);
+                case
             }
             None => turn,
         };

@@ -70,13 +70,13 @@ impl Distribution {
                 between(low, median, high)
             }
             _ => {
-                let help = match FORMS.iter().find(|form| form.0 == name) {
-                    Some(form) => {
-                        format!("write {}; bounds must rise, and a deviation be above zero", form.1)
+                let help = match FORMS.iter().find(|&&(known, _)| known == name) {
+                    Some((_, form)) => {
+                        format!("write {form}; bounds must rise, and a deviation be above zero")
                     }
                     None => format!(
                         "{}; write it as normal:5:1",
-                        text::suggest(&name, &FORMS.map(|form| form.0))
+                        text::suggest(&name, &FORMS.map(|(known, _)| known))
                     )
                     .replace("?;", "?"),
                 };

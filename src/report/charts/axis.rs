@@ -35,7 +35,7 @@ impl Axis {
     pub fn tight(title: &str, values: &[f64]) -> Self {
         let (from, to) = Self::ends(values.iter().copied());
         let mut axis = Self { from, to, ..Self::fitting(title, [from, to], 8.0) };
-        axis.ticks.retain(|tick| (-1e-9..=1.0 + 1e-9).contains(&((tick.0 - from) / (to - from))));
+        axis.ticks.retain(|&(at, _)| (-1e-9..=1.0 + 1e-9).contains(&((at - from) / (to - from))));
         axis
     }
 
@@ -68,7 +68,7 @@ impl Axis {
     /// From zero to exactly `to`.
     pub fn up_to(title: &str, to: f64) -> Self {
         let mut axis = Self { to, ..Self::spanning(title, [to], 9.0) };
-        axis.ticks.retain(|tick| tick.0 <= to);
+        axis.ticks.retain(|&(at, _)| at <= to);
         axis
     }
 

@@ -52,16 +52,17 @@ fn waterfall(
     let mut lines = by_name(parts);
     let size = |parts: &[&CostPart]| parts.iter().map(|part| part.amount.abs()).sum::<f64>();
     if lines.len() > MOST_LINES {
-        lines.sort_by(|a, b| size(&b.1).total_cmp(&size(&a.1)));
-        let rest = lines.split_off(MOST_LINES - 1).into_iter().flat_map(|line| line.1).collect();
+        lines.sort_by(|(_, a), (_, b)| size(b).total_cmp(&size(a)));
+        let rest =
+            lines.split_off(MOST_LINES - 1).into_iter().flat_map(|(_, parts)| parts).collect();
         lines.push(("all others".to_owned(), rest));
     }
     let mut bars = GROUPS.map(|_| Vec::new());
     let (mut total, mut labels) = (0.0, Vec::new());
     for (row, (_, parts)) in lines.iter().enumerate() {
         let (start, mut right) = (total, total);
-        for (group, bars) in GROUPS.iter().zip(&mut bars) {
-            let amounts = parts.iter().filter(|part| part.group == group.0).map(|part| part.amount);
+        for (&(group, _), bars) in GROUPS.iter().zip(&mut bars) {
+            let amounts = parts.iter().filter(|part| part.group == group).map(|part| part.amount);
             if let Some(amount) = amounts.reduce(|a, b| a + b) {
                 bars.push(Panel::bar(row, total, total + amount));
                 total += amount;
@@ -71,7 +72,7 @@ fn waterfall(
         labels.push((Panel::beside(row, right), text::number(total - start, decimals)));
     }
     labels.push((Panel::beside(lines.len(), f64::max(total, 0.0)), text::number(total, decimals)));
-    let drawn = GROUPS.into_iter().zip(bars).filter(|layer| !layer.1.is_empty());
+    let drawn = GROUPS.into_iter().zip(bars).filter(|(_, bars)| !bars.is_empty());
     let mut layers: Vec<Layer> = drawn
         .map(|((group, colour), bars)| Layer {
             label: text::label(group),
@@ -85,7 +86,7 @@ fn waterfall(
         mark: Mark::Bars(vec![Panel::bar(lines.len(), 0.0, total)]),
     });
     layers.push(Layer { label: String::new(), colour: INK, mark: Mark::Labels(labels) });
-    let names = lines.iter().map(|line| text::label(&line.0)).chain(["Total".to_owned()]);
+    let names = lines.iter().map(|(name, _)| text::label(name)).chain(["Total".to_owned()]);
     let (panel, x) = Panel::rows(names, unit, layers);
     (!parts.is_empty()).then(|| Figure::new(name, Topic::Money, title, x, vec![panel]))
 }
@@ -102,14 +103,10 @@ pub(super) fn demand(run: &CostRun) -> Option<Figure> {
     let ticks = years
         .iter()
         .step_by(years.len().div_ceil(14).max(1))
-        .map(|year| (year.0, year.0.to_string()))
+        .map(|&(year, _)| (year, year.to_string()))
         .collect();
-    let x = Axis {
-        title: "Year".to_owned(),
-        from: years.first()?.0 - 0.5,
-        to: years.last()?.0 + 0.5,
-        ticks,
-    };
+    let (&(first, _), &(last, _)) = (years.first()?, years.last()?);
+    let x = Axis { title: "Year".to_owned(), from: first - 0.5, to: last + 0.5, ticks };
     let bars =
         years.iter().map(|&(year, kg)| [(year - 0.4, 0.0), (year + 0.4, kg / 1000.0)]).collect();
     let layers = vec![Layer { label: String::new(), colour: TANK, mark: Mark::Bars(bars) }];

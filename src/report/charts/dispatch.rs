@@ -44,11 +44,15 @@ pub(super) fn trace(values: &[f64], as_stairs: bool) -> Vec<Vec<(f64, f64)>> {
         }
         points.push((steps.end as f64, values[steps.end - 1]));
         points.dedup();
+        let level = |index: usize| {
+            let (_, y) = points[index];
+            y
+        };
         let is_corner = |index: usize| {
             index == 0
                 || points
                     .get(index + 1)
-                    .is_none_or(|next| next.1 != points[index].1 || points[index - 1].1 != next.1)
+                    .is_none_or(|&(_, next)| next != level(index) || level(index - 1) != next)
         };
         (0..points.len()).filter(|&index| is_corner(index)).map(|index| points[index]).collect()
     };

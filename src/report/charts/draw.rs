@@ -35,7 +35,7 @@ pub(super) fn figure<B: DrawingBackend>(
         .panels
         .iter()
         .flat_map(|panel| &panel.y.ticks)
-        .map(|tick| text_width(&tick.1, TEXT, false))
+        .map(|(_, label)| text_width(label, TEXT, false))
         .fold(36.0, f64::max);
     let has_rows = figure.panels.iter().all(|panel| panel.has_rows);
     let margin = if has_rows { 20.0 } else { 42.0 };
@@ -106,8 +106,8 @@ impl<B: DrawingBackend> Pen<'_, B> {
             .map_err(Error::internal)
     }
 
-    fn rectangle(&self, [a, b]: [Point; 2], colour: RGBColor) -> Result<()> {
-        let corners = [(a.0.min(b.0), a.1.min(b.1)), (a.0.max(b.0), a.1.max(b.1))];
+    fn rectangle(&self, [(ax, ay), (bx, by)]: [Point; 2], colour: RGBColor) -> Result<()> {
+        let corners = [(ax.min(bx), ay.min(by)), (ax.max(bx), ay.max(by))];
         self.area.draw(&Rectangle::new(corners.map(fine), colour.filled())).map_err(Error::internal)
     }
 
@@ -134,8 +134,11 @@ impl<B: DrawingBackend> Pen<'_, B> {
     /// Dashes along the level parts of a line, in step from one part to the next.
     fn dashes(&self, points: &[Point], colour: RGBColor) -> Result<()> {
         const PITCH: f64 = 10.0;
-        for pair in points.windows(2).filter(|pair| pair[0].1 == pair[1].1) {
-            let ((from, y), to) = (pair[0], pair[1].0);
+        for pair in points.windows(2) {
+            let ((from, y), (to, next_y)) = (pair[0], pair[1]);
+            if y != next_y {
+                continue;
+            }
             let gap = if to - from < 2.0 * PITCH { 0.0 } else { 3.5 };
             for dash in (from / PITCH) as i32..=(to / PITCH) as i32 {
                 let (start, end) = (
@@ -191,19 +194,15 @@ impl<B: DrawingBackend> Pen<'_, B> {
         let bottom = top + panel.height;
         let place = |(x, y): Point| (self.x(x_axis, x), bottom - panel.y.share(y) * panel.height);
         for (value, label) in &panel.y.ticks {
-            let y = place((0.0, *value)).1;
+            let (_, y) = place((0.0, *value));
             if !panel.has_rows {
                 self.line(&[(self.left, y), (RIGHT, y)], FAINT, 0.75)?;
             }
             self.text(label, (self.left - 8.0, y), &style(TEXT, INK, HPos::Right, false))?;
         }
         if panel.has_rows || !panel.layers.iter().any(|layer| matches!(layer.mark, Mark::Bars(_))) {
-            x_axis.ticks.iter().try_for_each(|tick| {
-                self.line(
-                    &[place((tick.0, panel.y.from)), place((tick.0, panel.y.to))],
-                    FAINT,
-                    0.75,
-                )
+            x_axis.ticks.iter().try_for_each(|&(x, _)| {
+                self.line(&[place((x, panel.y.from)), place((x, panel.y.to))], FAINT, 0.75)
             })?;
         }
         let upright = style(TEXT, INK, HPos::Center, false).transform(FontTransform::Rotate270);
@@ -225,8 +224,8 @@ impl<B: DrawingBackend> Pen<'_, B> {
         match &layer.mark {
             Mark::Line { runs, filled } => runs.iter().try_for_each(|run| {
                 if *filled {
-                    let outline =
-                        [&[(run[0].0, 0.0)], &run[..], &[(run[run.len() - 1].0, 0.0)]].concat();
+                    let ((left, _), (right, _)) = (run[0], run[run.len() - 1]);
+                    let outline = [&[(left, 0.0)], &run[..], &[(right, 0.0)]].concat();
                     let outline: Vec<_> = placed(&outline).into_iter().map(fine).collect();
                     self.area
                         .draw(&Polygon::new(outline, layer.colour.mix(0.35).filled()))
@@ -262,7 +261,7 @@ impl<B: DrawingBackend> Pen<'_, B> {
                 for (row, values) in rows.iter().enumerate() {
                     let mut column = 0.0;
                     for same in values.chunk_by(|&a, &b| shade(a) == shade(b)) {
-                        let (a, b) = (
+                        let (bottom_left, (right, top)) = (
                             place((column, row as f64)),
                             place((column + same.len() as f64, row as f64 + 1.0)),
                         );
@@ -270,7 +269,7 @@ impl<B: DrawingBackend> Pen<'_, B> {
                         // A slight overlap keeps seams from showing between cells.
                         if !same[0].is_nan() {
                             self.rectangle(
-                                [a, (b.0 + 0.75, b.1 - 0.75)],
+                                [bottom_left, (right + 0.75, top - 0.75)],
                                 shaded(layer.colour, scale, shade(same[0])),
                             )?;
                         }
@@ -295,6 +294,7 @@ fn shaded(colour: RGBColor, scale: &Axis, shade: f64) -> RGBColor {
     if strength <= 1.0 {
         tint(colour, strength)
     } else {
-        RGBColor(darken(colour.0), darken(colour.1), darken(colour.2))
+        let RGBColor(red, green, blue) = colour;
+        RGBColor(darken(red), darken(green), darken(blue))
     }
 }

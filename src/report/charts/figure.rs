@@ -30,7 +30,8 @@ pub(super) fn colour_of(device: Device) -> RGBColor {
 /// The colour at a share of its strength, on white.
 pub(super) fn tint(colour: RGBColor, strength: f64) -> RGBColor {
     let mix = |channel: u8| (255.0 - strength * f64::from(255 - channel)).round() as u8;
-    RGBColor(mix(colour.0), mix(colour.1), mix(colour.2))
+    let RGBColor(red, green, blue) = colour;
+    RGBColor(mix(red), mix(green), mix(blue))
 }
 
 /// Where the report puts a chart.
@@ -92,7 +93,7 @@ pub(super) enum Mark {
 impl Panel {
     /// A panel whose axis takes in zero and all of its data.
     pub fn new(height: f64, title: &str, layers: Vec<Layer>) -> Self {
-        let heights = layers.iter().flat_map(Layer::points).map(|point| point.1);
+        let heights = layers.iter().flat_map(Layer::points).map(|(_, y)| y);
         Self { height, y: Axis::spanning(title, heights, height / 40.0), layers, has_rows: false }
     }
 
@@ -100,7 +101,7 @@ impl Panel {
     pub fn fitted(height: f64, title: &str, layers: Vec<Layer>) -> Self {
         let y = Axis::fitting(
             title,
-            layers.iter().flat_map(Layer::points).map(|point| point.1),
+            layers.iter().flat_map(Layer::points).map(|(_, y)| y),
             height / 44.0,
         );
         Self { height, y, layers, has_rows: false }
@@ -114,7 +115,7 @@ impl Panel {
     ) -> (Self, Axis) {
         let ticks: Vec<_> =
             names.enumerate().map(|(row, name)| (row as f64, text::excerpt(&name, 60))).collect();
-        let ends: Vec<f64> = layers.iter().flat_map(Layer::points).map(|point| point.0).collect();
+        let ends: Vec<f64> = layers.iter().flat_map(Layer::points).map(|(x, _)| x).collect();
         let (low, high) =
             ends.iter().fold((0.0_f64, 0.0_f64), |(low, high), &end| (low.min(end), high.max(end)));
         let x = Axis::spanning(title, [low, high + 0.09 * (high - low)], 8.0);

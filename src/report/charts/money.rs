@@ -70,7 +70,7 @@ pub(super) fn cash_flow(finance: &Finance) -> Option<Figure> {
         ),
     ];
     let mut x = Axis::up_to("Time from the investment (years)", (flows.len() - 1) as f64);
-    x.ticks.retain(|tick| tick.0.fract() == 0.0);
+    x.ticks.retain(|(year, _)| year.fract() == 0.0);
     Some(Figure::new(
         "cash-flow",
         Topic::Money,

@@ -126,13 +126,13 @@ fn years(summary: &Summary) -> Option<Figure> {
             ],
         ),
     ];
-    let others = others.into_iter().filter(|panel| panel.1.iter().any(Option::is_some));
+    let others = others.into_iter().filter(|(_, layers)| layers.iter().any(Option::is_some));
     panels.extend(
         others.map(|(title, layers)| {
             Panel::new(130.0, title, layers.into_iter().flatten().collect())
         }),
     );
     let mut x = Axis::up_to("Time in operation (years)", years.len() as f64);
-    x.ticks.retain(|tick| tick.0.fract() == 0.0);
+    x.ticks.retain(|(year, _)| year.fract() == 0.0);
     Some(Figure::new("years", Topic::Life, "Each year's dispatch", x, panels))
 }

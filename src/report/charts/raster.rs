@@ -81,7 +81,8 @@ impl<'a> Raster<'a> {
 
 fn paint(BackendColor { alpha, rgb }: BackendColor) -> Paint<'static> {
     let mut paint = Paint::default();
-    paint.set_color_rgba8(rgb.0, rgb.1, rgb.2, (alpha * 255.0) as u8);
+    let (red, green, blue) = rgb;
+    paint.set_color_rgba8(red, green, blue, (alpha * 255.0) as u8);
     paint
 }
 
@@ -148,11 +149,11 @@ impl DrawingBackend for Raster<'_> {
         style: &S,
         fill: bool,
     ) -> Drawn {
+        let ((ax, ay), (bx, by)) = (a, b);
         if !fill {
-            return self.draw_path([a, (b.0, a.1), b, (a.0, b.1), a], style);
+            return self.draw_path([a, (bx, ay), b, (ax, by), a], style);
         }
-        let [left, top, right, bottom] =
-            [a.0, a.1, b.0, b.1].map(|edge| (edge as f32 * SCALE).round());
+        let [left, top, right, bottom] = [ax, ay, bx, by].map(|edge| (edge as f32 * SCALE).round());
         if let Some(rectangle) =
             Rect::from_ltrb(left, top, right, bottom).filter(|r| r.width() * r.height() > 0.0)
         {

@@ -10,14 +10,14 @@ use crate::error::{Error, Result};
 impl Figure {
     pub(crate) fn render(self) -> Result<Chart> {
         let height = draw::height(&self);
-        let size =
+        let size @ (fine_width, fine_height) =
             ((WIDTH * COORDINATES_PER_PIXEL) as u32, (height * COORDINATES_PER_PIXEL) as u32);
 
         // The SVG keeps the fine coordinates in its view box, and is shown at its size in CSS pixels.
         let mut svg = String::new();
         draw::figure(&self, &SVGBackend::with_string(&mut svg, size).into_drawing_area())?;
         let svg = svg.replacen(
-            &format!("width=\"{}\" height=\"{}\"", size.0, size.1),
+            &format!("width=\"{fine_width}\" height=\"{fine_height}\""),
             &format!("width=\"{WIDTH}\" height=\"{height}\" stroke-linejoin=\"round\""),
             1,
         );

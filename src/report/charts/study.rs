@@ -72,13 +72,13 @@ fn histogram(findings: &Findings, spread: &Spread) -> Figure {
         shares[((bins.share(value) * (bins.ticks.len() - 1) as f64) as usize)
             .min(bins.ticks.len() - 2)] += 100.0 / values.len() as f64;
     }
-    let is_loss = |bar: &[(f64, f64); 2]| metric.name.ends_with("npv") && bar[0].0 < 0.0;
-    let inset = 0.04 * (bins.ticks[1].0 - bins.ticks[0].0);
-    let bars = bins
-        .ticks
+    let is_loss = |&[(left, _), _]: &[(f64, f64); 2]| metric.name.ends_with("npv") && left < 0.0;
+    let edges: Vec<f64> = bins.ticks.iter().map(|&(edge, _)| edge).collect();
+    let inset = 0.04 * (edges[1] - edges[0]);
+    let bars = edges
         .windows(2)
         .zip(&shares)
-        .map(|(ends, &share)| [(ends[0].0 + inset, 0.0), (ends[1].0 - inset, share)]);
+        .map(|(ends, &share)| [(ends[0] + inset, 0.0), (ends[1] - inset, share)]);
     let (losses, gains): (Vec<_>, Vec<_>) = bars.partition(is_loss);
     let top = 1.1 * shares.iter().copied().fold(0.0, f64::max);
     let marks = [("P10", spread.p10), ("P50", spread.p50), ("P90", spread.p90)];
@@ -93,7 +93,7 @@ fn histogram(findings: &Findings, spread: &Spread) -> Figure {
             label: marks.map(|(name, value)| format!("{name} {}", metric.shown(value))).join(", "),
             colour: INK,
             mark: Mark::Line {
-                runs: marks.map(|mark| vec![(mark.1, 0.0), (mark.1, top)]).into(),
+                runs: marks.map(|(_, x)| vec![(x, 0.0), (x, top)]).into(),
                 filled: false,
             },
         },
@@ -160,10 +160,7 @@ fn crossing(findings: &Findings, crossings: &[f64], target: f64, versus: &[f64])
     });
     layers.push(marked(
         label.unwrap_or_default(),
-        points(&values)
-            .into_iter()
-            .filter(|point| crossings.contains(&point.0) && !point.1.is_nan())
-            .collect(),
+        points(&values).into_iter().filter(|(x, y)| crossings.contains(x) && !y.is_nan()).collect(),
     ));
     Figure::new(
         "breakeven",
@@ -190,8 +187,7 @@ fn across(findings: &Findings, key: usize) -> Figure {
         .map(point)
         .collect();
     let points: Vec<_> = on_line.map(point).collect();
-    let x =
-        Axis::tight(&cases.keys[key].key, &points.iter().map(|point| point.0).collect::<Vec<_>>());
+    let x = Axis::tight(&cases.keys[key].key, &points.iter().map(|&(x, _)| x).collect::<Vec<_>>());
     let mut layers = line(String::new(), GRID, points);
     layers.push(marked(format!("The best, {}", cases.cell(0, key).shown()), vec![point(0)]));
     layers.push(Layer {

@@ -16,11 +16,11 @@ pub(super) fn line(
     colour: plotters::style::RGBColor,
     mut points: Vec<(f64, f64)>,
 ) -> Vec<Layer> {
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     let points: Vec<_> =
         points.iter().copied().step_by(points.len().div_ceil(2000).max(1)).collect();
     let runs: Vec<Vec<_>> = points
-        .split(|point| point.1.is_nan())
+        .split(|(_, y)| y.is_nan())
         .filter(|run| !run.is_empty())
         .map(<[_]>::to_vec)
         .collect();
@@ -125,7 +125,7 @@ impl Grid<'_> {
                     let bar = |(row, &index): (usize, &usize)| {
                         let top = row as f64 - 0.38 + turn as f64 * height;
                         Some([(0.0, top), (value(column, index, member), top + height)])
-                            .filter(|bar| !bar[1].0.is_nan())
+                            .filter(|[_, (end, _)]| !end.is_nan())
                     };
                     Layer {
                         label: label.clone(),
@@ -244,12 +244,12 @@ fn contour(rows: &[Vec<f64>]) -> Vec<Vec<(f64, f64)>> {
     let triangles = corners.flat_map(|(x, y)| {
         [[(x - 1, y - 1), (x, y - 1), (x, y)], [(x - 1, y - 1), (x - 1, y), (x, y)]]
     });
-    let crossing = |a: (usize, usize), b: (usize, usize)| {
-        let (from, to) = (rows[a.1][a.0], rows[b.1][b.0]);
+    let crossing = |(ax, ay): (usize, usize), (bx, by): (usize, usize)| {
+        let (from, to) = (rows[ay][ax], rows[by][bx]);
         let along =
             |a: usize, b: usize| a as f64 + 0.5 + from / (from - to) * (b as f64 - a as f64);
         ((from < 0.0) != (to < 0.0) && !(from + to).is_nan())
-            .then(|| (along(a.0, b.0), along(a.1, b.1)))
+            .then(|| (along(ax, bx), along(ay, by)))
     };
     let segments = triangles.map(|[a, b, c]| {
         [crossing(a, b), crossing(b, c), crossing(c, a)].into_iter().flatten().collect::<Vec<_>>()

@@ -19,7 +19,7 @@ pub(super) fn duration(table: &Table) -> Figure {
                 .iter()
                 .step_by(3)
                 .chain(run.last())
-                .map(|point| (point.0 * hours, point.1))
+                .map(|&(step, value)| (step * hours, value))
                 .collect()
         });
         Layer { label: label.to_owned(), colour, mark: Mark::Line { runs, filled } }
@@ -57,7 +57,7 @@ pub(super) fn heat_map(table: &Table) -> Figure {
         }
         let mut scale = Axis::spanning("kW", table.column(column).iter().copied(), 16.0);
         let lowest = table.column(column).iter().copied().fold(f64::MAX, f64::min);
-        let ticks = scale.ticks.iter().map(|tick| tick.0);
+        let ticks = scale.ticks.iter().map(|&(at, _)| at);
         scale.from =
             ticks.rev().find(|&tick| tick <= lowest && tick < scale.to).unwrap_or(scale.from);
         let ticks = (0..=4)

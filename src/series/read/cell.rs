@@ -142,12 +142,16 @@ fn single(text: &str) -> Option<Stamp> {
 pub(super) fn offset(text: &str) -> Option<Minute> {
     let text = text.trim_matches(['(', ')']);
     // China and Chicago share CST; beside CDT it can only be Chicago's.
-    if let Some((_, hours)) = ZONES.iter().chain(&[("cst", -6)]).find(|zone| zone.0 == text) {
+    if let Some((_, hours)) = ZONES.iter().chain(&[("cst", -6)]).find(|&&(name, _)| name == text) {
         return Some(hours * 60);
     }
     let text = text.trim_start_matches("utc").trim_start_matches("gmt");
     let (sign, digits) = text.split_at_checked(1)?;
-    let sign = [("+", 1), ("-", -1)].into_iter().find(|known| known.0 == sign)?.1;
+    let sign = match sign {
+        "+" => 1,
+        "-" => -1,
+        _ => return None,
+    };
     let digits = digits.replace(':', "");
     let size = Minute::from(digits.parse::<u16>().ok()?);
     let minutes = if digits.len() <= 2 { size * 60 } else { size / 100 * 60 + size % 100 };

@@ -76,8 +76,9 @@ pub(super) fn values<'a>(
     let source = Source::find(layout);
     let (columns, heading) = match (&source, &keys.column) {
         (Some(Source::Wide { columns, .. }), _) => {
-            let heading = format!("{} a row, from {}", columns.len(), layout.name(columns[0].0));
-            (columns.iter().map(|column| column.0).collect(), heading)
+            let columns: Vec<usize> = columns.iter().map(|&(column, _)| column).collect();
+            let heading = format!("{} a row, from {}", columns.len(), layout.name(columns[0]));
+            (columns, heading)
         }
         (_, given) => {
             let taken = source.as_ref().map(Source::columns).unwrap_or_default();

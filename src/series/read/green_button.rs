@@ -159,7 +159,12 @@ fn parse(sheet: &Sheet, text: &str) -> Result<(Vec<Entry>, Fields), Diagnostic> 
 /// Joins the blocks of each `MeterReading`, by their links or else by their order.
 fn channels(entries: Vec<Entry>) -> Vec<Channel> {
     let links = |entry: &Entry, rel: &str| -> Vec<String> {
-        entry.links.iter().filter(|link| link.0 == rel).map(|link| link.1.clone()).collect()
+        entry
+            .links
+            .iter()
+            .filter(|(own_rel, _)| own_rel == rel)
+            .map(|(_, href)| href.clone())
+            .collect()
     };
     let kinds: Vec<usize> =
         (0..entries.len()).filter(|&i| !entries[i].channel.kind.is_empty()).collect();

@@ -41,17 +41,17 @@ pub(super) fn place(
     let marks = keys.stamps.or(stamps.marks).or(late_midnights.then_some(keys::Stamps::End));
     let back = if keys.cumulative == Some(true) { 0 } else { to_start(&rows, step, marks) };
 
-    let span =
+    let (first, last) =
         rows.iter().fold((Minute::MAX, Minute::MIN), |(a, b), row| (a.min(row.at), b.max(row.at)));
-    if (span.1 - span.0) / step >= MOST_STEPS as Minute {
-        let (from, to, most) = (show(span.0), show(span.1), text::number(MOST_STEPS as f64, 0));
+    if (last - first) / step >= MOST_STEPS as Minute {
+        let (from, to, most) = (show(first), show(last), text::number(MOST_STEPS as f64, 0));
         return Err(Diagnostic::new(format!(
             "`{file}` runs from {from} to {to}, past the limit of {most} steps"
         ))
         .help("check the first and last dates"));
     }
 
-    let zone = calendar.clock(span.0, span.1)?;
+    let zone = calendar.clock(first, last)?;
     if stamps.offsets.is_empty() && step <= 60 {
         long_days::restamp(&mut rows, &stamps.midnights, values, (step, back), zone.as_ref())?;
     }
@@ -169,14 +169,14 @@ fn step_minutes(rows: &[Row], values: &Values, keys: &SeriesFile) -> Result<Minu
         }
     };
 
-    let mut stretches = distances.chunk_by(|a, b| a.0 == b.0);
-    match stretches.find(|run| run.len() >= 6 && run[0].0 != step && run[0].0 <= DAY) {
-        Some(run) => Err(Diagnostic::new(format!(
-            "the step changes from {step} to {} minutes at {}",
-            run[0].0,
-            show(run[0].1.at)
+    let stretches = distances.chunk_by(|(a, _), (b, _)| a == b);
+    let mut starts = stretches.filter(|run| run.len() >= 6).map(|run| run[0]);
+    match starts.find(|&(distance, _)| distance != step && distance <= DAY) {
+        Some((distance, row)) => Err(Diagnostic::new(format!(
+            "the step changes from {step} to {distance} minutes at {}",
+            show(row.at)
         ))
-        .at(values.place(run[0].1.index))
+        .at(values.place(row.index))
         .help("resample the file to one step")),
         None => Ok(step),
     }
@@ -206,8 +206,9 @@ fn by_offsets(rows: &mut [Row], offsets: &[Minute], zone: Option<Clock>) -> Cloc
     zone.unwrap_or_else(|| {
         let mut shifts: Vec<_> =
             rows.iter().map(|row| (row.at, offsets[row.index] - standard)).collect();
-        shifts.dedup_by_key(|shift| shift.1);
-        shifts[0].0 = Minute::MIN;
+        shifts.dedup_by_key(|&mut (_, ahead)| ahead);
+        let (first_from, _) = &mut shifts[0];
+        *first_from = Minute::MIN;
         shifts.retain(|shift| *shift != (Minute::MIN, 0));
         Clock::new(shifts, Some(standard))
     })
@@ -258,7 +259,7 @@ fn by_wall_clock(
 
     // A stamp that ends an interval may be on the clock of either end of it.
     let attempts = [back, 0].into_iter().take(if back > 0 { 2 } else { 1 }).filter_map(attempt);
-    let best = attempts.min_by_key(|attempt| attempt.0);
+    let best = attempts.min_by_key(|&(misfits, ..)| misfits);
     let Some((_, moved, clock)) = best else { return zone.unwrap_or_default() };
     *rows = moved;
     clock
@@ -274,14 +275,19 @@ fn infer_clock(rows: &[Row], step: Minute, back: Minute) -> Clock {
     let stamps: Vec<(Minute, usize)> =
         rows.chunk_by(|a, b| a.at == b.at).map(|same| (same[0].at - back, same.len())).collect();
     let mut shifts: Vec<(Minute, Minute)> = Vec::new();
-    for run in stamps.chunk_by(|a, b| a.1 == b.1) {
-        if run[0].1 == 2 && run.len() as Minute * step == 60 && plausible(run[0].0) {
-            shifts.push((run[0].0, 0));
+    for run in stamps.chunk_by(|(_, a), (_, b)| a == b) {
+        let (at, copies) = run[0];
+        if copies == 2 && run.len() as Minute * step == 60 && plausible(at) {
+            shifts.push((at, 0));
         }
     }
-    let repeats: Vec<Minute> = shifts.iter().map(|shift| shift.0).collect();
-    for pair in stamps.windows(2).filter(|pair| pair[1].0 - pair[0].0 == 60 + step) {
-        let at = pair[0].0 + step;
+    let repeats: Vec<Minute> = shifts.iter().map(|&(at, _)| at).collect();
+    for pair in stamps.windows(2) {
+        let ((before, _), (after, _)) = (pair[0], pair[1]);
+        if after - before != 60 + step {
+            continue;
+        }
+        let at = before + step;
         let is_sunday = moment(at).weekday() == chrono::Weekday::Sun;
         if plausible(at) && is_sunday && repeats.iter().all(|repeat| (repeat - at).abs() > 90 * DAY)
         {
@@ -289,8 +295,8 @@ fn infer_clock(rows: &[Row], step: Minute, back: Minute) -> Clock {
         }
     }
     shifts.sort_unstable();
-    shifts.dedup_by_key(|shift| shift.1);
-    if shifts.first().is_some_and(|first| first.1 == 0) {
+    shifts.dedup_by_key(|&mut (_, ahead)| ahead);
+    if shifts.first().is_some_and(|&(_, ahead)| ahead == 0) {
         shifts.insert(0, (Minute::MIN, 60));
     }
     Clock::new(shifts, None)

@@ -140,12 +140,12 @@ fn lay_out(
     let count = numbers.len() as Minute - Minute::from(keys.cumulative == Some(true));
     let steps = || (1..=60).filter(|step| 60 % step == 0).chain([40, 45, DAY]);
     let years = || steps().flat_map(|step| [365, 366].map(|days| (step, days * DAY / step)));
-    let step_minutes = match (keys.step_minutes, years().min_by_key(|year| (year.1 - count).abs()))
-    {
+    let nearest = years().min_by_key(|&(_, whole)| (whole - count).abs());
+    let step_minutes = match (keys.step_minutes, nearest) {
         (Some(given), _) => Minute::from(given),
         (None, Some((step, whole))) if whole == count => step,
         (None, nearest) => {
-            let (step, whole) = nearest.filter(|year| year.0 != DAY).unwrap_or((60, 8760));
+            let (step, whole) = nearest.filter(|&(step, _)| step != DAY).unwrap_or((60, 8760));
             let (count, whole) =
                 (text::count(count as usize, "value"), text::number(whole as f64, 0));
             return Err(Diagnostic::new(format!(

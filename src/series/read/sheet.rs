@@ -17,8 +17,15 @@ pub(crate) struct Sheet {
     pub(super) warnings: Vec<Diagnostic>,
     text: String,
     cell_ends: Vec<u32>,
-    /// For each row, its line in the file and the end of its cells.
-    rows: Vec<(usize, usize)>,
+    rows: Vec<RowIndex>,
+}
+
+#[derive(Debug)]
+struct RowIndex {
+    /// The row's line in the file.
+    line: usize,
+    /// Where the row's cells end in `cell_ends`.
+    cells_end: usize,
 }
 
 /// Runs another crate's reader, which may panic on a damaged file.
@@ -53,7 +60,7 @@ impl Sheet {
         }
         self.cell_ends.truncate(filled);
         if filled > first {
-            self.rows.push((line, filled));
+            self.rows.push(RowIndex { line, cells_end: filled });
         }
         if self.rows.len() > MOST_STEPS
             || filled > MOST_CELLS
@@ -99,11 +106,11 @@ impl Sheet {
     }
 
     fn first_cell(&self, row: usize) -> usize {
-        row.checked_sub(1).map_or(0, |above| self.rows[above].1)
+        row.checked_sub(1).map_or(0, |above| self.rows[above].cells_end)
     }
 
     pub(super) fn width(&self, row: usize) -> usize {
-        self.rows[row].1 - self.first_cell(row)
+        self.rows[row].cells_end - self.first_cell(row)
     }
 
     /// The cell's text, trimmed; empty beyond the row's end.
@@ -122,6 +129,6 @@ impl Sheet {
 
     /// `load.csv:12`.
     pub(super) fn place(&self, row: usize) -> String {
-        format!("{}:{}", self.name, self.rows[row].0)
+        format!("{}:{}", self.name, self.rows[row].line)
     }
 }

@@ -340,9 +340,10 @@ pub(super) fn read(
     let days = days.map_err(|index| unreadable(layout.rows[index]))?;
 
     let stamps: Vec<(Minute, Stamp)> = match &source {
-        Source::Wide { columns, .. } => {
-            days.iter().flat_map(|&day| columns.iter().map(move |column| (day, column.1))).collect()
-        }
+        Source::Wide { columns, .. } => days
+            .iter()
+            .flat_map(|&day| columns.iter().map(move |&(_, stamp)| (day, stamp)))
+            .collect(),
         _ => days.into_iter().zip(rows).collect(),
     };
 
@@ -360,14 +361,15 @@ pub(super) fn read(
         return Err(unreadable(layout.rows[index * layout.rows.len() / stamps.len()]));
     }
 
-    let marks = if stamps[0].1.is_interval || says(&START_WORDS) {
+    let (_, first) = stamps[0];
+    let marks = if first.is_interval || says(&START_WORDS) {
         Some(keys::Stamps::Start)
     } else {
         (says(&END_WORDS) || stamps.iter().any(|(_, stamp)| stamp.time == Some(DAY)))
             .then_some(keys::Stamps::End)
     };
     let written = stamps.iter().map(|(day, stamp)| day + stamp.time.unwrap_or(0)).collect();
-    let midnights = stamps.iter().map(|stamp| stamp.0).collect();
+    let midnights = stamps.iter().map(|&(midnight, _)| midnight).collect();
     Ok(Some(Stamps { written, midnights, offsets, marks, has_year: dates[0].year.is_some() }))
 }
 
@@ -390,8 +392,9 @@ fn supply_years(dates: &[Date], order: DateOrder, wanted: i32) -> Vec<i32> {
     let days: Vec<(u32, u32)> = dates.iter().map(|date| date.month_and_day(order)).collect();
     let mut turns = vec![0];
     for pair in days.windows(2) {
-        let turn = i32::from((pair[0].0, pair[1].0) == (12, 1))
-            - i32::from((pair[0].0, pair[1].0) == (1, 12));
+        let ((month, _), (next_month, _)) = (pair[0], pair[1]);
+        let turn =
+            i32::from((month, next_month) == (12, 1)) - i32::from((month, next_month) == (1, 12));
         turns.push(turns[turns.len() - 1] + turn);
     }
     let first = turns.iter().copied().min().unwrap_or(0);

@@ -37,16 +37,16 @@ pub(super) fn read(sheet: &mut Sheet, bytes: &[u8], tab: Option<&str>) -> Result
                 (0..cells.height()).filter(|&row| cells.cells(row).any(number::is_number)).count();
             filled.push((rows, &tab.name, cells));
         }
-        let most = filled.iter().map(|tab| tab.0).max().unwrap_or(0);
-        filled.retain(|tab| tab.0 >= most.clamp(1, LEAST_ROWS));
+        let most = filled.iter().map(|&(rows, ..)| rows).max().unwrap_or(0);
+        filled.retain(|&(rows, ..)| rows >= most.clamp(1, LEAST_ROWS));
         if filled.len() > 1 {
-            let names = text::names(filled.iter().map(|tab| tab.1), "or");
+            let names = text::names(filled.iter().map(|&(_, tab, _)| tab), "or");
             return Err(Diagnostic::new(format!("`{name}` has several sheets of data"))
                 .help(format!("set `sheet` to {names}")));
         }
         filled
             .pop()
-            .map(|tab| tab.2)
+            .map(|(.., cells)| cells)
             .ok_or_else(|| sheet.damaged("a table", "no sheet holds numbers"))
     })?;
     Ok(())
@@ -75,7 +75,8 @@ fn read_tab(name: &str, book: &mut Xlsx<Cursor<&[u8]>>, tab: &str) -> Result<She
     let mut cells = book.worksheet_cells_reader(tab).map_err(|cause| sheet.damaged(KIND, cause))?;
     let (mut line, mut row) = (0, Vec::new());
     while let Some(cell) = cells.next_cell().map_err(|cause| sheet.damaged(KIND, cause))? {
-        let (at, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
+        let (row_index, column) = cell.get_position();
+        let (at, column) = (row_index as usize + 1, column as usize);
         if at != line {
             sheet.push(line, row.drain(..))?;
             line = at;
