@@ -5,6 +5,9 @@ use super::device::PricedDevice;
 use crate::error::Diagnostic;
 use crate::finance::{Kind, Renewal, Replacement};
 
+/// Growth by less than this share counts as none, because the mean price would be zero over zero.
+const LEAST_GROWTH: f64 = 1e-9;
+
 /// The market's growth, which acts on every price that learns.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Outlook {
@@ -17,7 +20,11 @@ pub(crate) struct Outlook {
 /// The mean price over the first, while the number made grows by a factor (Weinert, appendix D).
 fn mean_while_growing(growth: f64, progress_ratio: f64) -> f64 {
     let power = 1.0 + progress_ratio.log2();
-    if growth > 1.0 + 1e-9 { (growth.powf(power) - 1.0) / (power * (growth - 1.0)) } else { 1.0 }
+    if growth > 1.0 + LEAST_GROWTH {
+        (growth.powf(power) - 1.0) / (power * (growth - 1.0))
+    } else {
+        1.0
+    }
 }
 
 impl Cost {

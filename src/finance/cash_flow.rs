@@ -2,6 +2,11 @@
 
 use crate::{root, text};
 
+/// Rates closer than this are one root found twice, as a rate of zero is by both searches.
+const SAME_RATE: f64 = 1e-9;
+/// Roots lie between 0 and 1, where this is close to the precision of an `f64`.
+const ROOT_TOLERANCE: f64 = 1e-15;
+
 /// Dollars at the first outlay, then a year apart.
 #[derive(Clone, Debug)]
 pub(super) struct CashFlow(pub Vec<f64>);
@@ -43,7 +48,7 @@ impl CashFlow {
         let losses = unit_roots(&reversed).into_iter().map(|growth| growth - 1.0);
         let gains = unit_roots(&self.0).into_iter().rev().map(|factor| 1.0 / factor - 1.0);
         let mut rates: Vec<f64> = losses.chain(gains).filter(|rate| rate.is_finite()).collect();
-        rates.dedup_by(|a, b| (*a - *b).abs() < 1e-9);
+        rates.dedup_by(|a, b| (*a - *b).abs() < SAME_RATE);
         rates
     }
 
@@ -82,7 +87,10 @@ fn unit_roots(coefficients: &[f64]) -> Vec<f64> {
     };
     let value = |x: f64| coefficients.iter().rev().fold(0.0, |higher, c| c + higher * x);
     let bounds = [vec![0.0], turns, vec![1.0]].concat();
-    bounds.windows(2).filter_map(|ends| root::of(value, [ends[0], ends[1]], 1e-15)).collect()
+    bounds
+        .windows(2)
+        .filter_map(|ends| root::of(value, [ends[0], ends[1]], ROOT_TOLERANCE))
+        .collect()
 }
 
 #[cfg(test)]

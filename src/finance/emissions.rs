@@ -11,6 +11,10 @@ use crate::error::Diagnostic;
 use crate::series::{Series, SeriesFile};
 use crate::text;
 
+/// A year's purchase of no more than this many kWh, MJ or kg is noise, and needs no emission
+/// factor.
+const NEGLIGIBLE_PURCHASE: f64 = 1e-3;
+
 const KG_PER_TONNE: f64 = 1000.0;
 
 /// What is emitted in supplying the station. Give each pollutant a table: `[emissions.co2]`.
@@ -104,7 +108,7 @@ impl Pollutant {
                 .years
                 .iter()
                 .flat_map(|year| year.purchases.values())
-                .any(|bought| amount(bought).abs() > 1e-3)
+                .any(|bought| amount(bought).abs() > NEGLIGIBLE_PURCHASE)
         };
         let keys = [
             ("grid_kg_per_kwh", self.grid_kg_per_kwh.is_none() && buys(|b| b.grid_kwh)),

@@ -6,6 +6,16 @@ use super::books::{Books, Entry};
 use super::project::Kind;
 use crate::root;
 
+/// A part of a cost that is no larger than this is rounding error, and is left out.
+const NEGLIGIBLE_PART: f64 = 1e-11;
+/// A price this high means that next to nothing is sold, so none is stated.
+const LARGEST_PRICE: f64 = 1e15;
+/// The bounds on the price are widened by this share, so that rounding cannot put the root outside
+/// them.
+const BRACKET_MARGIN: f64 = 1e-6;
+/// The price is found to this share of that margin, which is close to the precision of an `f64`.
+const PRICE_TOLERANCE: f64 = 1e-8;
+
 /// One line of a cost.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
@@ -34,7 +44,7 @@ impl CostPart {
                 None => parts.push(Self::new(name, group, amount)),
             }
         }
-        parts.retain(|part| part.amount.abs() > 1e-11);
+        parts.retain(|part| part.amount.abs() > NEGLIGIBLE_PART);
         parts
     }
 
@@ -59,12 +69,12 @@ impl Books<'_> {
         // A dollar of sales adds at most a dollar to the NPV, and at least what tax leaves of it.
         let untaxed = -self.npv(0.0) / sales;
         let taxed = untaxed / (1.0 - self.tax.combined_rate());
-        if !(taxed.abs() < 1e15 && sales > 0.0) {
+        if !(taxed.abs() < LARGEST_PRICE && sales > 0.0) {
             return None;
         }
-        let margin = 1e-6 * (1.0 + taxed.abs());
+        let margin = BRACKET_MARGIN * (1.0 + taxed.abs());
         let ends = [untaxed.min(taxed) - margin, untaxed.max(taxed) + margin];
-        let price = root::of(|price| self.npv(price), ends, 1e-8 * margin)?;
+        let price = root::of(|price| self.npv(price), ends, PRICE_TOLERANCE * margin)?;
         Some(Levelised {
             price,
             nominal_price: price * sales / self.present_value(|entry| entry.output),

@@ -10,6 +10,13 @@ use super::depreciation::Depreciation;
 use super::emissions::{Pollutant, Purchases};
 use super::terms::Terms;
 
+/// A replacement due this close to the end of the life falls at the end but for rounding, and is
+/// not bought.
+const END_TOLERANCE_YEARS: f64 = 1e-6;
+/// Times of replacement are rounded to nine decimals, so that rounding error cannot move one into
+/// another year.
+const TIME_ROUNDING_SCALE: f64 = 1e9;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Project {
     pub terms: Terms,
@@ -103,11 +110,13 @@ pub(crate) enum Renewal {
 impl Renewal {
     /// The times of replacement within a life.
     pub(super) fn times(&self, life_years: f64) -> Vec<f64> {
-        let is_within = |time: &f64| *time < life_years - 1e-6;
+        let is_within = |time: &f64| *time < life_years - END_TOLERANCE_YEARS;
         match self {
             // Rounded, so that three lives of a third end with the year.
             Self::EveryYears(years) => (1..)
-                .map(|count| (f64::from(count) * years * 1e9).round() / 1e9)
+                .map(|count| {
+                    (f64::from(count) * years * TIME_ROUNDING_SCALE).round() / TIME_ROUNDING_SCALE
+                })
                 .take_while(is_within)
                 .collect(),
             Self::At(times) => times.iter().copied().take_while(is_within).collect(),

@@ -10,6 +10,11 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::run::Table;
 use crate::series::MOST_FILE_MB;
 
+/// Values are written to six decimals, which hides a solver's noise.
+const ROUNDING_SCALE: f64 = 1e6;
+/// No run writes a value this large, so one that is read means that the file is damaged.
+const LARGEST_VALUE: f64 = 1e30;
+
 const TIME_FORMAT: &str = "%Y-%m-%d %H:%M";
 
 pub(super) fn write(table: &Table) -> Result<Vec<u8>> {
@@ -17,10 +22,12 @@ pub(super) fn write(table: &Table) -> Result<Vec<u8>> {
         table.time.iter().map(|time| time.format(TIME_FORMAT).to_string()).collect();
     let mut columns = vec![Column::new("time".into(), time)];
     for (name, values) in &table.columns {
-        // Six decimals; adding zero turns -0 into 0.
+        // Adding zero turns -0 into 0.
         let cells: Vec<Option<f64>> = values
             .iter()
-            .map(|value| value.is_finite().then(|| (value * 1e6).round() / 1e6 + 0.0))
+            .map(|value| {
+                value.is_finite().then(|| (value * ROUNDING_SCALE).round() / ROUNDING_SCALE + 0.0)
+            })
             .collect();
         columns.push(Column::new(name.into(), cells));
     }
@@ -63,7 +70,7 @@ pub(crate) fn read(path: &Path) -> Result<Table, Diagnostic> {
                 if cell.is_empty() {
                     Some(f64::NAN)
                 } else {
-                    cell.parse().ok().filter(|value: &f64| value.abs() < 1e30)
+                    cell.parse().ok().filter(|value: &f64| value.abs() < LARGEST_VALUE)
                 }
             });
             values.push(value.ok_or_else(|| damaged(line))?);

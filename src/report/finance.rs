@@ -3,6 +3,9 @@
 use crate::finance::{CostPart, Finance};
 use crate::text::{self, figure, money};
 
+/// A part smaller than this share of the last decimal place is left out of a table as a zero.
+const LEAST_SHOWN: f64 = 0.05;
+
 pub(super) type Rows = Vec<Vec<String>>;
 
 /// A measure of worth as a figure, or else the reason that it has none.
@@ -56,8 +59,9 @@ pub(super) fn with_total(
 ) -> Rows {
     let parts: Vec<(String, f64)> = parts.into_iter().collect();
     let sum = parts.iter().map(|(_, amount)| amount).sum();
-    let shown =
-        parts.into_iter().filter(|(_, amount)| amount.abs() >= 0.05 / 10_f64.powi(decimals as i32));
+    let shown = parts
+        .into_iter()
+        .filter(|(_, amount)| amount.abs() >= LEAST_SHOWN / 10_f64.powi(decimals as i32));
     shown
         .chain([(total.to_owned(), sum)])
         .map(|(name, amount)| vec![text::label(&name), money(amount, decimals)])

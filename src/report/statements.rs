@@ -9,6 +9,9 @@ use crate::error::{Error, Result};
 use crate::finance::{Finance, Statement, Statements};
 use crate::text;
 
+/// A smaller amount is rounding error, and is written as zero.
+const NEGLIGIBLE_DOLLARS: f64 = 1e-6;
+
 const WORKBOOK: &str = "statements.xlsx";
 const DOLLARS: &str = "#,##0;-#,##0;0";
 
@@ -61,7 +64,9 @@ fn workbook(name: &str, finance: &Finance, all: &Statements) -> Result<Vec<u8>, 
             sheet.write_row_with_format(
                 row,
                 1,
-                line.amounts.iter().map(|&amount| if amount.abs() < 1e-6 { 0.0 } else { amount }),
+                line.amounts
+                    .iter()
+                    .map(|&amount| if amount.abs() < NEGLIGIBLE_DOLLARS { 0.0 } else { amount }),
                 formats[1],
             )?;
         }

@@ -4,11 +4,14 @@ use super::terminal::aligned;
 use crate::text::{self, number};
 use crate::validation::{Basis, Compared, Validated, Validation};
 
+/// A published zero is taken to be this large, so that its logarithm is finite.
+const LEAST_MAGNITUDE: f64 = 1e-9;
+
 /// The published value, and the computed one to at least five figures.
 fn values(figure: &Compared) -> [String; 2] {
     let decimals =
         figure.published.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len());
-    let digits = figure.published.abs().max(1e-9).log10().floor() + 1.0;
+    let digits = figure.published.abs().max(LEAST_MAGNITUDE).log10().floor() + 1.0;
     let more = decimals.max((5.0 - digits).clamp(0.0, 7.0) as usize);
     [
         number(figure.published, decimals),

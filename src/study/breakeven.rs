@@ -11,6 +11,14 @@ use super::values::{Cell, rounded};
 use crate::error::{Diagnostic, Error, Result};
 use crate::{root, text};
 
+/// Two designs whose metrics differ by less than this share differ only by a solver's noise.
+const SOLVER_NOISE: f64 = 1e-9;
+/// A crossing is found to this share of the range, to suit the nine figures to which it is rounded.
+const CROSSING_TOLERANCE: f64 = 1e-9;
+/// If the metric at a crossing still misses its goal by this share of its change over the interval,
+/// it jumps past the goal.
+const JUMP_SHARE: f64 = 1e-4;
+
 /// The scan's intervals. Two crossings within one of them can be missed.
 const INTERVALS: usize = 24;
 
@@ -81,7 +89,7 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
 
     let known: Vec<&Point> = points.iter().filter(|point| point.excess.is_finite()).collect();
     // Designs that are the same but for a solver's noise do not cross.
-    let noise = 1e-9 * known.iter().map(|point| point.other.abs()).fold(0.0, f64::max);
+    let noise = SOLVER_NOISE * known.iter().map(|point| point.other.abs()).fold(0.0, f64::max);
     let signed: Vec<&Point> =
         known.iter().copied().filter(|point| point.excess.abs() > noise).collect();
     let solve = |pair: &[&Point]| {
@@ -92,7 +100,8 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
                     .map_or_else(|| point(&runner, at).excess, |end| end.excess)
             })
         };
-        let at = root::between(excess, [pair[0].at, pair[1].at], 1e-9 * (high - low))?;
+        let at =
+            root::between(excess, [pair[0].at, pair[1].at], CROSSING_TOLERANCE * (high - low))?;
         Ok::<_, Error>(
             at.map(|at| (point(&runner, rounded(at, 9)), (pair[1].excess - pair[0].excess).abs())),
         )
@@ -131,7 +140,7 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
 
     let mut warnings = Vec::new();
     for (point, change) in found.into_iter().flatten() {
-        if point.excess.is_nan() || point.excess.abs() > 1e-4 * change {
+        if point.excess.is_nan() || point.excess.abs() > JUMP_SHARE * change {
             warnings.push(format!(
                 "near {} the {} jumps past {goal}, and never equals it",
                 text::figure(point.at),

@@ -13,10 +13,15 @@ use super::journal::Row;
 use super::values::{Cell, MOST_CASES, rounded, too_many};
 use crate::error::{Diagnostic, Result};
 
+/// Draws stay just below one, where the quantile of an unbounded distribution is infinite.
+const HIGHEST_SHARE: f64 = 1.0 - 1e-15;
+/// The number of cases where `samples` is not given.
+const DEFAULT_SAMPLES: u64 = 1000;
+
 /// Each key has one draw in each of as many equally likely bands as there are cases. The draws
 /// use only the generator's raw output, so a seed means the same in every release.
 pub(super) fn cases(definition: &Definition, most: f64) -> Result<Cases, Diagnostic> {
-    let count = definition.keys.samples.unwrap_or(1000);
+    let count = definition.keys.samples.unwrap_or(DEFAULT_SAMPLES);
     if count as f64 > most {
         return Err(too_many(count as f64, most));
     } else if count < 2 {
@@ -33,7 +38,7 @@ pub(super) fn cases(definition: &Definition, most: f64) -> Result<Cases, Diagnos
         bands
             .into_iter()
             .map(|band| {
-                Cell::Number(rounded(distribution.quantile(share(band).min(1.0 - 1e-15)), 10))
+                Cell::Number(rounded(distribution.quantile(share(band).min(HIGHEST_SHARE)), 10))
             })
             .collect()
     };

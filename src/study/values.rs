@@ -7,6 +7,12 @@ use crate::error::Diagnostic;
 use crate::source::Override;
 use crate::text;
 
+/// A larger count is shown with an exponent, because an `f64` soon stops holding all its digits.
+const LARGEST_PLAIN_COUNT: f64 = 1e15;
+/// A value of a range within this share of a step of the end, or of zero, misses it only by
+/// rounding.
+const STEP_TOLERANCE: f64 = 1e-9;
+
 /// The most cases of one run.
 pub(super) const MOST_CASES: f64 = 2e6;
 /// And of one that is shared among machines. One of them must still hold the table.
@@ -92,7 +98,8 @@ fn split(text: &str) -> Vec<&str> {
 }
 
 pub(super) fn too_many(count: f64, most: f64) -> Diagnostic {
-    let size = if count < 1e15 { text::number(count, 0) } else { format!("{count:.1e}") };
+    let size =
+        if count < LARGEST_PLAIN_COUNT { text::number(count, 0) } else { format!("{count:.1e}") };
     Diagnostic::new(format!(
         "the study has {size} cases, and the limit is {}",
         text::number(most, 0)
@@ -128,7 +135,7 @@ impl Vary {
     }
 
     fn range(&self, low: f64, high: f64, step: f64) -> Result<Vec<Cell>, Diagnostic> {
-        let steps = ((high - low) / step + 1e-9).floor();
+        let steps = ((high - low) / step + STEP_TOLERANCE).floor();
         if step == 0.0 || steps < 0.0 {
             return Err(self.fault(
                 "has an empty range",
@@ -137,8 +144,9 @@ impl Vary {
         } else if steps >= MOST_CASES {
             return Err(too_many(steps + 1.0, MOST_CASES).at(&self.origin));
         }
-        let value =
-            |index: usize| Some(low + index as f64 * step).filter(|x| x.abs() > 1e-9 * step.abs());
+        let value = |index: usize| {
+            Some(low + index as f64 * step).filter(|x| x.abs() > STEP_TOLERANCE * step.abs())
+        };
         Ok((0..=steps as usize)
             .map(|index| Cell::Number(rounded(value(index).unwrap_or(0.0), 12)))
             .collect())

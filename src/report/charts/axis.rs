@@ -4,6 +4,15 @@ use chrono::{Datelike, NaiveDateTime, Timelike};
 
 use crate::text;
 
+/// Values closer together than this, relative to their size or to one, are drawn as a single level.
+const FLAT_TOLERANCE: f64 = 1e-6;
+/// A tick that rounding puts beyond an end by this share of the axis is still drawn.
+const END_TOLERANCE: f64 = 1e-9;
+/// Data that passes a tick by less than this share of a step does not add a step to the axis.
+const TICK_TOLERANCE: f64 = 1e-4;
+/// A number whose fraction is further than this from one half is whole, but for rounding.
+const WHOLE_FROM_HALF: f64 = 0.4999;
+
 #[derive(Clone, Debug)]
 pub(super) struct Axis {
     /// What it measures, with the unit.
@@ -25,8 +34,8 @@ impl Axis {
             .into_iter()
             .fold((f64::NAN, f64::NAN), |(low, high), value| (low.min(value), high.max(value)));
         match high - low {
-            span if span >= 1e-6 * high.abs().max(low.abs()).max(1.0) => (low, high),
-            _ if high.abs() >= 1e-6 => (low - 0.05 * low.abs(), high + 0.05 * high.abs()),
+            span if span >= FLAT_TOLERANCE * high.abs().max(low.abs()).max(1.0) => (low, high),
+            _ if high.abs() >= FLAT_TOLERANCE => (low - 0.05 * low.abs(), high + 0.05 * high.abs()),
             _ => (0.0, 1.0),
         }
     }
@@ -35,7 +44,9 @@ impl Axis {
     pub fn tight(title: &str, values: &[f64]) -> Self {
         let (from, to) = Self::ends(values.iter().copied());
         let mut axis = Self { from, to, ..Self::fitting(title, [from, to], 8.0) };
-        axis.ticks.retain(|&(at, _)| (-1e-9..=1.0 + 1e-9).contains(&((at - from) / (to - from))));
+        axis.ticks.retain(|&(at, _)| {
+            (-END_TOLERANCE..=1.0 + END_TOLERANCE).contains(&((at - from) / (to - from)))
+        });
         axis
     }
 
@@ -49,11 +60,13 @@ impl Axis {
                 .into_iter()
                 .find(|nice| nice * power >= rough * 0.9)
                 .unwrap_or(10.0);
-        let (first, last) =
-            ((low / step + 1e-4).floor() as i64, (high / step - 1e-4).ceil() as i64);
+        let (first, last) = (
+            (low / step + TICK_TOLERANCE).floor() as i64,
+            (high / step - TICK_TOLERANCE).ceil() as i64,
+        );
         let decimals = (0..12)
             .find(|&places| {
-                ((step * 10_f64.powi(places)).fract() - 0.5).abs() > 0.4999
+                ((step * 10_f64.powi(places)).fract() - 0.5).abs() > WHOLE_FROM_HALF
                     && step * 10_f64.powi(places) > 0.9
             })
             .unwrap_or(12);

@@ -8,6 +8,10 @@ use super::sweep::{self, line};
 use crate::study::{Answer, Findings, Spread, Swing};
 use crate::text;
 
+/// A design must leave a gram more unserved than the best one to be marked, since less may be a
+/// solver's noise.
+const SHORTFALL_TOLERANCE_KG: f64 = 1e-3;
+
 pub(crate) fn of_study(findings: &Findings) -> Vec<Figure> {
     let figures = match &findings.answer {
         Answer::Sweep { best_case } => sweep::all(findings, *best_case),
@@ -183,7 +187,9 @@ fn across(findings: &Findings, key: usize) -> Figure {
     let point = |case: usize| (cases.cell(case, key).number().unwrap_or(0.0), values[case]);
     let short: Vec<_> = on_line
         .clone()
-        .filter(|&case| unserved[case] > unserved[0] + 1e-3 && !values[case].is_nan())
+        .filter(|&case| {
+            unserved[case] > unserved[0] + SHORTFALL_TOLERANCE_KG && !values[case].is_nan()
+        })
         .map(point)
         .collect();
     let points: Vec<_> = on_line.map(point).collect();

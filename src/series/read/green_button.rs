@@ -28,6 +28,14 @@ struct Entry {
     channel: Channel,
 }
 
+// ESPI's codes for a channel's unit, `uom`.
+const WATT_HOURS: i32 = 72;
+const WATTS: i32 = 38;
+const THERMS: i32 = 169;
+const BTU: i32 = 132;
+/// ESPI's `flowDirection` for energy that the utility receives from the customer.
+const REVERSE_FLOW: i32 = 19;
+
 pub(super) fn read(sheet: &mut Sheet, text: &str) -> Result<(), Diagnostic> {
     let (entries, local_time) = parse(sheet, text)?;
     let mut channels = channels(entries);
@@ -41,8 +49,8 @@ pub(super) fn read(sheet: &mut Sheet, text: &str) -> Result<(), Diagnostic> {
     let duration = |channel: &Channel| channel.intervals[0][1].unwrap_or(0.0) as i64;
     channels.sort_by_key(|channel| {
         (
-            code(channel, "uom") != Some(72),
-            code(channel, "flowDirection") == Some(19),
+            code(channel, "uom") != Some(WATT_HOURS),
+            code(channel, "flowDirection") == Some(REVERSE_FLOW),
             duration(channel),
         )
     });
@@ -59,10 +67,10 @@ pub(super) fn read(sheet: &mut Sheet, text: &str) -> Result<(), Diagnostic> {
     };
 
     let unit = match code(channel, "uom") {
-        Some(72) => " (Wh)",
-        Some(38) => " (W)",
-        Some(169) => " (therm)",
-        Some(132) => " (Btu)",
+        Some(WATT_HOURS) => " (Wh)",
+        Some(WATTS) => " (W)",
+        Some(THERMS) => " (therm)",
+        Some(BTU) => " (Btu)",
         None => "",
         Some(other) => {
             return Err(Diagnostic::new(format!(
@@ -71,7 +79,8 @@ pub(super) fn read(sheet: &mut Sheet, text: &str) -> Result<(), Diagnostic> {
             .help("download the electricity usage"));
         }
     };
-    let flow = if code(channel, "flowDirection") == Some(19) { "received" } else { "delivered" };
+    let flow =
+        if code(channel, "flowDirection") == Some(REVERSE_FLOW) { "received" } else { "delivered" };
     if all > 1 || flow == "received" {
         let note =
             format!("of the {all} channels in `{name}`, the energy {flow} by the utility is read");

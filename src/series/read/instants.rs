@@ -15,6 +15,9 @@ use crate::series::keys::{self, Calendar, SeriesFile};
 use crate::series::reading::Dating;
 use crate::text;
 
+/// This many equal intervals in a row show a change of step; fewer may be gaps.
+const LEAST_CHANGED_STEPS: usize = 6;
+
 pub(super) fn place(
     stamps: Stamps,
     values: &Values,
@@ -170,7 +173,7 @@ fn step_minutes(rows: &[Row], values: &Values, keys: &SeriesFile) -> Result<Minu
     };
 
     let stretches = distances.chunk_by(|(a, _), (b, _)| a == b);
-    let mut starts = stretches.filter(|run| run.len() >= 6).map(|run| run[0]);
+    let mut starts = stretches.filter(|run| run.len() >= LEAST_CHANGED_STEPS).map(|run| run[0]);
     match starts.find(|&(distance, _)| distance != step && distance <= DAY) {
         Some((distance, row)) => Err(Diagnostic::new(format!(
             "the step changes from {step} to {distance} minutes at {}",

@@ -246,9 +246,12 @@ fn coded(cell: &str) -> Option<Stamp> {
         ..Stamp::default()
     };
     match number {
+        // A spreadsheet's serial day, from 1970 to 2119.
         25_569.0..80_000.0 => Some(at((number - SERIAL_1970) * DAY as f64, None)),
+        // YYYYMMDD, and then YYYYMMDDhhmm, from 1900 to 2199.
         19e6..22e6 => Some(packed(number, 0)),
         19e10..22e10 => Some(packed(number / 1e4, (number % 1e4) as Minute)),
+        // Unix time in seconds, and then in milliseconds, from 1989 to 2030.
         6e8..19e8 => Some(at(number / 60.0, Some(0))),
         6e11..19e11 => Some(at(number / 60e3, Some(0))),
         _ => None,
