@@ -17,7 +17,7 @@ pub(crate) struct PricedDevice<'a> {
 }
 
 impl<'a> PricedDevice<'a> {
-    /// One that hydrogen pays for, unless it is the fuel cell or a generator.
+    /// A device whose cost falls on hydrogen, unless it is the fuel cell or a generator.
     pub fn new(name: &str, cost: &'a Option<Cost>, size: Option<f64>, unit: &'static str) -> Self {
         let side = match name {
             "fuel_cell" => Side::Power,

@@ -16,7 +16,7 @@ pub(crate) struct Entry {
     pub about: String,
     pub source: String,
     pub dollar_year: u32,
-    /// Of the quotes' sizes. None where they are for one unit.
+    /// The unit of the quotes' sizes. It is `None` where each quote is for one piece of equipment.
     unit: Option<String>,
     quotes: Vec<Quote>,
     exponent: Option<f64>,
@@ -24,7 +24,7 @@ pub(crate) struct Entry {
     volume: Option<f64>,
 }
 
-/// A test keeps the file sound.
+/// The built-in entries, by name. A test checks that the file parses.
 pub(crate) static LIBRARY: LazyLock<BTreeMap<String, Entry>> =
     LazyLock::new(|| toml::from_str(include_str!("../../data/equipment.toml")).unwrap_or_default());
 

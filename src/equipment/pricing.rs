@@ -13,11 +13,12 @@ const LEAST_GROWTH: f64 = 1e-9;
 pub(crate) struct Outlook {
     /// Stations like this one, whose units add to each `volume`.
     pub stations: f64,
-    /// In place of each `final_volume` over `volume`.
+    /// If given, this replaces each cost's ratio of `final_volume` to `volume`.
     pub volume_growth: Option<f64>,
 }
 
-/// The mean price over the first, while the number made grows by a factor (Weinert, appendix D).
+/// The mean price, as a share of the first price, while the number made grows by a factor
+/// (Weinert, appendix D).
 fn mean_while_growing(growth: f64, progress_ratio: f64) -> f64 {
     let power = 1.0 + progress_ratio.log2();
     if growth > 1.0 + LEAST_GROWTH {
@@ -99,7 +100,7 @@ impl Cost {
         method.map_or(Ok(()), |method| method.check(&format!("{key}.depreciation")))
     }
 
-    /// `base` is the capital that `of` names.
+    /// The device's price in dollars. `base` is the capital that `of` names.
     pub(super) fn price(&self, device: &PricedDevice, base: f64, outlook: Outlook) -> f64 {
         let (size, units) = (device.size.map(|(size, _)| size), device.count.unwrap_or(1.0));
         let (exponent, ratio) = (self.exponent.unwrap_or(1.0), self.progress_ratio.unwrap_or(1.0));

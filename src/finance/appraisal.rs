@@ -97,7 +97,7 @@ pub(crate) struct Appraisal {
 }
 
 impl Appraisal {
-    /// Of what cannot be valued.
+    /// The appraisal of a project that cannot be valued, with the reason for every measure.
     pub fn none(reason: &str) -> Self {
         let keys = ["npv", "irr", "payback_years", "lcoh_per_kg", "lcoe_per_kwh"];
         let reasons = keys.map(|key| (key.to_owned(), reason.to_owned())).into();
@@ -109,7 +109,7 @@ impl Appraisal {
         }
     }
 
-    /// Of what has a cost of hydrogen and nothing more.
+    /// The appraisal of a project whose only measure is its cost of hydrogen.
     pub fn levelised(reason: &str, lcoh_per_kg: f64, parts: Vec<CostPart>) -> Self {
         let mut appraisal = Self::none(reason);
         appraisal.finance.reasons.remove("lcoh_per_kg");

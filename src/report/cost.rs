@@ -69,7 +69,7 @@ impl CostRun {
         reason.map_or(answer, |reason| format!("There is no cost of hydrogen: {reason}."))
     }
 
-    /// Those that have a value; and all of the first three if there is an NPV.
+    /// The measures that have a value. If there is an NPV, the first three are always included.
     fn measures(&self) -> Vec<Measure> {
         let [npv, irr, payback, hydrogen, power] = finance::measures(&self.summary().finance);
         let oil = self.summary().breakeven_oil_per_barrel.map(|oil| Measure {

@@ -66,7 +66,7 @@ fn covers(reading: &Reading, from: Minute, to: Minute) -> bool {
 }
 
 impl Reading {
-    /// What makes a reading of one year add up to `annual_total`.
+    /// The factor that makes a reading of one year add up to `annual_total`.
     pub(super) fn scale_to(&self, annual_total: f64) -> Result<f64, Diagnostic> {
         let total = self.values.iter().filter(|value| !value.is_nan()).sum::<f64>()
             * self.step_minutes as f64

@@ -158,7 +158,7 @@ impl Unit {
         self.quantity == wanted || (also_power && self.quantity == Quantity::Electricity)
     }
 
-    /// What turns a value into the quantity's base unit.
+    /// The factor that turns a value into the quantity's base unit.
     pub fn factor(&self, step_hours: f64) -> f64 {
         if self.per_interval { self.factor / step_hours } else { self.factor }
     }

@@ -28,7 +28,7 @@ pub(crate) trait Watcher: Sync {
     fn ready(&self) -> Result<()> {
         Ok(())
     }
-    /// More cases are to come; none if their number is not known.
+    /// Says how many more cases are to come, or `None` if that is not known.
     fn expect(&self, _cases: Option<usize>) {}
     /// A case has its row, which may be from an earlier run.
     fn finished(&self, _is_new: bool) {}
@@ -47,15 +47,17 @@ pub(super) struct CaseRunner<'a> {
     pub watcher: &'a dyn Watcher,
     pub context: JobContext,
     folder: Option<&'a Path>,
-    /// What tells its journal from those of the study's other shards.
+    /// A suffix that tells this shard's journal from those of the study's other shards.
     pub journal_suffix: String,
     pub journal: Option<Journal>,
     pub columns: Vec<String>,
     /// The columns to chart. [`CaseRunner::prepare`] sees that there is one.
     pub metrics: Vec<usize>,
-    /// Of the first sound case: its name, the warnings that it shares with others, and whether an LP solved it.
+    /// The name of the first valid case.
     pub name: String,
+    /// The warnings that the first valid case shares with the others.
     pub warnings: Vec<String>,
+    /// Whether a linear program solved the first valid case.
     pub is_slow: bool,
 }
 
@@ -143,7 +145,8 @@ impl<'a> CaseRunner<'a> {
         Ok(())
     }
 
-    /// The same, for a caller that has more finished cases to add before they are announced.
+    /// Does as [`CaseRunner::prepare`], but does not announce the finished cases, for a caller that
+    /// has more of them to add.
     pub fn prepare_quietly(&mut self, cases: &Cases) -> Result<()> {
         let subject = self.preflight(cases)?;
         let outcome = subject.run()?;
@@ -175,7 +178,8 @@ impl<'a> CaseRunner<'a> {
         }
     }
 
-    /// Of the study, and the names and contents of its files, wherever those are.
+    /// A hash of the study and of the names and contents of its files. It does not depend on the
+    /// folders that hold them.
     pub fn fingerprint(&self) -> String {
         let found = self.context.files.all().into_iter().filter_map(|(path, bytes)| {
             let name = Path::new(&path).file_name()?.to_string_lossy().into_owned();

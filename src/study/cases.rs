@@ -10,7 +10,7 @@ use crate::scenario;
 #[derive(Clone, Debug)]
 pub(crate) struct Cases {
     pub keys: Vec<Vary>,
-    /// By key. In a grid, its distinct values; otherwise one for each case.
+    /// Each key's values: its distinct values in a grid, and otherwise one value for each case.
     pub cells: Vec<Vec<Cell>>,
     /// In a grid, how many cases lie between one value of each key and the next.
     strides: Option<Vec<usize>>,

@@ -51,7 +51,7 @@ impl Coordinator {
         Ok(Self { manifest, cases, context, rows, is_slow: runner.is_slow })
     }
 
-    /// For [`Worker::unpack`].
+    /// Packs the study as text for [`Worker::unpack`] to read.
     pub fn parcel(&self) -> Result<String> {
         let pack = |(path, file): (String, Result<_, Unread>)| match file {
             Ok(bytes) => (path, Packed::Base64(STANDARD.encode(bytes))),

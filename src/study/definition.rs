@@ -100,7 +100,7 @@ impl Vary {
 pub(crate) struct Definition {
     pub analysis: Analysis,
     pub keys: StudyKeys,
-    /// For the results' folder.
+    /// The name from which the results' folder is named.
     pub stem: String,
     /// Where the study's own file is.
     pub folder: Option<PathBuf>,
@@ -187,7 +187,7 @@ impl Definition {
         })
     }
 
-    /// Of its results, within `output`.
+    /// The name of the folder for its results, within `output`.
     pub fn folder_name(&self) -> String {
         format!("{}-{}", self.stem, self.analysis.name())
     }
@@ -217,7 +217,8 @@ impl Definition {
         })
     }
 
-    /// As a study's file. It also stands for the study in a fingerprint, so it must not change.
+    /// The definition as the contents of a study's file. This also stands for the study in a
+    /// fingerprint, so its form must not change.
     pub fn to_value(&self) -> Value {
         let table = |changes: &[Override]| {
             let mut table = Map::new();

@@ -78,7 +78,7 @@ impl Findings {
             .collect()
     }
 
-    /// Forgets the means to carry on, once the results are safe.
+    /// Deletes the journal, which is not needed once the results are saved.
     pub(crate) fn settle(&self) {
         self.journal.iter().for_each(|path| drop(std::fs::remove_file(path)));
     }
@@ -125,7 +125,7 @@ impl Findings {
         self
     }
 
-    /// With its rows, or without.
+    /// The findings as `--json` prints them, with or without a row for each case.
     pub(crate) fn summary(&self, with_rows: bool) -> impl Serialize {
         let kept: std::rc::Rc<[usize]> = self.kept().into();
         Summary {

@@ -22,10 +22,10 @@ use crate::source::{Override, locked};
 /// What one case gave.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Row {
-    /// By column, and NaN where there is no value. Empty if the case failed.
+    /// A value for each column, or NaN where there is none. It is empty if the case failed.
     pub values: Box<[f64]>,
     pub error: Option<Box<str>>,
-    /// Those beyond the study's own.
+    /// The case's warnings, other than those that the whole study shares.
     pub warnings: Option<Box<str>>,
 }
 
@@ -40,7 +40,7 @@ impl Row {
         line.unwrap_or_default() + "\n"
     }
 
-    /// The reverse, with the values at these [places].
+    /// Reads a line that [`Row::line`] wrote, taking the values from these [places].
     pub(super) fn parse<T: DeserializeOwned>(
         line: &[u8],
         places: &[Option<usize>],
@@ -148,7 +148,8 @@ impl Journal {
         locked(&self.finished).remove(case)
     }
 
-    /// In one write, so that it outlasts a kill. A full disk only loses the means to carry on.
+    /// Appends the row in one write, so that it survives if the process is killed. A failed write
+    /// is ignored, because it only means that the case is run again on resuming.
     pub fn record(&self, case: &str, row: &Row) {
         locked(&self.file).write_all(row.line(case).as_bytes()).ok();
     }

@@ -37,7 +37,7 @@ pub(super) fn cases(definition: &Definition) -> Result<Cases, Diagnostic> {
 }
 
 impl StudyManifest {
-    /// Of a runner that is prepared.
+    /// Describes the runner's study. The runner must have been prepared.
     pub fn of(runner: &CaseRunner) -> Self {
         Self {
             format: FORMAT,
@@ -64,7 +64,7 @@ impl StudyManifest {
         Ok(runner)
     }
 
-    /// From a row for each case, in order.
+    /// Makes the study's findings from a row for each case, in order.
     pub fn findings(&self, cases: Cases, rows: Vec<Row>) -> Result<Findings> {
         let runner = self.runner(JobContext::default())?;
         let answer = match self.definition.analysis {

@@ -22,7 +22,8 @@ fn samples(cases: &Cases) -> impl Iterator<Item = Vec<Cell>> {
 }
 
 impl CaseRunner<'_> {
-    /// What a sound case warns of before it is solved, and each sound sample does too.
+    /// The warnings that a valid case gives before it is solved, and that every valid sample of the
+    /// cases gives too.
     pub(super) fn common_warnings(&self, cases: &Cases, sound: &Subject) -> Result<Vec<String>> {
         let mut common = sound.cautions()?;
         for case in samples(cases) {

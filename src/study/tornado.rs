@@ -12,7 +12,7 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::source::Override;
 
 impl Vary {
-    /// Of `20%`, `±20%` or `+-20%`, or of no values at all.
+    /// The percentage written as `20%`, `±20%` or `+-20%`, or `usual` if no values are given.
     fn percent(&self, usual: f64) -> Option<f64> {
         let text = self.values.as_str()?;
         let given = text

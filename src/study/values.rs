@@ -15,7 +15,8 @@ const STEP_TOLERANCE: f64 = 1e-9;
 
 /// The most cases of one run.
 pub(super) const MOST_CASES: f64 = 2e6;
-/// And of one that is shared among machines. One of them must still hold the table.
+/// The most cases of a run that is shared among machines, one of which must still hold the
+/// table.
 pub(super) const MOST_SHARED_CASES: f64 = 2e7;
 
 /// What a case does with one key.
@@ -47,7 +48,7 @@ impl Cell {
         }
     }
 
-    /// As `--set` would take it.
+    /// The value, written as `--set` would take it.
     pub fn typed(&self) -> String {
         match self {
             Self::Number(number) => number.to_string(),
@@ -59,7 +60,7 @@ impl Cell {
         }
     }
 
-    /// For a chart or a sentence.
+    /// The value, written for a chart or a sentence.
     pub fn shown(&self) -> String {
         match self {
             Self::Number(number) => text::figure(*number),

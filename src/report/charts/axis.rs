@@ -23,12 +23,12 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    /// From zero or below to the data's top or above, in about this many round intervals.
+    /// An axis that takes in zero and all the values, in about this many round intervals.
     pub fn spanning(title: &str, values: impl IntoIterator<Item = f64>, intervals: f64) -> Self {
         Self::fitting(title, values.into_iter().chain([0.0]), intervals)
     }
 
-    /// The least and the most of the values, and never the same.
+    /// The lowest and the highest of the values, moved apart if they are nearly equal.
     fn ends(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
         let (low, high) = values
             .into_iter()
@@ -40,7 +40,7 @@ impl Axis {
         }
     }
 
-    /// From exactly the least of the values to the most.
+    /// An axis from exactly the lowest of the values to the highest.
     pub fn tight(title: &str, values: &[f64]) -> Self {
         let (from, to) = Self::ends(values.iter().copied());
         let mut axis = Self { from, to, ..Self::fitting(title, [from, to], 8.0) };
@@ -50,7 +50,7 @@ impl Axis {
         axis
     }
 
-    /// From a round value at or below the data to one at or above it.
+    /// An axis from a round value at or below the data to one at or above it.
     pub fn fitting(title: &str, values: impl IntoIterator<Item = f64>, intervals: f64) -> Self {
         let (low, high) = Self::ends(values);
         let rough = (high - low) / intervals;
@@ -78,7 +78,7 @@ impl Axis {
         Self { title: title.to_owned(), from: first as f64 * step, to: last as f64 * step, ticks }
     }
 
-    /// From zero to exactly `to`.
+    /// An axis from zero to exactly `to`.
     pub fn up_to(title: &str, to: f64) -> Self {
         let mut axis = Self { to, ..Self::spanning(title, [to], 9.0) };
         axis.ticks.retain(|&(at, _)| at <= to);

@@ -91,7 +91,7 @@ fn waterfall(
     (!parts.is_empty()).then(|| Figure::new(name, Topic::Money, title, x, vec![panel]))
 }
 
-/// For a study whose rows are years.
+/// A chart of the demand by year, for a study whose rows are years.
 pub(super) fn demand(run: &CostRun) -> Option<Figure> {
     let year = |row: &crate::cost_model::Row| {
         Some((

@@ -217,7 +217,7 @@ fn named(layout: &Layout, column: &Column) -> Result<usize, Diagnostic> {
         .help(text::suggest(&wanted, &names.iter().map(String::as_str).collect::<Vec<_>>())))
 }
 
-/// The one column that can hold the quantity. Doubt is an error.
+/// Finds the one column that can hold the quantity, and fails if several could.
 fn likeliest(
     layout: &Layout,
     taken: &[usize],

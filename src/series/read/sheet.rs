@@ -12,7 +12,8 @@ const MOST_CELLS: usize = 200_000_000;
 #[derive(Debug, Default)]
 pub(crate) struct Sheet {
     pub name: String,
-    /// None where cells came typed, so that numbers are written with a point.
+    /// The delimiter of a text file. It is `None` for a format with typed cells, whose numbers are
+    /// always written here with a decimal point.
     pub(super) delimiter: Option<u8>,
     pub(super) warnings: Vec<Diagnostic>,
     text: String,
