@@ -69,7 +69,7 @@ impl CostRun {
         reason.map_or(answer, |reason| format!("There is no cost of hydrogen: {reason}."))
     }
 
-    /// The measures that have a value. If there is an NPV, the first three are always included.
+    /// The costs that have a value, and then, if there is an NPV, the NPV, IRR and payback.
     fn measures(&self) -> Vec<Measure> {
         let [npv, irr, payback, hydrogen, power] = finance::measures(&self.summary().finance);
         let oil = self.summary().breakeven_oil_per_barrel.map(|oil| Measure {

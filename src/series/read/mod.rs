@@ -39,10 +39,10 @@ use placed::Placed;
 
 /// Prices without a unit whose mean is above this may well be in cents or per MWh, so no unit is
 /// guessed.
-const MOST_LIKELY_PRICE_PER_KWH: f64 = 1.0;
+const HIGHEST_PLAUSIBLE_PRICE_PER_KWH: f64 = 1.0;
 /// Emission factors without a unit whose mean is above this are dirtier than coal, so no unit is
 /// guessed.
-const MOST_LIKELY_KG_PER_KWH: f64 = 1.5;
+const HIGHEST_PLAUSIBLE_KG_PER_KWH: f64 = 1.5;
 
 pub(crate) const MOST_FILE_MB: u64 = 256;
 
@@ -221,8 +221,10 @@ fn settle_unit(
     let doubtful = match quantity {
         _ if keys.annual_total.is_some() => return Ok(usual),
         Quantity::Profile => return Ok(usual),
-        Quantity::Price => mean * keys.scale.unwrap_or(1.0).abs() > MOST_LIKELY_PRICE_PER_KWH,
-        Quantity::Intensity => mean * keys.scale.unwrap_or(1.0).abs() > MOST_LIKELY_KG_PER_KWH,
+        Quantity::Price => mean * keys.scale.unwrap_or(1.0).abs() > HIGHEST_PLAUSIBLE_PRICE_PER_KWH,
+        Quantity::Intensity => {
+            mean * keys.scale.unwrap_or(1.0).abs() > HIGHEST_PLAUSIBLE_KG_PER_KWH
+        }
         _ => placed.step_minutes != 60,
     };
 
