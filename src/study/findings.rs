@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
-pub(super) use super::answer::Answer;
+use super::answer::Answer;
 use super::cases::Cases;
 use super::definition::Definition;
 use super::journal::Row;

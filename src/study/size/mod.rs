@@ -12,10 +12,11 @@ mod search;
 mod year_blocks;
 
 use self::search::{Best, Search};
+use super::answer::Answer;
 use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::Vary;
-use super::findings::{Answer, Findings, UNSERVED};
+use super::findings::{Findings, UNSERVED};
 use super::journal::Row;
 use super::metrics;
 use super::values::{Cell, rounded};
