@@ -93,6 +93,8 @@ pub(crate) struct Appraisal {
     /// At the given hydrogen price, or else the levelised one.
     pub statements: Option<Statements>,
     pub first_year: Option<FirstYear>,
+    /// The share of the tax credits that there is never tax enough to use.
+    pub unused_credits: f64,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -105,6 +107,7 @@ impl Appraisal {
             finance: Finance { reasons, ..Finance::default() },
             statements: None,
             first_year: None,
+            unused_credits: 0.0,
             warnings: Vec::new(),
         }
     }
@@ -231,7 +234,9 @@ impl Project {
             .chain(of_first_year)
             .collect();
         let first_year = Some(whole.first_year(given.unwrap_or(0.0)));
-        Appraisal { finance, statements, first_year, warnings }
+        let unused_credits =
+            whole.unused_share_of_credits(given.or(finance.lcoh_per_kg).unwrap_or(0.0));
+        Appraisal { finance, statements, first_year, unused_credits, warnings }
     }
 
     /// All that needs no price.

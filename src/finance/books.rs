@@ -265,6 +265,13 @@ impl<'a> Books<'a> {
         }))
     }
 
+    /// The share of all the credits that is never set against tax.
+    pub fn unused_share_of_credits(&self, price: f64) -> f64 {
+        let earned: f64 = self.entries.iter().map(|entry| entry.credits).sum();
+        let used: f64 = self.assessments(price).iter().map(|year| year.credits_used).sum();
+        if earned > 0.0 { 1.0 - used / earned } else { 0.0 }
+    }
+
     /// The owners' cash flow, in the money of the discount rate.
     pub fn cash_flow(&self, price: f64) -> CashFlow {
         let deflator = self.venture.terms.deflator();

@@ -39,6 +39,8 @@ pub(crate) struct Tax {
     /// The years for which that is paid.
     #[schemars(range(min = 0, max = 200))]
     pub production_credit_years: u32,
+    /// In a scenario, whether dispatch weighs the production credit, as it does by default. An owner whose tax is too low to use the credit may do better with `false`.
+    pub credit_steers_dispatch: Option<bool>,
 }
 
 /// The credits' terms are those of the United States.
@@ -55,6 +57,7 @@ impl Default for Tax {
             basis_reduction: 0.5,
             production_credit_per_kg: 0.0,
             production_credit_years: 10,
+            credit_steers_dispatch: None,
         }
     }
 }

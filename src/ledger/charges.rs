@@ -105,6 +105,7 @@ impl Charges<'_> {
         let makers = self.plant.suppliers().filter(|unit| unit.price_per_kg.is_none());
         let line = |unit: &Unit| Line {
             years: Years::First(tax.production_credit_years as usize),
+            steers: tax.credit_steers_dispatch.unwrap_or(true),
             ..Line::new(
                 "production credit",
                 Quantity::Flow(unit.device),

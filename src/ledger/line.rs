@@ -22,7 +22,7 @@ pub(crate) struct Line {
     pub years: Years,
     /// The part of the operating cost that it is, if it is in that.
     pub part: Option<OperatingPart>,
-    /// Whether dispatch weighs it. Only a price on emissions may be paid and not weighed.
+    /// Whether dispatch weighs it. A price on emissions or a credit may be counted and not weighed.
     pub steers: bool,
 }
 

@@ -14,6 +14,9 @@ const NEGLIGIBLE_KG: f64 = 1e-3;
 /// A line of the yearly gain below this many dollars is the rounding of the others.
 const NEGLIGIBLE_DOLLARS: f64 = 1e-6;
 
+/// A smaller share of the tax credits may go unused without a warning.
+const NEGLIGIBLE_CREDITS: f64 = 0.01;
+
 pub(super) struct Valued {
     pub summary: Summary,
     pub warnings: Vec<Diagnostic>,
@@ -43,6 +46,7 @@ impl Valued {
         warnings.extend(written.warnings.iter().cloned());
         warnings.extend(part_year(case));
         warnings.extend(later_shortfall(&written.summary, &years));
+        warnings.extend(unused_credit(case, appraisal.unused_credits));
         warnings.append(&mut appraisal.warnings);
 
         let yearly_gain = match appraisal.first_year {
@@ -100,6 +104,19 @@ fn gain_in_running(summary: &Summary, sales: f64) -> Vec<CostPart> {
     let lines = summary.ledger.iter().skip(1);
     let gains = lines.map(|line| CostPart::new(&line.name, &line.group, -line.amount));
     in_order(sales, bill_gains(summary, 1.0, summary.bill_savings), gains)
+}
+
+/// Dispatch may run at a loss for the sake of a credit that the owner never gets.
+fn unused_credit(case: &Case, unused_share: f64) -> Option<Diagnostic> {
+    let mut lines = case.site.ledger.lines().iter();
+    let is_chased = lines.any(|line| line.group == Group::Credit && line.steers);
+    (is_chased && unused_share > NEGLIGIBLE_CREDITS).then(|| {
+        Diagnostic::new(format!(
+            "dispatch counts the production credit in full, but {} of the tax credits are never used",
+            text::percent(unused_share)
+        ))
+        .help("the NPV may be higher with `finance.tax.credit_steers_dispatch = false`")
+    })
 }
 
 fn part_year(case: &Case) -> Option<Diagnostic> {

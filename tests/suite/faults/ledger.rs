@@ -146,3 +146,25 @@ fn each_device_pays_its_expense_on_its_own_kg() {
         assert_close(&summary["net_cost"], 156.0 + 0.1 * kg);
     }
 }
+
+#[test]
+fn a_credit_that_there_is_no_tax_to_use_is_warned_of_and_can_be_kept_out_of_dispatch() {
+    // A kg takes $5 of power and gives back $2, so only its credit of $4 pays for burning it. The project
+    // has no profit to tax, so it never gets that credit, and loses $3 on each of 8,760 kg.
+    let site = Worked::year(
+        "building.electricity = 100
+        tariff.energy_per_kwh = 0.10
+        electrolyser = { capacity_kg_per_h = 1, kwh_per_kg = 50, cost.fixed = 0 }
+        fuel_cell = { capacity_kw = 20, efficiency = 0.6, cost.fixed = 0 }
+        finance.discount_rate = 0
+        finance.life_years = 1
+        finance.tax = { rate = 0.2, production_credit_per_kg = 4, losses = 'drop' }",
+    );
+    let chasing = site.summary(&[]);
+    assert_close(&chasing["finance"]["npv"], -26_280.0);
+    crate::support::assert_warns(&chasing, "100.0 % of the tax credits are never used");
+
+    let ignoring = site.summary(&["finance.tax.credit_steers_dispatch=false"]);
+    assert_close(&ignoring["finance"]["npv"], 0.0);
+    assert_eq!(ignoring["warnings"], serde_json::json!([]));
+}
