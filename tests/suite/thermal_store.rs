@@ -79,6 +79,13 @@ fn a_perfect_forecast_empties_the_store_in_the_hour_that_wants_heat() {
 }
 
 #[test]
+fn a_forecast_does_not_pay_for_heat_that_a_large_store_leaks() {
+    // The fuel cell's 20 kW would fill the store with far more than the 200 kWh that are wanted.
+    let sets = ["forecast.error=0", "thermal_store={capacity_kwh=1e5,loss_per_hour=0.01}"];
+    assert_close(&day().summary(&sets)["operating_cost"], 144.0 + 48.0 - 0.02 * 200.0);
+}
+
+#[test]
 fn a_store_is_sized_to_the_heat_that_the_fuel_cell_cannot_give_at_once() {
     // Up to 180 kWh, each saves 365 × 0.02 = $7.30 for $5. The station gains $48 a day on power, and
     // $4 on heat.

@@ -18,6 +18,7 @@ use super::optimal::Solver;
 use super::schedule::Schedule;
 use super::service;
 use crate::error::Result;
+use crate::plant::Carrier;
 use crate::site::{Metered, Site};
 use crate::tariff::Usage;
 
@@ -51,7 +52,10 @@ impl Meter {
 pub(super) fn dispatch(site: &Site, forecasting: &Forecasting, solver: Solver) -> Result<Schedule> {
     let mut planner = Planner::new(site, forecasting, solver);
     let mut meter = Meter::new(site);
-    let mut schedule = Schedule::new(service::usual_opening(site), Vec::new());
+    let mut opening = service::usual_opening(site);
+    // Heat that it began with would leak away or go unused, and then be charged for.
+    site.plant.stores_of(Carrier::Heat).for_each(|store| opening[store.device] = 0.0);
+    let mut schedule = Schedule::new(opening, Vec::new());
     let mut state = PlantState::opening(site, &schedule);
 
     while schedule.flows.len() < site.steps() {

@@ -27,6 +27,9 @@ const USUAL_SAFETY_SHARE: f64 = 0.25;
 /// The tank is topped up at a cost this near the coming day's least: as a share, and in $/kg.
 const TOP_UP_MARGIN: f64 = 0.001;
 const LEAST_TOP_UP_MARGIN: f64 = 1e-6;
+/// Heat that a plan leaves in store may never be wanted, so it is worth only this share of the boiler's.
+/// That is enough for it to be kept and not dumped.
+const LEFT_HEAT_SHARE: f64 = 0.1;
 const HOURS_IN_DAY: f64 = 24.0;
 
 pub(super) struct Planner<'a> {
@@ -238,8 +241,7 @@ impl<'a> Planner<'a> {
             boundary.closing[store.device] = Closing::Worth(match store.carrier {
                 Carrier::Hydrogen => supply::usual_per_kg(&ahead.plant, &costs, per_kwh),
                 Carrier::Power => supply::mean(per_kwh).max(0.0),
-                // Heat may never be wanted, so none is made only to be left in store.
-                Carrier::Heat => 0.0,
+                Carrier::Heat => -costs.per_heat_kwh * LEFT_HEAT_SHARE,
             });
         }
         boundary
