@@ -17,6 +17,10 @@ use crate::text;
 const ROUNDING: f64 = 2e-6;
 /// Room for arithmetic, as a share of the quantities compared.
 const NOISE: f64 = 1e-8;
+/// A capacity above this stands for no limit. Solvers cut it down, so their error does not grow with it.
+pub(super) const LARGEST_REAL_SIZE: f64 = 1e7;
+/// What a year of additions can lose of a level, as a share of it.
+const FLOAT_ERROR: f64 = 1e-12;
 /// Room for a solver's error in a flow that is at its least load or its ramp, as a share of it.
 const SOLVER_NOISE: f64 = 1e-7;
 
@@ -57,7 +61,9 @@ pub(super) fn level_allowance(site: &Site, store: &Store, steps: usize) -> f64 {
         Carrier::Hydrogen => site.plant.inflow_kg_per_h(DeviceSet::empty()),
         Carrier::Power | Carrier::Heat => 0.0,
     };
-    ROUNDING * (1.0 + hours) / store.one_way_efficiency + NOISE * (store.capacity + throughput)
+    ROUNDING * (1.0 + hours) / store.one_way_efficiency
+        + NOISE * (store.capacity + throughput).min(LARGEST_REAL_SIZE)
+        + FLOAT_ERROR * store.capacity
 }
 
 /// A quantity that must lie between two limits.

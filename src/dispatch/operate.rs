@@ -78,7 +78,8 @@ impl Strategy {
     pub fn operate(self, site: &Site, options: &Options, plan: Schedule) -> Result<Audited> {
         let foreseen = site.with_down(self.foreseen(site));
         let mut schedule = plan;
-        if foreseen.down != site.down {
+        let is_as_planned = foreseen.down == site.down;
+        if !is_as_planned {
             let unproven = |optimum| Optimum { lower_bound: None, is_proven: false, ..optimum };
             let optimum = schedule.optimum.map(unproven);
             schedule = FixedPlan::of(&foreseen, schedule).follow(site.down.clone());
@@ -94,7 +95,8 @@ impl Strategy {
             _ => Audited::own(site, schedule, &format!("`{}`", self.name()))?,
         };
         match self {
-            Self::Optimal => Ok(audited),
+            // Its solvers settle their own schedules.
+            Self::Optimal if is_as_planned => Ok(audited),
             _ => settlement::settle(site, audited, options.solver),
         }
     }

@@ -1,6 +1,6 @@
 //! No strategy gains from the stores that it starts with.
 //!
-//! The optimum ends the year at the levels where it began. Other strategies may not, and the plain
+//! The optimum of linear units ends the year at the levels where it began. Other schedules may not, and the plain
 //! [refill](super::refill) can be too cheap: a reformer that is flat out all year could not make it.
 //! So two things are settled here.
 //!
@@ -44,9 +44,14 @@ fn imbalances<'a>(site: &'a Site, schedule: &Schedule) -> Vec<(&'a Store, f64)> 
     lacking.collect()
 }
 
+/// Whether every store ends at the level where it began.
+pub(super) fn is_balanced(site: &Site, schedule: &Schedule) -> bool {
+    imbalances(site, schedule).is_empty()
+}
+
 /// Does both parts of the settlement.
 pub(super) fn settle(site: &Site, audited: Audited, solver: Solver) -> Result<Audited> {
-    if imbalances(site, &audited).is_empty() {
+    if is_balanced(site, &audited) {
         return Ok(audited);
     }
     let mut schedule = audited.into_schedule();

@@ -2,6 +2,7 @@
 
 use super::setpoints::Setpoint;
 use super::state::{PassedLimit, PlantState};
+use crate::dispatch::audit::LARGEST_REAL_SIZE;
 use crate::dispatch::flows::Flows;
 use crate::ledger::StepCosts;
 use crate::plant::{Carrier, Device, Interval, PerDevice, Store, Unit};
@@ -64,7 +65,7 @@ impl<'a> StepProblem<'a> {
             hours: site.timeline.step_hours(),
             cap_kw: passed.map_or(setpoint.limit_kw, |passed| passed.draw_kw),
             inflow_kg_per_h: site.plant.inflow_kg_per_h(site.out(step)),
-            slack_kg: SLACK + SLACK_SHARE * site.plant.tank.capacity,
+            slack_kg: SLACK + SLACK_SHARE * site.plant.tank.capacity.min(LARGEST_REAL_SIZE),
         }
     }
 

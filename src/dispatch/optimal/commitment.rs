@@ -4,15 +4,19 @@
 //! The relaxed program gives a lower bound, and prices. A [beam search](super::beam) at those prices
 //! settles the starts and stops, and the program held to them gives the flows.
 
+use std::cmp::Ordering;
+
 use super::bill::Point;
 use super::linear::PROOF_GAP;
 use super::model::{Model, Solved};
 use super::plant::Form;
-use super::{beam, extract};
+use super::{Solver, beam, extract};
 use crate::dispatch::account::{self, Account};
+use crate::dispatch::audit::Audited;
 use crate::dispatch::control::{self, Rank, Setpoints};
 use crate::dispatch::schedule::{Method, Optimum, Schedule};
 use crate::dispatch::service::Service;
+use crate::dispatch::settlement;
 use crate::error::{Diagnostic, Result};
 use crate::plant::Device;
 use crate::site::Site;
@@ -30,6 +34,9 @@ struct Ranked {
     schedule: Schedule,
     /// Its shortfall is the hydrogen that is unserved, or borrowed from the tank.
     rank: Rank,
+    /// Whether it ends with each store where it began, or has been settled for not doing so. Otherwise
+    /// its cost may be understated.
+    is_settled: bool,
 }
 
 impl Ranked {
@@ -44,7 +51,17 @@ impl Ranked {
             shortfall: ((unserved_kg + borrowed_kg.max(0.0)).max(0.0) / unit_kg) as i64,
             cost: account.objective(site) - account::closing_worth(site, &schedule),
         };
-        Self { schedule, rank }
+        let is_settled = site.boundary.is_some() || settlement::is_balanced(site, &schedule);
+        Self { schedule, rank, is_settled }
+    }
+
+    fn settled(self, site: &Site, service: &Service) -> Result<Self> {
+        if self.is_settled {
+            return Ok(self);
+        }
+        let audited = Audited::own(site, self.schedule, "unit commitment")?;
+        let schedule = settlement::settle(site, audited, Solver::Lp)?.into_schedule();
+        Ok(Self { is_settled: true, ..Self::of(site, service, schedule) })
     }
 
     /// Whether it is among the schedules that the relaxed program bounds.
@@ -54,11 +71,20 @@ impl Ranked {
 
     fn meets(&self, bound: Option<f64>) -> bool {
         let is_met = |bound: f64| self.rank.cost <= bound + PROOF_GAP * (1.0 + bound.abs());
-        self.is_lawful() && bound.is_some_and(is_met)
+        self.is_settled && self.is_lawful() && bound.is_some_and(is_met)
     }
+}
 
-    fn or_better(self, other: Self) -> Self {
-        if other.rank < self.rank { other } else { self }
+/// The schedule that ranks best once it is settled. Settling takes solvers and never improves a rank, so
+/// only those that could still be the best are settled.
+fn best_of(site: &Site, service: &Service, mut found: Vec<Ranked>) -> Result<Ranked> {
+    loop {
+        found.sort_by(|a, b| a.rank.partial_cmp(&b.rank).unwrap_or(Ordering::Equal));
+        let best = found.remove(0);
+        if best.is_settled {
+            return Ok(best);
+        }
+        found.push(best.settled(site, service)?);
     }
 }
 
@@ -85,22 +111,23 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
     drop(relaxed);
 
     let followed = |plan: &Setpoints| Ranked::of(site, service, control::follow(site, plan));
-    let mut best = followed(&plan);
+    let mut found = vec![followed(&plan)];
     for _ in 0..if site.boundary.is_some() { 1 } else { ROUNDS } {
-        if best.meets(bound) {
+        if found.iter().any(|own| own.meets(bound)) {
             break;
         }
-        let found = Ranked::of(site, service, beam::search(site, &plan));
-        let refined = solve_held(site, service, &found);
-        best = best.or_better(found);
+        let searched = Ranked::of(site, service, beam::search(site, &plan));
+        let refined = solve_held(site, service, &searched);
+        found.push(searched);
         let Ok(refined) = refined else { break };
         plan = setpoints(site, service, &refined);
-        best = best.or_better(followed(&plan));
+        found.push(followed(&plan));
     }
 
+    let best = best_of(site, service, found)?;
     let is_proven = best.meets(bound);
     let lower_bound = bound.filter(|_| best.is_lawful()).map(|bound| bound.min(best.rank.cost));
-    let Ranked { mut schedule, rank } = best;
+    let Ranked { mut schedule, rank, .. } = best;
     schedule.limit_kw = site.rate.charged_peaks_kw(&schedule.usage(site));
     schedule.optimum = Some(Optimum { method: Method::UnitCommitment, lower_bound, is_proven });
     schedule.warnings.extend((!is_proven).then(|| not_proven(rank, lower_bound)));

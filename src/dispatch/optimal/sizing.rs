@@ -1,12 +1,16 @@
 //! The linear program with capacities among its variables, over several years at once.
 
 use super::bill::{self, Point};
+use super::oversize::{KWH_PER_KG, TIMES, highest};
 use super::plant::{self, Form, Variables};
 use super::program::{Program, Sum};
 use crate::dispatch::service::Service;
 use crate::error::{Error, Result};
-use crate::plant::{Device, Interval, Store, Unit};
+use crate::plant::{Carrier, Device, Interval, Store, Unit};
 use crate::site::Site;
+
+/// An ample store holds this many hours of an ample flow.
+const AMPLE_HOURS: f64 = 24.0;
 
 /// What a key of the scenario is the size of.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,6 +59,24 @@ impl Rating {
                 Some(Self::Generation(table.to_owned()))
             }
             _ => None,
+        }
+    }
+
+    /// A size far beyond what the site's own loads could use. The program is accurate only to a share of
+    /// each range, so a wider range is cut to this at first.
+    pub fn ample(&self, site: &Site) -> f64 {
+        let kw = highest(&site.building_kw) + highest(&site.heat_kw);
+        let kg_per_h = TIMES * (kw / KWH_PER_KG + highest(&site.wanted_kg_per_h));
+        let of_power = KWH_PER_KG * kg_per_h;
+        match *self {
+            Self::Capacity(device) => match (site.plant.unit(device), site.plant.store(device)) {
+                (Some(unit), _) if !unit.gives_power() => kg_per_h,
+                (_, Some(store)) if store.carrier == Carrier::Hydrogen => kg_per_h * AMPLE_HOURS,
+                (_, Some(_)) => of_power * AMPLE_HOURS,
+                _ => of_power,
+            },
+            Self::Dispenser => kg_per_h,
+            Self::Rate(_) | Self::Generation(_) => of_power,
         }
     }
 

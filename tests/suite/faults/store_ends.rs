@@ -66,3 +66,33 @@ fn hydrogen_from_the_first_tank_that_could_never_be_replaced_is_unserved() {
         assert_close(&summary["hydrogen"]["unserved_kg"], 6.0);
     }
 }
+
+#[test]
+fn the_optimum_with_part_load_does_not_serve_vehicles_from_its_first_tank() {
+    // The electrolyser makes 12 of the day's 48 kg, whatever the tank begins with.
+    let site = Worked::day(
+        "building.electricity = 'load.csv'
+        tariff.energy_per_kwh = 0.10
+        vehicles.kg_per_day = 48
+        electrolyser = { capacity_kg_per_h = 0.5, kwh_per_kg = 50, minimum_load = 0.4 }
+        storage = { capacity_kg = 100, initial_kg = 100 }",
+    )
+    .series("load.csv", "kW", |_| 100.0);
+    assert_close(&site.summary(&[])["hydrogen"]["unserved_kg"], 36.0);
+}
+
+#[test]
+fn a_tank_that_stands_for_no_limit_is_refilled_like_any_other() {
+    // The schedule buys nothing, so the day's 6 kg are bought afterwards at $5.
+    let site = Worked::day(
+        "building.electricity = 'load.csv'
+        tariff.energy_per_kwh = 0.10
+        vehicles.kg_per_day = 6
+        delivery = { capacity_kg_per_h = 1e9, price_per_kg = 5 }
+        storage.capacity_kg = 1e9
+        dispatch.schedule = 'mine.csv'",
+    )
+    .series("load.csv", "kW", |_| 100.0);
+    site.schedule(["delivered_kg_per_h"], |_| [0.0]);
+    assert_close(&site.summary(&[])["costs"]["tank_refill"], 30.0);
+}
