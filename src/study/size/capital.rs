@@ -1,6 +1,6 @@
 //! What a design's capital and upkeep take from the NPV, and straight lines that lie beneath that.
 
-use super::{spread, subject, with};
+use super::{largest, spread, subject, with};
 use crate::error::{Error, Result};
 use crate::plant::Interval;
 use crate::run::{Life, Subject};
@@ -11,6 +11,10 @@ use crate::study::case_runner::CaseRunner;
 const SAMPLES: usize = 9;
 /// The least size that makes a sound scenario is found by this many bisections.
 const BISECTIONS: usize = 30;
+
+/// Costs that differ by this share differ only by rounding, and prices by the next are the same.
+const ROUNDING: f64 = 1e-9;
+const SAME_PRICE: f64 = 1e-4;
 
 /// Values designs by holding one operation, that of the largest design, while the budget changes.
 pub(super) struct Capital<'a> {
@@ -66,6 +70,29 @@ impl Capital<'_> {
         let per_unit = (costs[SAMPLES - 1] - costs[0]) / (range.most - range.least);
         let intercepts = sizes.iter().zip(&costs).map(|(size, cost)| cost - per_unit * size);
         Ok(CostLine { per_unit, at_zero: intercepts.fold(f64::INFINITY, f64::min) })
+    }
+
+    /// Whether a mere trace of a device brings a fixed cost with it, or an expense by the kg.
+    pub fn costs_by_being_there(&self, design: &[f64], key: usize, trace: f64) -> bool {
+        let cost = |size: f64| self.change(design, key, size).unwrap_or(f64::NAN);
+        let [none, some, more] = [0.0, trace, 2.0 * trace].map(cost);
+        let expenses_by_the_kg = |size: f64| {
+            let budget = case(self.runner, &with(design, key, size)).ok()?.budget?;
+            Some(budget.outgoings.iter().filter(|expense| expense.price_per_kg() != 0.0).count())
+        };
+        some - none > 2.0 * (more - some).abs() + ROUNDING * none.abs()
+            || expenses_by_the_kg(0.0) != expenses_by_the_kg(trace)
+    }
+
+    /// Whether any key costs less for each unit beyond the range that was searched than at its top.
+    pub fn is_cheaper_beyond(&self, searched: &[Interval], whole: &[Interval]) -> bool {
+        let top = largest(searched);
+        (0..top.len()).filter(|&key| top[key] < whole[key].most).any(|key| {
+            let per_unit =
+                |size: f64| self.change(&top, key, size).unwrap_or(f64::NAN) / (size - top[key]);
+            let at_top = per_unit(searched[key].least.midpoint(top[key]));
+            per_unit(whole[key].most) < at_top - SAME_PRICE * at_top.abs()
+        })
     }
 
     /// The part of a key's range in which the scenario is sound. A tank cannot be below its reserve.

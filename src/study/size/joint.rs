@@ -31,6 +31,9 @@ const SPARE_PROGRAMS: usize = 4;
 const LEAST_SPLIT: f64 = 0.05;
 /// A design that can serve this many kg a year less than the largest does not serve as much.
 const NEGLIGIBLE_KG: f64 = 1e-3;
+/// A range is widened this many times if a design has more than this share of its top.
+const WIDENING: f64 = 30.0;
+const CLEAR: f64 = 0.9;
 /// The significant digits of a size.
 const DIGITS: usize = 8;
 
@@ -68,6 +71,15 @@ struct Node {
     gaps: Vec<f64>,
     noise: f64,
     is_bound: bool,
+}
+
+/// The end of a search.
+struct Found {
+    /// Every node that was solved, with the cheapest first.
+    nodes: Vec<Node>,
+    /// A cost that no design is below. It is minus infinity if a program failed.
+    lower_cost: f64,
+    searched: Vec<Interval>,
 }
 
 struct Tree<'a> {
@@ -136,14 +148,17 @@ impl<'a> Joint<'a> {
         let capital = Capital { runner, largest: case, life, hydrogen_per_kg };
 
         let tree = Tree::new(&capital, &terms, ratings);
-        let (mut nodes, lower_cost) = tree.search(ranges)?;
-        nodes.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let Found { nodes, lower_cost, searched } = tree.search_widening(ranges)?;
         let Some(best) = nodes.first() else { return Ok(Err("its linear program was not solved")) };
         let doubts = [
             (nodes.iter().any(|node| !node.is_bound), "the tariff or the plant is not convex"),
             (
                 !tree.blocks.understate(capital.largest.site.ledger.lines()),
                 "the years are too unlike to be sized one by one",
+            ),
+            (
+                capital.is_cheaper_beyond(&searched, ranges),
+                "a far larger size costs less for each unit",
             ),
             (lower_cost.is_infinite(), "one of its linear programs was not solved"),
         ];
@@ -200,9 +215,34 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Every node that was solved, and a cost that no design is below. That is minus infinity if a
-    /// program failed.
-    fn search(&self, ranges: &[Interval]) -> Result<(Vec<Node>, f64)> {
+    /// Searches ranges that are cut to ample sizes, and widens those whose cut any design comes near.
+    /// Cost is convex, so a design that is clear of every cut is the best without them too.
+    fn search_widening(&self, ranges: &[Interval]) -> Result<Found> {
+        let cut = |(range, rating): (&Interval, &Rating)| match rating
+            .ample(&self.capital.largest.site)
+        {
+            0.0 => *range,
+            ample => Interval::new(range.least, range.most.min(range.least + ample)),
+        };
+        let mut searched: Vec<Interval> = ranges.iter().zip(&self.ratings).map(cut).collect();
+        loop {
+            let found = self.search(&searched)?;
+            let is_pressed = |&key: &usize| {
+                let is_near = |node: &Node| node.design[key] > CLEAR * searched[key].most;
+                let needs_more = found.nodes.is_empty() || found.nodes.iter().any(is_near);
+                searched[key].most < ranges[key].most && needs_more
+            };
+            let pressed: Vec<usize> = (0..ranges.len()).filter(is_pressed).collect();
+            if pressed.is_empty() {
+                return Ok(found);
+            }
+            for key in pressed {
+                searched[key].most = ranges[key].most.min(WIDENING * searched[key].most);
+            }
+        }
+    }
+
+    fn search(&self, ranges: &[Interval]) -> Result<Found> {
         let top = largest(ranges);
         let sound = ranges
             .iter()
@@ -225,7 +265,10 @@ impl<'a> Tree<'a> {
             open.sort_by(|a, b| b.lower_cost.total_cmp(&a.lower_cost));
             let best_cost =
                 open.iter().chain(&done).map(|node| node.cost).fold(f64::INFINITY, f64::min);
-            let Some(node) = open.pop() else { return Ok((done, lower_cost)) };
+            let Some(node) = open.pop() else {
+                done.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+                return Ok(Found { nodes: done, lower_cost, searched: ranges.to_vec() });
+            };
             waiting = if programs_left > 0 { self.split(&node, best_cost) } else { Vec::new() };
             if waiting.is_empty() {
                 lower_cost = lower_cost.min(node.lower_cost);
@@ -261,18 +304,14 @@ impl<'a> Tree<'a> {
         vec![part(Interval::new(least, at)), part(Interval::new(at, most))]
     }
 
-    /// Splits ranges by the first device with a fixed cost that is left out. The last part has them all.
+    /// Splits ranges by the first device that is left out, of those that cost something just by being
+    /// there. The last part has them all.
     fn by_choice_of_devices(&self, mut ranges: Vec<Interval>) -> Vec<Vec<Interval>> {
         let top = largest(&ranges);
         let mut parts = Vec::new();
         for (key, &most) in top.iter().enumerate().filter(|&(_, &most)| most > 0.0) {
             let trace = NOISE * most;
-            let cost = |size: f64| self.capital.change(&top, key, size).unwrap_or(f64::NAN);
-            let has_fixed_cost = || {
-                cost(trace) - cost(0.0)
-                    > 2.0 * (cost(2.0 * trace) - cost(trace)).abs() + NOISE * cost(0.0).abs()
-            };
-            if ranges[key].least == 0.0 && has_fixed_cost() {
+            if ranges[key].least == 0.0 && self.capital.costs_by_being_there(&top, key, trace) {
                 let mut without = ranges.clone();
                 without[key] = Interval::default();
                 parts.push(without);
@@ -313,12 +352,12 @@ impl<'a> Tree<'a> {
         let gap = |key: usize| {
             Ok(self.capital.change(&top, key, design[key])? - lines[key].at(design[key]))
         };
-        let at_top = self.capital.cost(&top)?;
+        let (at_top, at_design) = (self.capital.cost(&top)?, self.capital.cost(&design)?);
         Ok(Some(Node {
             lower_cost: found.operating_cost + at_top + on_lines.sum::<f64>(),
-            cost: found.operating_cost + self.capital.cost(&design)?,
+            cost: found.operating_cost + at_design,
             gaps: (0..top.len()).map(gap).collect::<Result<_>>()?,
-            noise: 10.0 * NOISE * (1.0 + found.operating_cost.abs() + at_top.abs()),
+            noise: 10.0 * NOISE * (1.0 + found.operating_cost.abs() + at_design.abs()),
             is_bound: found.is_bound,
             ranges,
             design,

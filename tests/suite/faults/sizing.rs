@@ -124,3 +124,25 @@ fn a_fuel_cell_is_kept_small_enough_to_run_at_night() {
         assert_warns(&found, "may not be the best");
     }
 }
+
+#[test]
+fn a_range_far_wider_than_any_use_gives_the_same_size() {
+    let found = depot(GROWING_FLEET).assert_sized(ELECTROLYSER, "0:1e9", 3.0, 268_500.0);
+    assert_eq!(found["proven"], true);
+}
+
+#[test]
+fn a_tank_is_left_out_where_its_expense_by_the_kg_outweighs_it() {
+    // A tank of 12 kg would let a kg/h make the day's 24 kg at night, and so save $1 on half of them. Its
+    // expense is $1 on all of them. Without it, the NPV is 2 × 8,760 × (10 − 2) − 40,000.
+    let site = Worked::year(
+        "tariff.energy_per_kwh = 'prices.csv'
+        vehicles = { kg_per_day = 24, price_per_kg = 10 }
+        electrolyser = { capacity_kg_per_h = 2, kwh_per_kg = 50, cost.per_unit = 20_000 }
+        storage = { capacity_kg = 12, cost.per_unit = 10 }
+        expenses.inspection = { device = 'storage', per_kg = 1 }
+        finance = { discount_rate = 0, life_years = 2 }",
+    )
+    .series("prices.csv", "$/kWh", during(8..20, 0.05, 0.03));
+    assert_eq!(site.assert_sized("storage.capacity_kg", "0:50", 0.0, 100_160.0)["proven"], true);
+}
