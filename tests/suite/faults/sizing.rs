@@ -146,3 +146,36 @@ fn a_tank_is_left_out_where_its_expense_by_the_kg_outweighs_it() {
     .series("prices.csv", "$/kWh", during(8..20, 0.05, 0.03));
     assert_eq!(site.assert_sized("storage.capacity_kg", "0:50", 0.0, 100_160.0)["proven"], true);
 }
+
+/// Eight years that all differ, which is more than the sizing program dispatches one by one.
+fn steadily_growing_depot(rest: &str) -> Worked {
+    Worked::year(&format!(
+        "tariff.energy_per_kwh = 0.05
+        electrolyser = {{ capacity_kg_per_h = 2, kwh_per_kg = 50, cost.per_unit = 150_000 }}
+        vehicles = {{ kg_per_day = 48, price_per_kg = 10, growth = [1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7] }}
+        finance = {{ discount_rate = 0, life_years = 8 }}
+        {rest}"
+    ))
+}
+
+#[test]
+fn merging_years_leaves_the_busiest_to_be_served() {
+    // The fleet's kg/h add up to 21.6 over the years, and reach 3.4.
+    let npv = 21.6 * 8760.0 * 7.5 - 3.4 * 150_000.0;
+    let found = steadily_growing_depot("").assert_sized(ELECTROLYSER, "0:50", 3.4, npv);
+    assert_eq!(found["proven"], true);
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_search_finds_the_size_that_merged_years_only_come_near() {
+    // A reformed kg costs $9, so a kg/h saves $56,940 in each year that needs it, and takes three to pay.
+    // The reformer then makes the last two years' 0.2 and 0.4 kg/h, which gain $1 a kg.
+    let depot = steadily_growing_depot(
+        "gas.price_per_mj = 0.045
+        reformer = { capacity_kg_per_h = 5, efficiency = 0.6, cost.fixed = 0 }",
+    );
+    let npv = (21.0 * 7.5 + 0.6) * 8760.0 - 3.0 * 150_000.0;
+    let found = depot.assert_sized(ELECTROLYSER, "0:50", 3.0, npv);
+    assert_warns(&found, "no other has an NPV more than");
+}
