@@ -111,6 +111,7 @@ impl DispatchedYear {
         let unserved_kg = shortfalls.iter().fold(0.0, |sum, shortfall| sum + shortfall.kg);
         let mut warnings = schedule.warnings.clone();
         warnings.extend(shortfalls.into_iter().map(|shortfall| shortfall.warning));
+        warnings.extend(made_ineligible(site, &account, baseline));
         warnings.extend(drawn_down(site, &account, &books));
         warnings.extend(
             site.plant.units.iter().filter_map(|unit| idling(site, schedule, &account, unit)),
@@ -120,6 +121,14 @@ impl DispatchedYear {
         let summary = totals.summary(&case.name, strategy);
         Self { summary, account, books, backup_hours: Vec::new(), paper, warnings }
     }
+}
+
+/// A warning for each of the tariff's limits that the site meets only without the project.
+fn made_ineligible(site: &Site, account: &Account, baseline: &Baseline) -> Vec<Diagnostic> {
+    let breaches = |bill| site.rate.eligibility.breaches(bill, &site.timeline);
+    let (before, mut after) = (breaches(&baseline.bill), breaches(&account.bill));
+    after.retain(|breach| !before.iter().any(|known| known.is_of_same_limit(breach)));
+    after.iter().map(|breach| breach.warning("the site with its station")).collect()
 }
 
 /// A warning if a year lives on the tank that it began with.

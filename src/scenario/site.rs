@@ -102,6 +102,7 @@ impl Builder<'_> {
         site.set_demand_share(1.0);
         self.check_sign_of_load(&site);
         self.warn_implausible(file, &site);
+        self.warn_ineligible(&site);
         Some(site)
     }
 
@@ -127,6 +128,19 @@ impl Builder<'_> {
         {
             self.warn("the tariff's file credits exports, so the station may export", "if the utility does not allow that, set `tariff.metering` to `no-exports`, which may also be much faster");
         }
+    }
+
+    /// Warns of each of the tariff's limits that the site does not meet without the project.
+    fn warn_ineligible(&mut self, site: &Site) {
+        let eligibility = &site.rate.eligibility;
+        if !eligibility.has_limits() {
+            return;
+        }
+        let existing = site.generators.iter().filter(|generator| generator.is_existing);
+        let metered = site.metered_with(&Generator::total_kw(existing, site.steps()));
+        let bill = site.rate.bill(&metered.grid_kw, &metered.generation_kw);
+        let breaches = eligibility.breaches(&bill, &site.timeline);
+        self.warnings.extend(breaches.iter().map(|breach| breach.warning("the building")));
     }
 
     fn check_sign_of_load(&mut self, site: &Site) {

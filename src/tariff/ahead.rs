@@ -159,6 +159,7 @@ impl Rate {
             netting: Blocks::SINGLE,
             bank_per_kwh: 0.0,
             yearly_minimum: None,
+            eligibility: self.eligibility,
         }
     }
 

@@ -1,5 +1,6 @@
 //! A tariff as a list of charges, before it meets a calendar.
 
+use super::eligibility::Eligibility;
 use super::keys::Metering;
 use super::ladder::Ladder;
 use super::months::MeterReads;
@@ -14,6 +15,7 @@ pub(crate) struct Tariff {
     pub metering: Option<Metering>,
     pub holidays: Vec<Holiday>,
     pub meter_reads: MeterReads,
+    pub eligibility: Eligibility,
     pub warnings: Vec<Diagnostic>,
 }
 

@@ -57,6 +57,7 @@ impl Rate {
             netting: if nets_hourly { Blocks::new(60, timeline) } else { Blocks::SINGLE },
             bank_per_kwh: 0.0,
             yearly_minimum: None,
+            eligibility: tariff.eligibility,
         };
         for span in billing_months(&tariff.meter_reads, timeline, &when)? {
             let month = rate.month(tariff, span, export.is_some(), &when);
@@ -85,6 +86,7 @@ impl Rate {
             (_, prices) => rate.spot_export = prices,
         }
         warnings.extend(rate.cautions(tariff, timeline).into_iter().map(Diagnostic::new));
+        warnings.extend(tariff.eligibility.expiry(timeline));
         Ok(rate)
     }
 

@@ -6,6 +6,7 @@
 mod ahead;
 mod bill;
 mod charge;
+mod eligibility;
 mod keys;
 mod ladder;
 mod layout;

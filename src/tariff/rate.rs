@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::eligibility::Eligibility;
 use super::keys::Metering;
 use super::ladder::Ladder;
 use super::months::BillingMonth;
@@ -25,6 +26,7 @@ pub(crate) struct Rate {
     /// What a kWh is worth that net metering still has in the bank at the year's end.
     pub bank_per_kwh: f64,
     pub yearly_minimum: Option<f64>,
+    pub eligibility: Eligibility,
 }
 
 #[derive(Clone, Debug)]

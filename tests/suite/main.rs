@@ -10,6 +10,7 @@ mod damaged;
 mod devices;
 mod dispatch;
 mod docs;
+mod eligibility;
 mod ellis;
 mod faults;
 mod finance;

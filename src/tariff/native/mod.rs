@@ -4,6 +4,7 @@ mod format;
 mod phrases;
 
 use super::charge::{Basis, Charge, Demand, EnergyPeriod, Ratchet, Recurring, Tariff};
+use super::eligibility::Eligibility;
 use super::ladder::{Ladder, Tier};
 use super::months::MeterReads;
 use super::window::{EVERY_DAY, Holiday, Hours, MINUTES_PER_DAY, When, Window};
@@ -97,6 +98,7 @@ impl Builder<'_> {
         let charges = self.charges(file);
         let holidays = file.holidays.iter().enumerate();
         let mut tariff = Tariff {
+            eligibility: Eligibility::default(),
             name: text::printable(file.name.as_deref().unwrap_or(file_name)),
             charges,
             metering: file.metering,

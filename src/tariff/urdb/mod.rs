@@ -5,6 +5,7 @@ mod energy;
 mod file;
 mod record;
 mod schedule;
+mod scope;
 mod tiers;
 
 use super::charge::{Charge, Recurring, Tariff};
@@ -38,6 +39,7 @@ fn convert(record: &Record) -> Result<Tariff, Diagnostic> {
             .help("check that it is a URDB rate with prices"));
     }
     tariff.metering = metering(record, &mut tariff);
+    scope::add(record, &mut tariff);
 
     if record.number("demandreactivepowercharge")?.is_some_and(|price| price != 0.0) {
         tariff.warn("the reactive power charge (`demandreactivepowercharge`) needs kVAR data, and is not billed");

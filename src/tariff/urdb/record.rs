@@ -278,19 +278,20 @@ impl Record {
         self.text("label").or_else(|| self.0.get("_id")?["$oid"].as_str())
     }
 
-    fn start_date(&self) -> Option<String> {
-        let start = self.0.get("startdate")?;
-        let seconds = start.as_i64().or_else(|| Some(start["$date"].as_i64()? / 1000));
+    /// A date as `2017-07-14`. Files write it in seconds, in milliseconds under `$date`, or as text.
+    pub fn date(&self, field: &str) -> Option<String> {
+        let value = self.0.get(field)?;
+        let seconds = value.as_i64().or_else(|| Some(value["$date"].as_i64()? / 1000));
         let date = seconds
             .and_then(|seconds| DateTime::from_timestamp(seconds, 0))
             .map(|at| at.date_naive().to_string());
         date.or_else(|| {
-            Some(start.as_str().or(start["$date"].as_str())?.chars().take(10).collect())
+            Some(value.as_str().or(value["$date"].as_str())?.chars().take(10).collect())
         })
     }
 
     pub fn goes_by(&self, name: &str) -> bool {
-        [self.label(), self.text("name"), self.start_date().as_deref()]
+        [self.label(), self.text("name"), self.date("startdate").as_deref()]
             .iter()
             .flatten()
             .any(|own| own.eq_ignore_ascii_case(name.trim()))
@@ -307,7 +308,7 @@ impl Record {
     }
 
     pub fn describe(&self) -> String {
-        let since = self.start_date().map(|date| format!(", from {date}")).unwrap_or_default();
+        let since = self.date("startdate").map(|date| format!(", from {date}")).unwrap_or_default();
         format!(
             "{}{since}{}",
             self.title(),
