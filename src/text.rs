@@ -1,5 +1,8 @@
 //! Numbers, lists and users' text, as people read them.
 
+/// A name of up to this many characters is shown whole, so that it can be pasted.
+pub(crate) const LONGEST_NAME: usize = 200;
+
 /// Replaces control characters, which could drive a terminal or break a page.
 pub(crate) fn printable(text: &str) -> String {
     let unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
@@ -62,7 +65,7 @@ pub(crate) fn count(n: usize, noun: &str) -> String {
 
 /// `a, b and c`, with the tail of a long list counted instead.
 pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joint: &str) -> String {
-    const MOST: usize = 24;
+    const MOST: usize = 40;
     let mut items: Vec<String> = items.into_iter().map(|s| s.as_ref().to_owned()).collect();
     if items.len() > MOST {
         let rest = items.split_off(MOST - 1).len();
@@ -76,7 +79,37 @@ pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joint: &st
 
 /// A list of names, each in backticks.
 pub(crate) fn names<S: AsRef<str>>(items: impl IntoIterator<Item = S>, joint: &str) -> String {
-    list(items.into_iter().map(|name| format!("`{}`", excerpt(name.as_ref(), 60))), joint)
+    list(items.into_iter().map(|name| format!("`{}`", excerpt(name.as_ref(), LONGEST_NAME))), joint)
+}
+
+/// A name with plain single spaces, as a user would type it.
+pub(crate) fn pasteable(name: &str) -> String {
+    excerpt(&name.split_whitespace().collect::<Vec<_>>().join(" "), LONGEST_NAME)
+}
+
+/// The same as a string of TOML.
+pub(crate) fn quoted(name: &str) -> String {
+    serde_json::Value::from(pasteable(name)).to_string()
+}
+
+/// The text in lower case, with single spaces.
+pub(crate) fn fold(text: &str) -> String {
+    text.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// Whether the text is the pattern, but for case and spacing. A `*` in the pattern is any text.
+pub(crate) fn matches(pattern: &str, text: &str) -> bool {
+    let (pattern, text) = (fold(pattern), fold(text));
+    let mut pieces = pattern.split('*');
+    let Some(mut rest) = pieces.next().and_then(|first| text.strip_prefix(first)) else {
+        return false;
+    };
+    let Some(last) = pieces.next_back() else { return rest.is_empty() };
+    for piece in pieces {
+        let Some((_, after)) = rest.split_once(piece) else { return false };
+        rest = after;
+    }
+    rest.ends_with(last)
 }
 
 /// Help for a word that is not one of those known: the nearest, or else all of them.
@@ -104,6 +137,13 @@ mod tests {
         assert_eq!(money(-1_234_567.8, 0), "-$1,234,568");
         assert_eq!(money(-0.004, 2), "$0.00");
         assert_eq!(money(999.999, 2), "$1,000.00");
+    }
+
+    #[test]
+    fn a_star_in_a_pattern_stands_for_any_text() {
+        let fits = |pattern| matches(pattern, "Afname  Nacht");
+        assert_eq!(["afname nacht", "Afname*", "*nacht", "A*e*t"].map(fits), [true; 4]);
+        assert_eq!(["Afname", "Injectie*", "*Dag", "Afname Nacht*t"].map(fits), [false; 4]);
     }
 
     #[test]

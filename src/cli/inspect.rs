@@ -9,10 +9,10 @@ use crate::error::{Error, Result};
 use crate::report::terminal;
 use crate::series::{Calendar, Inspection, SeriesFile};
 
-/// Say how a time series file is read: column, unit, step, span, gaps, total and peak
+/// Say how a time series file is read: column, unit, clock, step, span, gaps, total and peak
 #[derive(Args)]
 pub(super) struct Inspect {
-    /// Delimited text, xlsx, Parquet or Green Button XML
+    /// Delimited text, xlsx, Parquet, Green Button XML or NEM12, perhaps in a zip or gzip
     file: PathBuf,
     #[command(flatten)]
     output: Output,

@@ -51,9 +51,18 @@ pub(super) struct Output {
 #[derive(Args)]
 #[command(next_help_heading = "How to read the series")]
 pub(super) struct SeriesFlags {
-    /// The column's heading, or its number from 1
+    /// The column's heading, or its number from 1; give it again to sum several
     #[arg(long)]
-    column: Option<String>,
+    column: Vec<String>,
+    /// Pick the rows with this value in this column; give it again to narrow them, or to sum values
+    #[arg(long = "where", value_name = "NAME=VALUE", value_parser = parse_condition)]
+    conditions: Vec<(String, String)>,
+    /// The column of time stamps; give it again for a date and a time
+    #[arg(long, value_name = "COLUMN")]
+    time_column: Vec<String>,
+    /// The clock that the file's stamps are on, such as UTC, UTC-5 or Europe/Berlin
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    file_timezone: Option<String>,
     /// The unit of the values, such as kW, or kWh for energy per interval
     #[arg(long)]
     unit: Option<String>,
@@ -66,6 +75,9 @@ pub(super) struct SeriesFlags {
     /// The sheet of a workbook
     #[arg(long)]
     sheet: Option<String>,
+    /// The file to read from a zip archive
+    #[arg(long, value_name = "NAME")]
+    member: Option<String>,
     /// The year to take from the file, or of a file without dates
     #[arg(long)]
     year: Option<String>,
@@ -75,7 +87,7 @@ pub(super) struct SeriesFlags {
     /// The site's time zone, such as America/New_York
     #[arg(long)]
     timezone: Option<String>,
-    /// The step of a file without dates
+    /// The step of a file without dates, or the step to resample uneven stamps to
     #[arg(long)]
     step_minutes: Option<String>,
     /// The decimal mark: point or comma
@@ -190,7 +202,8 @@ impl SeriesFlags {
     /// Each flag that was given: as typed, its key, and its value.
     pub fn given(&self) -> impl Iterator<Item = (String, &'static str, Value)> {
         let texts = [
-            ("column", &self.column),
+            ("file_timezone", &self.file_timezone),
+            ("member", &self.member),
             ("unit", &self.unit),
             ("sheet", &self.sheet),
             ("start", &self.start),
@@ -209,13 +222,46 @@ impl SeriesFlags {
         ];
         let flags =
             texts.map(|flag| (flag, true)).into_iter().chain(values.map(|flag| (flag, false)));
-        flags.filter_map(|((key, text), is_text)| {
+        let single = flags.filter_map(|((key, text), is_text)| {
             let text = text.as_deref()?;
             Some((
                 format!("--{} {text}", key.replace('_', "-")),
                 key,
                 if is_text { text.into() } else { document::parse_value(text) },
             ))
-        })
+        });
+
+        let repeated = [("column", &self.column), ("time_column", &self.time_column)];
+        let repeated =
+            repeated.into_iter().filter(|(_, texts)| !texts.is_empty()).map(|(key, texts)| {
+                let typed = texts.iter().map(|text| format!("--{} {text}", key.replace('_', "-")));
+                (typed.collect::<Vec<_>>().join(" "), key, one_or_list(texts.iter()))
+            });
+        single.chain(repeated).chain(self.filter())
     }
+
+    fn filter(&self) -> Option<(String, &'static str, Value)> {
+        let mut table = serde_json::Map::new();
+        for (name, _) in &self.conditions {
+            let of_name = self.conditions.iter().filter(|(other, _)| other == name);
+            table.insert(name.clone(), one_or_list(of_name.map(|(_, value)| value)));
+        }
+        let typed = self.conditions.iter().map(|(name, value)| format!("--where {name}={value}"));
+        (!table.is_empty()).then(|| (typed.collect::<Vec<_>>().join(" "), "where", table.into()))
+    }
+}
+
+fn parse_condition(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as zone=WEST")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+/// The texts of a flag that may be given again. Each may also be a list, as a scenario writes it.
+fn one_or_list<'a>(texts: impl Iterator<Item = &'a String>) -> Value {
+    let items = texts.flat_map(|text| match document::parse_value(text) {
+        Value::Array(items) if items.len() > 1 => items,
+        _ => vec![text.as_str().into()],
+    });
+    let mut items: Vec<Value> = items.collect();
+    if items.len() == 1 { items.remove(0) } else { items.into() }
 }

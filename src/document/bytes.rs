@@ -23,10 +23,11 @@ pub(crate) fn read_file(path: &Path, most_mb: u64) -> Result<Vec<u8>, Diagnostic
     };
     let most = most_mb << 20;
     let file = File::open(path).map_err(unreadable)?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > most) {
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    if size > most {
         return Err(too_large());
     }
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(size as usize);
     file.take(most + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > most {
         return Err(too_large());
@@ -40,7 +41,7 @@ pub(crate) fn read_file(path: &Path, most_mb: u64) -> Result<Vec<u8>, Diagnostic
 
 /// UTF-8, UTF-16 with or without a byte-order mark, or else the Western Windows code page.
 /// Every line ends in `\n`.
-pub(crate) fn decode(bytes: &[u8]) -> String {
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let head = &bytes[..bytes.len().min(200)];
     let mostly_zero = |parity: usize| {
         head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > head.len()
@@ -55,8 +56,19 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         None if mostly_zero(0) => decode_as(UTF_16BE),
         None => str::from_utf8(bytes).map_or_else(|_| decode_as(WINDOWS_1252), Cow::from),
     };
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+    let trimmed = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    if trimmed.len() == text.len() && !text.contains('\r') {
+        return text;
+    }
+
+    let mut pieces = trimmed.split('\r');
+    let mut unified = String::with_capacity(trimmed.len());
+    unified.extend(pieces.next());
+    for piece in pieces {
+        unified.push('\n');
+        unified.push_str(piece.strip_prefix('\n').unwrap_or(piece));
+    }
+    Cow::Owned(unified)
 }
 
 pub(crate) fn sha256(bytes: &[u8]) -> String {

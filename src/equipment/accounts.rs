@@ -14,15 +14,8 @@ use crate::text;
 
 /// The tables that any file may name although it lacks them.
 const DEVICES: [&str; 9] = [
-    "reformer",
-    "electrolyser",
-    "delivery",
-    "compressor",
-    "storage",
-    "dispenser",
-    "fuel_cell",
-    "battery",
-    "inverter",
+    "reformer", "electrolyser", "delivery", "compressor", "storage", "dispenser", "fuel_cell",
+    "battery", "inverter",
 ];
 /// The owner of what belongs to no device.
 const WHOLE_PLANT: &str = "plant";
@@ -119,10 +112,7 @@ impl<'a> Accounts<'a> {
     ) -> Result<Option<PricedDevice<'a>>, Diagnostic> {
         let Some(name) = device else {
             return Ok(Some(PricedDevice::new(
-                WHOLE_PLANT,
-                &None,
-                self.plant_kg_per_day,
-                "kg/day",
+                WHOLE_PLANT, &None, self.plant_kg_per_day, "kg/day",
             )));
         };
         if !self.device_names().contains(&name.as_str()) {

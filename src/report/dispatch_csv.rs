@@ -41,7 +41,8 @@ pub(super) fn write(table: &Table) -> Result<Vec<u8>> {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Table, Diagnostic> {
-    let text = document::decode(&document::read_file(path, MOST_FILE_MB)?);
+    let bytes = document::read_file(path, MOST_FILE_MB)?;
+    let text = document::decode(&bytes);
     let damaged = |line: usize| {
         Diagnostic::new("this is not a row of a run's dispatch")
             .at(format!("{}:{line}", path.display()))

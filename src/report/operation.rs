@@ -129,12 +129,7 @@ pub(super) fn years(summary: &Summary) -> Option<Rows> {
     });
     headed(
         &[
-            "Year",
-            "Net cost $",
-            "Sold kg",
-            "Unserved kg",
-            "Electrolyser loss",
-            "Fuel cell loss",
+            "Year", "Net cost $", "Sold kg", "Unserved kg", "Electrolyser loss", "Fuel cell loss",
             "New stack",
         ],
         rows,

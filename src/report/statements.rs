@@ -136,11 +136,9 @@ fn summary(
         for part in parts {
             row += 1;
             sheet.write_string(row, 0, text::excerpt(&text::label(&part.name), 200))?;
-            sheet.write_number_with_format(row, 1, part.amount, &amount)?.write_string(
-                row,
-                2,
-                &part.group,
-            )?;
+            sheet
+                .write_number_with_format(row, 1, part.amount, &amount)?
+                .write_string(row, 2, &part.group)?;
         }
     }
     Ok(())

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 
 use super::finance::measures;
 use crate::run::{Comparison, Summary};
-use crate::series::Inspection;
+use crate::series::{Inspection, Stamps};
 use crate::tariff::Bill;
 use crate::text::{self, money, number};
 
@@ -213,6 +213,20 @@ pub(crate) fn bill(tariff: &str, bill: &Bill) -> String {
     format!("{tariff}\n\n{}", table(&rows))
 }
 
+/// The lines that say how a file's times were read.
+fn inspection_times(inspection: &Inspection) -> Vec<(&'static str, String)> {
+    let end = if inspection.stamps == Some(Stamps::End) { "end" } else { "start" };
+    let column = inspection.time_column.as_ref().map_or_else(
+        || "none; the rows are taken in order".to_owned(),
+        |column| format!("{column}, at the {end} of each interval"),
+    );
+    let first = inspection.first_stamp_written.as_ref().zip(inspection.first_stamp_read.as_ref());
+    let first =
+        first.map(|(written, read)| ("First", format!("`{written}` is the interval from {read}")));
+    let lines = [("Time", column), ("Zone", inspection.zone.clone())].into_iter().chain(first);
+    lines.map(|(name, line)| (name, text::printable(&line))).collect()
+}
+
 pub(crate) fn inspection(inspection: &Inspection) -> String {
     let days = text::figure(inspection.days);
     let span = inspection.start.as_ref().zip(inspection.end.as_ref());
@@ -230,9 +244,11 @@ pub(crate) fn inspection(inspection: &Inspection) -> String {
         text::count(inspection.missing_steps, "step")
     );
 
-    let mut lines = vec![
-        ("Column", text::printable(&inspection.column)),
-        ("Unit", inspection.unit.clone()),
+    let mut lines = vec![("Column", text::printable(&inspection.column))];
+    lines.extend(inspection.rows_picked.iter().map(|rows| ("Rows", text::printable(rows))));
+    lines.push(("Unit", inspection.unit.clone()));
+    lines.extend(inspection_times(inspection));
+    lines.extend([
         (
             "Steps",
             format!(
@@ -248,7 +264,7 @@ pub(crate) fn inspection(inspection: &Inspection) -> String {
             }),
         ),
         ("Gaps", if gaps.is_empty() { "none".to_owned() } else { missing + &gaps.concat() }),
-    ];
+    ]);
 
     for (key, value) in &inspection.figures {
         let (figure, unit) = key.split_once('_').unwrap_or_default();

@@ -13,21 +13,9 @@ use crate::site::Site;
 
 /// The columns that every table has, in order. A device has its others only where the plant has it.
 const USUAL_COLUMNS: [&str; 16] = [
-    "building_kw",
-    "grid_kw",
-    "fuel_cell_kw",
-    "electrolyser_kw",
-    "compressor_kw",
-    "generation_kw",
-    "battery_kw",
-    "heat_used_kw",
-    "reformer_kg_per_h",
-    "electrolyser_kg_per_h",
-    "vehicles_kg_per_h",
-    "storage_kg",
-    "battery_kwh",
-    "demand_limit_kw",
-    "energy_per_kwh",
+    "building_kw", "grid_kw", "fuel_cell_kw", "electrolyser_kw", "compressor_kw", "generation_kw",
+    "battery_kw", "heat_used_kw", "reformer_kg_per_h", "electrolyser_kg_per_h",
+    "vehicles_kg_per_h", "storage_kg", "battery_kwh", "demand_limit_kw", "energy_per_kwh",
     "hydrogen_value_per_kg",
 ];
 

@@ -60,7 +60,7 @@ impl Builder<'_> {
         self.keep("forecast", keys.check(site.plant.tank.capacity));
         let on = Some(&site.timeline);
         let generation = keys.generation.as_ref().and_then(|series| {
-            self.series(&document::split("forecast.generation"), series, Quantity::Electricity, on)
+            self.series(&document::split("forecast.generation"), series, Quantity::Generation, on)
         });
         let building_kw = keys.electricity.as_ref().and_then(|series| match site.may_export() {
             true => self.series(

@@ -8,7 +8,7 @@ use super::build::Builder;
 use super::files::{self, Input};
 use crate::document::{self, Key};
 use crate::series::{
-    self, Calendar, MOST_FILE_MB, Quantity, Reading, Series, SeriesFile, Sheet, Timeline,
+    self, Calendar, MOST_FILE_MB, Quantity, Reading, Request, Series, SeriesFile, Sheet, Timeline,
 };
 
 const LOAD_KEY: [&str; 2] = ["building", "electricity"];
@@ -64,7 +64,9 @@ impl Builder<'_> {
             calendar: self.calendar.clone(),
         };
         let read = || {
-            let sheet = Sheet::open(&input.name, &input.bytes, keys.sheet.as_deref())?;
+            let request =
+                Request { keys: &keys, quantity: Some(quantity), calendar: &self.calendar };
+            let sheet = Sheet::open(&input.name, &input.bytes, request)?;
             series::read(&sheet, &keys, quantity, &self.calendar).map(Arc::new)
         };
         let reading = self.scenario.context.memo.get_or_make(&memo_key, read);

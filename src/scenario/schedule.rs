@@ -3,7 +3,7 @@
 use super::files::Input;
 use crate::dispatch::Given;
 use crate::error::Diagnostic;
-use crate::series::{self, Calendar, Column, Quantity, SeriesFile, Sheet};
+use crate::series::{self, Calendar, Column, OneOrMore, Quantity, Request, SeriesFile, Sheet};
 use crate::site::Site;
 use crate::text;
 
@@ -13,7 +13,8 @@ pub(super) fn read(
     site: &Site,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Given, Diagnostic> {
-    let sheet = Sheet::open(&input.name, &input.bytes, None)?;
+    let request = Request { keys: &SeriesFile::default(), quantity: None, calendar };
+    let sheet = Sheet::open(&input.name, &input.bytes, request)?;
     if !Given::setpoint_columns().any(|column| sheet.has_heading(column)) {
         let wanted = text::names(Given::setpoint_columns(), "or");
         return Err(Diagnostic::new(format!("`{}` has no column for any device", input.name))
@@ -28,7 +29,7 @@ pub(super) fn read(
             false => (Quantity::Electricity, "kW"),
         };
         let keys = SeriesFile {
-            column: Some(Column::Heading(column.to_owned())),
+            column: Some(OneOrMore::One(Column::Heading(column.to_owned()))),
             unit: Some(unit.to_owned()),
             cumulative: Some(false),
             fill_gaps_hours: Some(0.0),

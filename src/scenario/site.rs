@@ -13,8 +13,6 @@ use crate::text;
 /// Gas that costs more than this is more likely in cents, or under the wrong unit.
 const IMPLAUSIBLE_GAS_PER_MJ: f64 = 0.15;
 const MJ_PER_GJ: f64 = 1e3;
-/// A building that uses less than this in a year is more likely a shape that was not scaled.
-const IMPLAUSIBLE_YEARLY_KWH: f64 = 200.0;
 /// No generator gives more than this for each kW of its rating.
 const MOST_PROFILE: f64 = 1.5;
 
@@ -108,13 +106,7 @@ impl Builder<'_> {
 
     /// Warns of what is allowed, and is more likely a slip.
     fn warn_implausible(&mut self, file: &ScenarioFile, site: &Site) {
-        let kwh = site.timeline.total(&site.building_kw);
-        if site.timeline.is_whole_year() && kwh > 0.0 && kwh < IMPLAUSIBLE_YEARLY_KWH {
-            self.warn(
-                format!("the building uses only {} kWh in the year", text::figure(kwh)),
-                "if its load is a shape, set `annual_total`",
-            );
-        }
+        self.warnings.extend(series::unscaled_warning(&site.building_kw, &site.timeline));
         let is_chosen = file
             .tariff
             .as_ref()
@@ -144,15 +136,12 @@ impl Builder<'_> {
     }
 
     fn check_sign_of_load(&mut self, site: &Site) {
-        let Some(first) = site.building_kw.iter().position(|&kw| kw < 0.0) else { return };
-        let problem =
-            format!("`building.electricity` is negative, first at {}", site.timeline.show(first));
-        if site.building_kw.iter().all(|&kw| kw <= 0.0) {
-            self.fault(
-                "building.electricity",
-                problem,
-                "a load is 0 or more; if the file writes it below zero, set `scale` to -1",
-            );
+        let Some(negative) = series::negative_load(&site.building_kw, &site.timeline) else {
+            return;
+        };
+        let problem = negative.message;
+        if let Some(help) = negative.help {
+            self.fault("building.electricity", problem, &help);
         } else if site.may_export() {
             self.warn(problem, "those steps are billed as exports");
         } else {
@@ -203,7 +192,7 @@ impl Builder<'_> {
             return self.series(
                 &key("output"),
                 generator.output.as_ref()?,
-                Quantity::Electricity,
+                Quantity::Generation,
                 on,
             );
         };

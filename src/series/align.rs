@@ -6,6 +6,7 @@ use super::clock::{DAY, Minute, minute_of, moment, new_year, show, year_after};
 use super::gaps::FILL_HOURS;
 use super::keys::{Calendar, SeriesFile};
 use super::reading::Reading;
+use super::solar;
 use super::timeline::Timeline;
 use crate::error::Diagnostic;
 
@@ -225,6 +226,7 @@ pub(crate) fn align(
         };
         values.iter_mut().for_each(|value| *value *= scale);
     }
+    warnings.extend(solar::night_warning(&reading, &values, timeline));
     Ok(values)
 }
 

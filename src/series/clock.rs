@@ -33,6 +33,27 @@ pub(super) fn show(minute: Minute) -> String {
     moment(minute).format("%Y-%m-%d %H:%M").to_string()
 }
 
+/// `UTC`, `UTC-5` or `UTC+5:30`.
+pub(super) fn show_offset(offset: Minute) -> String {
+    let (sign, size) = (if offset < 0 { '-' } else { '+' }, offset.abs());
+    match (size / 60, size % 60) {
+        (0, 0) => "UTC".to_owned(),
+        (hours, 0) => format!("UTC{sign}{hours}"),
+        (hours, minutes) => format!("UTC{sign}{hours}:{minutes:02}"),
+    }
+}
+
+/// A moment at which a wall clock is put forward or back.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub instant: Minute,
+    /// How far the clock is put forward; below zero if it is put back.
+    pub minutes: Minute,
+    /// The times on the wall that are skipped or repeated run from this one to the next.
+    pub wall_from: Minute,
+    pub wall_to: Minute,
+}
+
 /// How far the wall clock is ahead of standard time, and when.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Clock {
@@ -72,6 +93,17 @@ impl Clock {
 
     pub(super) fn ever_shifts(&self) -> bool {
         self.shifts.iter().any(|&(_, ahead)| ahead != 0)
+    }
+
+    pub(super) fn changes(&self) -> impl Iterator<Item = Change> {
+        let before = [0].into_iter().chain(self.shifts.iter().map(|&(_, ahead)| ahead));
+        let changes = self.shifts.iter().zip(before).filter(|&(&(from, _), _)| from > Minute::MIN);
+        changes.map(|(&(instant, ahead), before)| Change {
+            instant,
+            minutes: ahead - before,
+            wall_from: instant + ahead.min(before),
+            wall_to: instant + ahead.max(before),
+        })
     }
 
     pub fn wall(&self, instant: Minute) -> Minute {

@@ -1,13 +1,20 @@
 //! A series as its file gave it, before it is put on the run's timeline.
 
 use super::clock::{Clock, Minute, show};
+use super::keys::Stamps;
+use super::solar::Solar;
+use super::unit::Quantity;
 use crate::error::Diagnostic;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Reading {
     /// The file's name, for messages.
     pub name: String,
+    pub quantity: Quantity,
+    pub solar: Solar,
     pub column: String,
+    /// What picked the rows of a long table or a meter's file, in words.
+    pub rows_picked: Vec<String>,
     /// The unit in the file. `values` are in the quantity's base unit.
     pub unit: String,
     pub start: Minute,
@@ -18,7 +25,21 @@ pub(crate) struct Reading {
     pub rows: usize,
     pub clock: Clock,
     pub dating: Dating,
+    pub time: TimeAccount,
     pub warnings: Vec<Diagnostic>,
+}
+
+/// How a file's times were read. A file without dates has only a clock.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TimeAccount {
+    /// The headings of the stamps.
+    pub column: Option<String>,
+    /// The clock that the stamps were read on, in words.
+    pub clock: String,
+    pub marks: Option<Stamps>,
+    /// The stamp of the file's first row, and the start of that row's interval on the site's clock.
+    pub first_written: Option<String>,
+    pub first_read: Option<String>,
 }
 
 /// Where a reading's dates come from.

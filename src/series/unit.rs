@@ -9,6 +9,8 @@ use crate::text;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum Quantity {
     Electricity,
+    /// The electricity that a generator gives.
+    Generation,
     Heat,
     Hydrogen,
     Price,
@@ -49,15 +51,28 @@ const AMOUNTS: [(&str, Quantity, f64); 14] = [
 const POWERS: [(&str, f64); 4] = [("W", 1e-3), ("kW", 1.0), ("MW", 1e3), ("GW", 1e6)];
 const MASSES: [(&str, f64); 5] =
     [("g", 1e-3), ("kg", 1.0), ("t", 1e3), ("tonne", 1e3), ("lb", 0.453_592_37)];
-const CURRENCIES: [&str; 11] =
-    ["$", "usd", "€", "eur", "euro", "£", "gbp", "cad", "aud", "chf", "dollars"];
-const CENTS: [&str; 7] = ["c", "ct", "cent", "cents", "¢", "p", "pence"];
+const CURRENCIES: &[&str] = &[
+    "$", "usd", "€", "eur", "euro", "£", "gbp", "cad", "aud", "nzd", "chf", "dkk", "nok", "sek",
+    "kr", "pln", "czk", "dollars",
+];
+const CENTS: &[&str] = &["c", "ct", "cent", "cents", "¢", "p", "pence", "øre", "öre", "snt"];
+
+/// Words after which a lone W or J is a unit, and not the name of a wing or a meter.
+const BEFORE_A_UNIT: &[&str] = &[
+    "in", "power", "load", "demand", "output", "p", "ac", "dc", "pv", "solar", "active", "avg",
+    "mean", "average", "energy", "consumption", "usage", "generation", "production", "import",
+    "export", "value", "total", "net", "grid", "heat", "electricity", "leistung", "puissance",
+];
+
+/// Words after which such a letter is a name, whatever came before them.
+const BEFORE_A_NAME: &[&str] =
+    &["building", "bldg", "block", "wing", "meter", "site", "hall", "panel", "feeder", "zone"];
 
 impl Quantity {
     /// The unit that hph works in.
     pub(super) fn base_unit(self) -> Unit {
         let name = match self {
-            Self::Electricity | Self::Heat => "kW",
+            Self::Electricity | Self::Generation | Self::Heat => "kW",
             Self::Hydrogen => "kg/h",
             Self::Price => "$/kWh",
             Self::Intensity => "kg/kWh",
@@ -68,7 +83,9 @@ impl Quantity {
 
     pub(super) fn examples(self) -> &'static str {
         match self {
-            Self::Electricity => "W, kW or MW, or Wh, kWh, MWh or J for energy per interval",
+            Self::Electricity | Self::Generation => {
+                "W, kW or MW, or Wh, kWh, MWh or J for energy per interval"
+            }
             Self::Heat => "kW or Btu/h, or kWh, MJ, kBtu, MMBtu or therm for energy per interval",
             Self::Hydrogen => "kg/h or kg/day, or kg for the amount in each interval",
             Self::Price => "$/kWh, c/kWh or $/MWh",
@@ -89,19 +106,40 @@ impl Unit {
 
     /// The unit in a heading such as `Main Meter [kW]` or `Usage_kWh`. One in brackets wins.
     pub fn in_heading(heading: &str) -> Option<Self> {
-        let find = |text: &str| {
-            let words = words(text);
-            let mut units = words.iter().filter_map(|word| Self::named(word));
-            let first = units.next()?;
-            units.all(|other| other == first).then_some(first)
-        };
-        let bracketed = heading.split(['(', '[']).skip(1);
-        let mut bracketed = bracketed.filter_map(|rest| rest.split([')', ']']).next());
-        bracketed.find_map(find).or_else(|| find(heading)).or_else(|| {
+        Self::in_brackets(heading).or_else(|| Self::among_words(heading)).or_else(|| {
             let lower = heading.trim().to_lowercase();
             let joined = ["kwh", "mwh", "kw"].into_iter().find(|unit| lower.ends_with(unit))?;
             Self::named(joined).filter(|_| !lower.contains('/') && !lower.contains("per"))
         })
+    }
+
+    pub fn in_brackets(text: &str) -> Option<Self> {
+        let bracketed = text.split(['(', '[']).skip(1);
+        bracketed.filter_map(|rest| rest.split([')', ']']).next()).find_map(Self::among_words)
+    }
+
+    /// The one unit among the words, leaving aside any letter that may be a name.
+    fn among_words(text: &str) -> Option<Self> {
+        let words = words(text);
+        let doubtful = Self::doubtful_letter(text).map(|unit| unit.name.to_lowercase());
+        let is_sure = |word: &&String| doubtful.as_ref() != Some(word);
+        let mut units = words.iter().filter(is_sure).filter_map(|word| Self::named(word));
+        let first = units.next()?;
+        units.all(|other| other == first).then_some(first)
+    }
+
+    /// The unit of a lone letter that may as well be a name, as in `Building W`.
+    pub fn doubtful_letter(text: &str) -> Option<Self> {
+        let lower = text.to_lowercase();
+        let words: Vec<&str> = lower
+            .split(|c: char| !c.is_alphanumeric() && c != '/')
+            .filter(|w| !w.is_empty())
+            .collect();
+        let place = words.iter().position(|word| ["w", "j"].contains(word))?;
+        let is_sure = words.len() == 1
+            || words[..place].iter().any(|w| BEFORE_A_UNIT.contains(w))
+                && !words[..place].last().is_some_and(|word| BEFORE_A_NAME.contains(word));
+        Self::named(words[place]).filter(|_| !is_sure)
     }
 
     /// Whether the text is a unit and nothing more.
@@ -154,7 +192,8 @@ impl Unit {
     }
 
     pub fn measures(&self, wanted: Quantity) -> bool {
-        let also_power = matches!(wanted, Quantity::Heat | Quantity::Profile);
+        let also_power =
+            matches!(wanted, Quantity::Generation | Quantity::Heat | Quantity::Profile);
         self.quantity == wanted || (also_power && self.quantity == Quantity::Electricity)
     }
 
@@ -181,11 +220,28 @@ pub(super) fn words(text: &str) -> Vec<String> {
         ("watt hour", "wh"),
         ("watt", "w"),
         ("joules", "j"),
+        ("whrs", "wh"),
+        ("whr", "wh"),
+        ("w·h", "wh"),
     ] {
         text = text.replace(long, short);
     }
     let within = |c: char| c.is_alphanumeric() || "/$€£¢%".contains(c);
-    text.split(|c| !within(c)).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+    let apart: Vec<&str> = text.split(|c| !within(c)).filter(|word| !word.is_empty()).collect();
+
+    // `kW-hr` is one word, but in `MW Hour Ending` the hour is not part of the unit.
+    let mut words: Vec<String> = Vec::with_capacity(apart.len());
+    for (index, &word) in apart.iter().enumerate() {
+        let is_hours = ["h", "hr", "hrs", "hour", "hours"].contains(&word)
+            && !apart.get(index + 1).is_some_and(|next| ["ending", "beginning"].contains(next));
+        match words.last_mut() {
+            Some(power) if is_hours && (power.ends_with("kw") || power.ends_with("mw")) => {
+                power.push('h');
+            }
+            _ => words.push(word.to_owned()),
+        }
+    }
+    words
 }
 
 #[cfg(test)]
@@ -207,6 +263,14 @@ mod tests {
             ("MOER (lbs CO2/MWh)", Some("lb/MWh")),
             ("co2_kg_per_kwh", Some("kg/kWh")),
             ("Reactive (kVAr)", None),
+            ("LBMP ($/MWHr)", Some("$/MWh")),
+            ("Usage kW-hr", Some("kWh")),
+            ("power in W", Some("W")),
+            ("Building W", None),
+            ("Load of wing W", None),
+            ("Building W kWh", Some("kWh")),
+            ("Building (W)", Some("W")),
+            ("Fridge watts", Some("W")),
         ] {
             let found = Unit::in_heading(heading).map(|unit| unit.name);
             assert_eq!(found.as_deref(), unit, "{heading}");

@@ -11,22 +11,8 @@ use crate::urdb::record;
 
 fn damage(mut bytes: Vec<u8>, random: &mut ChaCha8Rng) -> Vec<u8> {
     const SCRAPS: [&str; 16] = [
-        "\"",
-        ",",
-        ";",
-        "\n",
-        "-",
-        ":",
-        "é",
-        "9999999999",
-        "1e308",
-        "NaN",
-        "\0",
-        "<",
-        "24:00",
-        "0",
-        "[",
-        "/",
+        "\"", ",", ";", "\n", "-", ":", "é", "9999999999", "1e308", "NaN", "\0", "<", "24:00", "0",
+        "[", "/",
     ];
     for _ in 0..random.random_range(1..6) {
         let near_an_end = random.random_range(0..=bytes.len().min(200));

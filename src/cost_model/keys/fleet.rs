@@ -77,11 +77,7 @@ impl Fleet {
     /// What they all take in a mean day, or None if the table leaves that to the plant.
     pub fn daily_kg(&self) -> Result<Option<f64>, Diagnostic> {
         let kg = match (
-            self.kg_per_day,
-            self.count,
-            self.kg_per_year_each,
-            self.miles_per_year,
-            &self.economy,
+            self.kg_per_day, self.count, self.kg_per_year_each, self.miles_per_year, &self.economy,
         ) {
             (kg, None, None, None, None) => kg,
             (None, Some(count), Some(_), None, None)

@@ -1,50 +1,41 @@
 //! From a file as it was saved to a [`Reading`].
 //!
-//! Every kind of file first becomes a [`Sheet`] of text cells. Then [`layout`] finds the data among
-//! the titles and totals, [`columns`] picks the values, [`number`] and [`stamps`] read the cells,
-//! and [`instants`] puts the rows in time. Wherever two readings are possible, the result is an
-//! error that names the key which settles it.
+//! [`formats`] turns every kind of file into a [`Sheet`] of text cells. [`table`] finds the data among
+//! the titles and totals, and picks its rows and columns. [`time`] reads the stamps and puts the values
+//! in time, and [`meaning`] settles their unit. Each step decides from the evidence in the file, and
+//! wherever two readings remain, the result is an error that names the key which settles it.
 
-pub(super) mod cell;
-mod columns;
-mod delimited;
-mod green_button;
-mod instants;
-mod layout;
-mod long_days;
+mod formats;
+mod meaning;
 mod number;
-mod open;
-mod parquet;
-mod placed;
 mod sheet;
-mod stamps;
-mod workbook;
-mod zone;
+mod table;
+mod time;
 
-pub(crate) use cell::parse_moment;
-pub(crate) use sheet::Sheet;
+pub(crate) use formats::Request;
+pub(crate) use sheet::{MOST_FILE_MB, Sheet};
+pub(crate) use time::cell::parse_moment;
 
-use super::align::{DEFAULT_YEAR, year_from};
-use super::clock::{Clock, DAY, Minute, moment, new_year};
+use super::align::year_from;
+use super::clock::{Minute, moment};
 use super::keys::{Calendar, SeriesFile, first_minute};
-use super::reading::{Dating, Reading};
+use super::reading::Reading;
+use super::solar::Solar;
 use super::timeline::Timeline;
-use super::undated::start_that_fits;
 use super::unit::{Quantity, Unit};
 use crate::error::Diagnostic;
-use crate::text;
-use columns::Values;
-use layout::Layout;
-use placed::Placed;
+use table::headings::has_any;
+use table::long_table::Split;
+use table::values::Values;
+use table::{Layout, columns, filter, sum};
+use time::Stamps;
 
-/// Prices without a unit whose mean is above this may well be in cents or per MWh, so no unit is
-/// guessed.
-const HIGHEST_PLAUSIBLE_PRICE_PER_KWH: f64 = 1.0;
-/// Emission factors without a unit whose mean is above this are dirtier than coal, so no unit is
-/// guessed.
-const HIGHEST_PLAUSIBLE_KG_PER_KWH: f64 = 1.5;
+/// The column in which a meter format's reader tells its channels apart.
+const CHANNEL_COLUMN: usize = 1;
 
-pub(crate) const MOST_FILE_MB: u64 = 256;
+const SOLAR_WORDS: &[&str] = &["solar", "pv", "photovoltaic", "sun"];
+const SOLAR_TOOLS: &[&str] = &["pvgis", "pvwatts", "renewables.ninja solar"];
+const GENERATION_WORDS: &[&str] = &["generation", "generated", "output", "production", "yield"];
 
 pub(crate) fn read(
     sheet: &Sheet,
@@ -59,35 +50,107 @@ pub(crate) fn read(
     let own_start = first_minute(keys.year, keys.start.as_deref())?;
     let year_start = own_start.or(calendar.first_minute()?);
     let mut warnings = sheet.warnings.clone();
-    let layout = Layout::find(sheet)?;
-    let values = columns::values(&layout, keys, quantity, &mut warnings)?;
-    let mut placed = match stamps::read(&layout, keys, year_start)? {
-        Some(stamps) => instants::place(stamps, &values, keys, calendar, &mut warnings)?,
-        None => lay_out(&layout, &values, keys, own_start, year_start)?,
+
+    let (layout, stamps) = pick_rows(sheet, keys, quantity, year_start, &mut warnings)?;
+    let chosen = columns::choose(&layout, stamps.as_ref(), keys, quantity, &mut warnings)?;
+    let mut values = Values::read(&layout, &chosen, keys, quantity, &mut warnings)?;
+    let stated_unit = keys.unit.as_deref().and_then(Unit::in_heading).or(values.unit.clone());
+
+    let is_stamped = stamps.is_some();
+    let mut placed = match stamps {
+        Some(mut stamps) => {
+            sum::channels(&layout, &mut stamps.rows, &mut values.numbers, &mut warnings)?;
+            let is_amount = stated_unit.as_ref().is_some_and(|unit| unit.per_interval);
+            time::place(stamps, &values, is_amount, keys, calendar, &mut warnings)?
+        }
+        None => time::undated::lay_out(&values, keys, own_start, year_start)?,
     };
-    let unit = settle_unit(sheet, &values, keys, quantity, &placed, &mut warnings)?;
-    let is_stated_rate = !unit.per_interval && (keys.unit.is_some() || values.unit.is_some());
-    if keys.cumulative.is_some()
-        || !(is_stated_rate || matches!(quantity, Quantity::Price | Quantity::Intensity))
-    {
-        settle_register(&sheet.name, &mut placed, keys, &unit)?;
+
+    let unit = meaning::settle_unit(&values, keys, quantity, &placed, &mut warnings)?;
+    let is_stated_rate = !unit.per_interval && stated_unit.is_some();
+    let may_be_register =
+        !is_stated_rate && !matches!(quantity, Quantity::Price | Quantity::Intensity);
+    if keys.cumulative.is_some() || may_be_register {
+        meaning::settle_register(&sheet.name, &mut placed, keys, &unit)?;
     }
+
     let factor = unit.factor(placed.step_minutes as f64 / 60.0) * keys.scale.unwrap_or(1.0);
     let reading = Reading {
         name: sheet.name.clone(),
+        quantity,
+        solar: solar_signs(&values),
         column: values.heading,
+        rows_picked: sheet.picked_channels.iter().chain(&layout.picked).cloned().collect(),
         unit: unit.name + if unit.per_interval { " per interval" } else { "" },
         start: placed.start,
         step_minutes: placed.step_minutes,
-        rows: values.numbers.len() - usize::from(keys.cumulative == Some(true)),
+        rows: placed.rows,
         values: placed.values.into_iter().map(|value| value * factor + 0.0).collect(),
         clock: placed.clock,
         dating: placed.dating,
+        time: placed.account,
         warnings,
     };
     match own_start {
-        Some(start) if reading.has_year() && stamps::are_in(&layout) => pick_year(reading, start),
+        Some(start) if reading.has_year() && is_stamped => pick_year(reading, start),
         _ => Ok(reading),
+    }
+}
+
+/// The table with only the rows of the series, and their stamps.
+fn pick_rows<'a>(
+    sheet: &'a Sheet,
+    keys: &SeriesFile,
+    quantity: Quantity,
+    year_start: Option<Minute>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(Layout<'a>, Option<Stamps>), Diagnostic> {
+    let mut layout = Layout::find(sheet)?;
+    match sheet.picked_channels {
+        Some(_) => filter::split_by(&mut layout, CHANNEL_COLUMN),
+        None => filter::apply(&mut layout, &keys.filter)?,
+    }
+
+    // Each round leaves fewer rows, until they are of one channel.
+    loop {
+        let mut notes = Vec::new();
+        let stamps = Stamps::read(&layout, keys, year_start, &mut notes)?;
+        let values = columns::named(&layout, keys).unwrap_or_default();
+        let split = match &stamps {
+            Some(stamps) => Split::of_dated(&layout, stamps, &values),
+            None => Split::of_undated(&layout).filter(|_| keys.step_minutes.is_none()),
+        };
+        let Some(split) = split else {
+            warnings.append(&mut notes);
+            return Ok((layout, stamps));
+        };
+
+        let rows = layout.rows.len();
+        let imports = split.imports(&sheet.name).filter(|_| quantity == Quantity::Electricity);
+        let (imports, warning) = imports.ok_or_else(|| split.question(&sheet.name))?;
+        filter::apply(&mut layout, &imports)?;
+        if layout.rows.len() == rows {
+            return Err(split.question(&sheet.name));
+        }
+        warnings.push(warning);
+    }
+}
+
+/// How strongly the file's own words suggest that the values are the output of solar panels.
+fn solar_signs(values: &Values) -> Solar {
+    let is_from_tool = |note: &str| {
+        let note = note.to_lowercase();
+        SOLAR_TOOLS.iter().any(|tool| note.contains(tool))
+    };
+    let file_name = values.file().rsplit(['/', '\\']).next().unwrap_or_default();
+    if has_any(&values.heading, columns::LOADS) {
+        Solar::Unnamed
+    } else if has_any(&values.heading, SOLAR_WORDS) || values.layout.notes().any(is_from_tool) {
+        Solar::Named
+    } else if has_any(file_name, SOLAR_WORDS) || has_any(&values.heading, GENERATION_WORDS) {
+        Solar::Hinted
+    } else {
+        Solar::Unnamed
     }
 }
 
@@ -98,10 +161,13 @@ pub(crate) fn read_in_step(
     timeline: &Timeline,
 ) -> Option<Vec<f64>> {
     let layout = Layout::find(sheet).ok()?;
-    let in_step = layout.column(0).eq((0..timeline.steps).map(|step| timeline.show(step)));
-    let values =
-        in_step.then(|| columns::values(&layout, keys, Quantity::Electricity, &mut Vec::new()))?;
-    Some(values.ok()?.numbers).filter(|numbers| numbers.iter().all(|value| !value.is_nan()))
+    if !layout.column(0).eq((0..timeline.steps).map(|step| timeline.show(step))) {
+        return None;
+    }
+    let (quantity, mut warnings) = (Quantity::Electricity, Vec::new());
+    let chosen = columns::choose(&layout, None, keys, quantity, &mut warnings).ok()?;
+    let values = Values::read(&layout, &chosen, keys, quantity, &mut warnings).ok()?;
+    Some(values.numbers).filter(|numbers| numbers.iter().all(|value| !value.is_nan()))
 }
 
 /// What a file measures, by its unit or its headings, where no scenario says.
@@ -123,143 +189,4 @@ fn pick_year(reading: Reading, start: Minute) -> Result<Reading, Diagnostic> {
             .help(format!("it covers {}", reading.span())));
     }
     Ok(Reading { rows, ..part })
-}
-
-/// Puts values without dates in order from the start of the year.
-fn lay_out(
-    layout: &Layout,
-    values: &Values,
-    keys: &SeriesFile,
-    own_start: Option<Minute>,
-    year_start: Option<Minute>,
-) -> Result<Placed, Diagnostic> {
-    let name = &layout.sheet.name;
-    if let Some(index) = values.numbers.iter().position(|value| value.is_nan()) {
-        return Err(Diagnostic::new("a value is missing or NaN, in a file without dates")
-            .at(values.place(index))
-            .help("put a number there"));
-    }
-    let mut numbers = values.numbers.clone();
-    if layout.counts_down() {
-        numbers.reverse();
-    }
-
-    let count = numbers.len() as Minute - Minute::from(keys.cumulative == Some(true));
-    let steps = || (1..=60).filter(|step| 60 % step == 0).chain([40, 45, DAY]);
-    let years = || steps().flat_map(|step| [365, 366].map(|days| (step, days * DAY / step)));
-    let nearest = years().min_by_key(|&(_, whole)| (whole - count).abs());
-    let step_minutes = match (keys.step_minutes, nearest) {
-        (Some(given), _) => Minute::from(given),
-        (None, Some((step, whole))) if whole == count => step,
-        (None, nearest) => {
-            let (step, whole) = nearest.filter(|&(step, _)| step != DAY).unwrap_or((60, 8760));
-            let (count, whole) =
-                (text::count(count as usize, "value"), text::number(whole as f64, 0));
-            return Err(Diagnostic::new(format!(
-                "`{name}` has {count} and no dates, which is not a whole year"
-            ))
-            .help(format!(
-                "a year of {step}-minute steps has {whole}; look for a lost row or a number as heading or total, or set `start` and \
-                     `step_minutes` if it is part of a year"
-            )));
-        }
-    };
-    if count * step_minutes > 100 * 366 * DAY {
-        return Err(Diagnostic::new(format!("`{name}` would cover more than a century"))
-            .help("check `step_minutes`"));
-    }
-
-    let start = start_that_fits(year_start.unwrap_or(new_year(DEFAULT_YEAR)), count * step_minutes);
-    let dating = match own_start {
-        Some(own) if own == start => Dating::Given,
-        Some(_) => Dating::Yearless,
-        None => Dating::Undated,
-    };
-    Ok(Placed { start, step_minutes, values: numbers, clock: Clock::default(), dating })
-}
-
-/// The unit that the keys or the file give, or the usual one where a wrong guess is unlikely.
-fn settle_unit(
-    sheet: &Sheet,
-    values: &Values,
-    keys: &SeriesFile,
-    quantity: Quantity,
-    placed: &Placed,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Unit, Diagnostic> {
-    let name = &sheet.name;
-    let set_unit = format!("set `unit` to {}", quantity.examples());
-    let hours = placed.step_minutes as f64 / 60.0;
-
-    match (&keys.unit, &values.unit) {
-        (Some(given), own) => {
-            let given = Unit::parse(given, quantity)?;
-            if let Some(own) = own.as_ref().filter(|own| own.factor(hours) != given.factor(hours)) {
-                let (own, given) = (&own.name, &given.name);
-                warnings.push(Diagnostic::new(format!(
-                    "`{name}` says {own}, and is read as {given}, as `unit` asks"
-                )));
-            }
-            return Ok(given);
-        }
-        (None, Some(own)) if own.measures(quantity) => return Ok(own.clone()),
-        (None, Some(own)) => {
-            let problem = format!(
-                "`{}` in `{name}` is in {}, which does not suit this series",
-                values.heading, own.name
-            );
-            return Err(
-                Diagnostic::new(problem).help(format!("name another `column`, or {set_unit}"))
-            );
-        }
-        (None, None) => {}
-    }
-
-    let usual = quantity.base_unit();
-    let known = placed.values.iter().filter(|value| !value.is_nan());
-    let mean = known.clone().map(|value| value.abs()).sum::<f64>() / known.count() as f64;
-    let doubtful = match quantity {
-        _ if keys.annual_total.is_some() => return Ok(usual),
-        Quantity::Profile => return Ok(usual),
-        Quantity::Price => mean * keys.scale.unwrap_or(1.0).abs() > HIGHEST_PLAUSIBLE_PRICE_PER_KWH,
-        Quantity::Intensity => {
-            mean * keys.scale.unwrap_or(1.0).abs() > HIGHEST_PLAUSIBLE_KG_PER_KWH
-        }
-        _ => placed.step_minutes != 60,
-    };
-
-    if doubtful {
-        return Err(Diagnostic::new(format!("`{name}` does not say what unit its values are in"))
-            .help(set_unit));
-    }
-    let guess = format!("`{name}` gives no unit, and is read as {}", usual.name);
-    warnings.push(Diagnostic::new(guess).help("set `unit` to confirm or change that"));
-    Ok(usual)
-}
-
-/// Turns a running total into amounts if the keys say so, and asks if it looks like one.
-fn settle_register(
-    name: &str,
-    placed: &mut Placed,
-    keys: &SeriesFile,
-    unit: &Unit,
-) -> Result<(), Diagnostic> {
-    let changes = || placed.values.windows(2).map(|pair| pair[1] - pair[0]);
-    let rises = changes().filter(|&change| change > 0.0).count();
-    let falls = changes().filter(|&change| change < 0.0).count();
-    match keys.cumulative {
-        None if rises >= 24.max(placed.values.len() / 4) && falls <= 2 && falls * 100 <= rises => {
-            Err(Diagnostic::new(format!("the values in `{name}` keep rising, like a meter's cumulative register"))
-                .help("set `cumulative` to true to take their differences, or to false to read them as they are"))
-        }
-        Some(true) if falls > 0 || rises == 0 || !unit.per_interval => {
-            Err(Diagnostic::new(format!("`{name}` is not a cumulative register: that only rises, and counts an amount"))
-                .help("mend any reset of the meter and set `unit` to kWh or the like, or leave out `cumulative`"))
-        }
-        Some(true) => {
-            placed.values = changes().collect();
-            Ok(())
-        }
-        _ => Ok(()),
-    }
 }

@@ -67,20 +67,9 @@ fn against_the_optimum_for_other_money(site: &Site, gas_per_mj: Option<f64>) -> 
     }
 
     let names = [
-        "reformer_kg_per_h",
-        "electrolyser_kg_per_h",
-        "delivered_kg_per_h",
-        "vehicles_kg_per_h",
-        "compressor_kw",
-        "storage_kg",
-        "fuel_cell_kw",
-        "gas_generator_kw",
-        "generation_kw",
-        "heat_used_kw",
-        "battery_kw",
-        "battery_kwh",
-        "thermal_store_kw",
-        "thermal_store_kwh",
+        "reformer_kg_per_h", "electrolyser_kg_per_h", "delivered_kg_per_h", "vehicles_kg_per_h",
+        "compressor_kw", "storage_kg", "fuel_cell_kw", "gas_generator_kw", "generation_kw",
+        "heat_used_kw", "battery_kw", "battery_kwh", "thermal_store_kw", "thermal_store_kwh",
     ];
     let flows = names.into_iter().filter_map(|name| Some((name, plan.run.column(name)?.to_vec())));
     let folder = site.write(FileKind::Csv);

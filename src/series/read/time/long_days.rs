@@ -2,24 +2,27 @@
 
 use chrono::{Datelike, Weekday};
 
-use super::columns::Values;
 use super::placed::Row;
+use super::wall_clock::WallRows;
 use crate::error::Diagnostic;
 use crate::series::clock::{Clock, DAY, Minute, moment};
 
-/// Puts the rows of such days on the wall clock, like those of every other day. `midnights` has
-/// each value's date, and a stamp lies `back` minutes after its interval's start.
+/// Puts the rows of such days on the wall clock, like those of every other day. `is_numbered` says
+/// that a column counts the intervals, so that a short day has no row to spare.
 pub(super) fn restamp(
     rows: &mut Vec<Row>,
-    midnights: &[Minute],
-    values: &Values,
-    (step, back): (Minute, Minute),
+    &WallRows { values, step, back }: &WallRows,
+    is_numbered: bool,
     zone: Option<&Clock>,
 ) -> Result<(), Diagnostic> {
-    let is_known = |row: &Row| !values.numbers[row.index].is_nan();
+    if is_numbered {
+        rows.sort_by_key(|row| (row.midnight, row.at));
+    }
+    let last_midnight = rows.iter().map(|row| row.midnight).max();
+    let is_known = |row: &Row| values.is_known(row.index);
     let mut kept = Vec::with_capacity(rows.len());
-    for day in rows.chunk_by(|a, b| midnights[a.index] == midnights[b.index]) {
-        let midnight = midnights[day[0].index];
+    for day in rows.chunk_by(|a, b| a.midnight == b.midnight) {
+        let midnight = day[0].midnight;
         let elapsed = |row: &Row| row.at - back - midnight;
         let known: Vec<Row> = day.iter().copied().filter(is_known).collect();
         let length = known.len() as Minute * step;
@@ -28,7 +31,7 @@ pub(super) fn restamp(
         let true_length = zone.map(|zone| zone.instant(midnight + DAY) - zone.instant(midnight));
         let date = moment(midnight);
         let may_be_short = length == DAY - 60
-            && day.len() > known.len()
+            && (day.len() > known.len() || (is_numbered && Some(midnight) < last_midnight))
             && date.weekday() == Weekday::Sun
             && matches!(date.month(), 3 | 9 | 10);
         match zone {

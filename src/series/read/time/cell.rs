@@ -7,7 +7,7 @@ use crate::series::clock::{DAY, Minute};
 use crate::text;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Stamp {
+pub(crate) struct Stamp {
     pub date: Option<Date>,
     /// Minutes from midnight, up to 24:00.
     pub time: Option<Minute>,
@@ -15,10 +15,14 @@ pub(super) struct Stamp {
     pub offset: Option<Minute>,
     /// Whether the cell gave both ends of an interval; this is the first.
     pub is_interval: bool,
+    /// Whether its seconds carried it up to the next minute, as those of 23:59:59 do.
+    pub is_rounded_up: bool,
+    /// Whether it lies between two minutes.
+    pub has_seconds: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Date {
+pub(crate) struct Date {
     pub year: Option<i32>,
     /// Month then day if `settled`; otherwise as written.
     pub parts: (u32, u32),
@@ -32,26 +36,17 @@ impl Date {
 }
 
 /// The date, if it exists and is in a year that hph accepts.
-pub(super) fn checked_date(year: i32, month: u32, day: u32) -> Option<NaiveDate> {
+pub(crate) fn checked_date(year: i32, month: u32, day: u32) -> Option<NaiveDate> {
     NaiveDate::from_ymd_opt(year, month, day).filter(|_| (1900..=2200).contains(&year))
 }
 
 const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
 ];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
-const ZONES: [(&str, Minute); 15] = [
+/// Each name's offset from UTC in hours. China and Chicago share CST; this is Chicago's.
+const ZONES: [(&str, Minute); 20] = [
     ("z", 0),
     ("utc", 0),
     ("gmt", 0),
@@ -60,8 +55,13 @@ const ZONES: [(&str, Minute); 15] = [
     ("cest", 2),
     ("mez", 1),
     ("mesz", 2),
+    ("eet", 2),
+    ("eest", 3),
+    ("aest", 10),
+    ("aedt", 11),
     ("est", -5),
     ("edt", -4),
+    ("cst", -6),
     ("cdt", -5),
     ("mst", -7),
     ("mdt", -6),
@@ -86,11 +86,27 @@ pub(crate) fn parse_moment(text: &str) -> Result<NaiveDateTime, Diagnostic> {
     })
 }
 
-pub(super) fn parse(cell: &str) -> Option<Stamp> {
+pub(crate) fn parse(cell: &str) -> Option<Stamp> {
     if cell.len() > 80 {
         return None;
     }
-    let cell = cell.trim_matches(['[', ']', '\'', ' ']).to_lowercase();
+    let mut cell = cell.trim_matches(['[', ']', '\'', ' ']).to_lowercase();
+    if !cell.is_ascii() {
+        // `â` is what is left of a no-break space in a file that was saved in two encodings.
+        let words = cell.split(|c: char| c.is_whitespace() || c == 'â').filter(|w| !w.is_empty());
+        cell = words.collect::<Vec<_>>().join(" ");
+    }
+    // A remark may come first, as in `(Zeitumstellung) 28.03.10`.
+    if let Some((remark, rest)) = cell.strip_prefix('(').and_then(|text| text.split_once(") "))
+        && remark.chars().all(|c| c.is_alphabetic() || c == ' ')
+        && offset(remark).is_none()
+    {
+        cell = rest.to_owned();
+    }
+    if let Some(stamp) = pvgis_hour(&cell).or_else(|| bare_hours(&cell)) {
+        return Some(stamp);
+    }
+
     let mut halves = [" to ", " - ", " – "].into_iter().filter_map(|joint| cell.split_once(joint));
     // 00:15-00:30 is an interval, and 00:15:00-05:00 a time with its offset.
     let times = cell.split_once('-').filter(|(first, second)| {
@@ -112,9 +128,52 @@ pub(super) fn parse(cell: &str) -> Option<Stamp> {
     }
 }
 
+/// `20230713:0010`. PVGIS alone writes this. It is in UTC, and gives the minute of the satellite's
+/// image within the hour that the value stands for.
+fn pvgis_hour(text: &str) -> Option<Stamp> {
+    let (day, time) =
+        text.split_once(':').filter(|(day, time)| (day.len(), time.len()) == (8, 4))?;
+    let hour = Minute::from(time.parse::<u16>().ok().filter(|&time| time < 2400)? / 100);
+    Some(Stamp {
+        date: Some(unpack(day.parse().ok()?)),
+        time: Some(hour * 60),
+        offset: Some(0),
+        is_interval: true,
+        ..Stamp::default()
+    })
+}
+
+/// `00 - 01`, an hour without its minutes.
+fn bare_hours(text: &str) -> Option<Stamp> {
+    let (from, to) = text.split_once('-')?;
+    let hour = |text: &str| text.trim().parse::<u8>().ok().filter(|&hour| hour <= 24);
+    let (from, to) = (hour(from)?, hour(to)?);
+    let time = Some(Minute::from(from) * 60);
+    (from < 24 && (from + 1) % 24 == to % 24).then_some(Stamp {
+        time,
+        is_interval: true,
+        ..Stamp::default()
+    })
+}
+
+/// A whole date with a time that has no colon: `10/12/2022 01`, `1/19/2021 1 a.m.` or
+/// `2017-01-01 00.00`.
+fn without_colon(text: &str) -> Option<Stamp> {
+    let (day, rest) = text.split_once(' ')?;
+    date(day, false)?.year?;
+    let digits = rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len());
+    let (clock, after) = rest.split_at(digits);
+    match clock.split('.').map(str::len).collect::<Vec<_>>()[..] {
+        [1..=2] => single(&format!("{day} {clock}:00{after}")),
+        [1..=2, 2] | [1..=2, 2, 2] => single(&format!("{day} {}{after}", clock.replace('.', ":"))),
+        _ => None,
+    }
+}
+
 fn single(text: &str) -> Option<Stamp> {
     let Some(colon) = text.find(':') else {
-        return Some(Stamp { date: Some(date(text, false)?), ..Stamp::default() });
+        let alone = date(text, false).map(|date| Stamp { date: Some(date), ..Stamp::default() });
+        return alone.or_else(|| without_colon(text));
     };
     let hour_digits = text[..colon].bytes().rev().take_while(u8::is_ascii_digit).count();
     let (before, rest) = text.split_at(colon - hour_digits);
@@ -133,16 +192,27 @@ fn single(text: &str) -> Option<Stamp> {
             (hour, after) = (hour % 12 + add, rest.trim());
         }
     }
-    let time = hour * 60 + minute + Minute::from(second >= 30.0);
-    let offset =
-        if ["", "h", "uhr", "dst", "*"].contains(&after) { None } else { Some(offset(after)?) };
-    (time <= DAY).then_some(Stamp { date, time: Some(time), offset, is_interval: false })
+    let is_rounded_up = second >= 30.0;
+    let time = hour * 60 + minute + Minute::from(is_rounded_up);
+    let offset = if ["", "h", "uhr", "dst", "*", "x"].contains(&after) {
+        None
+    } else {
+        Some(offset(after)?)
+    };
+    let has_seconds = (1.0..59.0).contains(&second);
+    (time <= DAY).then_some(Stamp {
+        date,
+        time: Some(time),
+        offset,
+        is_interval: false,
+        is_rounded_up,
+        has_seconds,
+    })
 }
 
-pub(super) fn offset(text: &str) -> Option<Minute> {
+pub(crate) fn offset(text: &str) -> Option<Minute> {
     let text = text.trim_matches(['(', ')']);
-    // China and Chicago share CST; beside CDT it can only be Chicago's.
-    if let Some((_, hours)) = ZONES.iter().chain(&[("cst", -6)]).find(|&&(name, _)| name == text) {
+    if let Some((_, hours)) = ZONES.iter().find(|&&(name, _)| name == text) {
         return Some(hours * 60);
     }
     let text = text.trim_start_matches("utc").trim_start_matches("gmt");
@@ -202,7 +272,7 @@ fn date(text: &str, has_time: bool) -> Option<Date> {
 }
 
 /// 20180131.
-pub(super) fn unpack(packed: u32) -> Date {
+pub(crate) fn unpack(packed: u32) -> Date {
     Date::new(Some((packed / 10_000) as i32), packed / 100 % 100, packed % 100)
 }
 
@@ -220,6 +290,8 @@ mod tests {
             "26-AUG-19 13:29:59.999",
             "2019-08-26 13:30 to 2019-08-26 14:30",
             "20190826 13:30",
+            "2019-08-26 13.30",
+            "2019-08-26 13:30\u{a0}to 2019-08-26 14:30",
         ] {
             assert_eq!(
                 parse_moment(text).map(|at| at.to_string()),
