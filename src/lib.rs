@@ -51,4 +51,4 @@ pub use run::{
 };
 pub use scenario::Scenario;
 pub use study::{Analysis, Findings, Study};
-pub use tariff::{Bill, BillItem, MonthBill};
+pub use tariff::{Bill, BillItem, MonthBill, TariffTerms};

@@ -36,7 +36,7 @@ impl Product {
     pub fn text(&self) -> String {
         match &self.0 {
             Made::Run(run) => terminal::summary(run.summary()),
-            Made::Bill(billed) => terminal::bill(&billed.tariff, &billed.bill),
+            Made::Bill(billed) => report::bill::terminal(billed),
             Made::Cost(run) => run.terminal(),
             Made::Study(findings) => findings.terminal(),
         }

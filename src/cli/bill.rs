@@ -5,7 +5,7 @@ use clap::Args;
 use super::console;
 use super::options::{Output, Overrides, SeriesFlags};
 use crate::error::Result;
-use crate::report::terminal;
+use crate::report;
 use crate::run::Billed;
 use crate::scenario::Scenario;
 
@@ -50,6 +50,6 @@ impl Bill {
         self.overrides.apply(&mut scenario)?;
         let billed = Billed::of(&scenario)?;
         console::warnings(&billed.diagnostics);
-        self.output.deliver("bill", &billed, &terminal::bill(&billed.tariff, &billed.bill))
+        self.output.deliver("bill", &billed, &report::bill::terminal(&billed))
     }
 }

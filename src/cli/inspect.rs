@@ -6,7 +6,7 @@ use super::console;
 use super::options::{Output, SeriesFlags};
 use crate::document::Document;
 use crate::error::{Error, Result};
-use crate::report::terminal;
+use crate::report;
 use crate::series::{Calendar, Inspection, SeriesFile};
 
 /// Say how a time series file is read: column, unit, clock, step, span, gaps, total and peak
@@ -34,6 +34,6 @@ impl Inspect {
         Error::unless_empty(keys.faults)?;
         let inspection = Inspection::of(&self.file, &keys.value.unwrap_or_default(), &calendar)?;
         console::warnings(&inspection.warnings);
-        self.output.deliver("inspect", &inspection, &terminal::inspection(&inspection))
+        self.output.deliver("inspect", &inspection, &report::inspection::terminal(&inspection))
     }
 }

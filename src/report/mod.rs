@@ -1,11 +1,13 @@
 //! Results for people and programs: the terminal, files, charts and the HTML page.
 
+pub(crate) mod bill;
 pub(crate) mod charts;
 mod cost;
 mod dispatch_csv;
 mod finance;
 mod folder;
 mod html;
+pub(crate) mod inspection;
 mod operation;
 mod statements;
 pub(crate) mod study;

@@ -4,8 +4,6 @@ use chrono::NaiveDate;
 
 use super::finance::measures;
 use crate::run::{Comparison, Summary};
-use crate::series::{Inspection, Stamps};
-use crate::tariff::Bill;
 use crate::text::{self, money, number};
 
 /// `2017-07` as `Jul 2017`.
@@ -45,11 +43,11 @@ pub(super) fn aligned(rows: &[Vec<String>], left: &[usize]) -> String {
     rows.iter().map(line).collect()
 }
 
-fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
+pub(super) fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
     cells.map(str::to_owned).to_vec()
 }
 
-fn or_dash(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+pub(super) fn or_dash(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
     value.map_or("-".to_owned(), show)
 }
 
@@ -173,118 +171,4 @@ pub(crate) fn comparison(comparison: &Comparison) -> String {
         comparison.reference,
         money(comparison.reference_cost, 0)
     )
-}
-
-pub(crate) fn bill(tariff: &str, bill: &Bill) -> String {
-    let mut rows = vec![row(["", "Quantity", "Price $", "Amount $"])];
-    for month in &bill.months {
-        let heading =
-            format!("{} (peak {} kW)", month_name(&month.month, "%B %Y"), number(month.peak_kw, 1));
-        rows.push(row([&heading]));
-        rows.extend(month.items.iter().map(|item| {
-            let unit = if item.kind == "demand" { "kW " } else { "kWh" };
-            let quantity = item
-                .quantity
-                .map(|quantity| format!("{} {unit}", number(quantity, 1)))
-                .unwrap_or_default();
-            let price = item
-                .quantity
-                .filter(|&quantity| quantity > 0.0)
-                .map(|quantity| number(item.amount / quantity, 5))
-                .unwrap_or_default();
-            let name = format!(
-                "  {}{}",
-                text::excerpt(&item.name, 34),
-                if item.kind == "export" { " (export)" } else { "" }
-            );
-            vec![name, quantity, price, number(item.amount, 2)]
-        }));
-        rows.extend([row(["  Total", "", "", &number(month.total, 2)]), Vec::new()]);
-    }
-    let parts = [
-        ("Energy", bill.energy),
-        ("Demand", bill.demand),
-        ("Fixed", bill.fixed),
-        ("Rise to the minimum", bill.minimum),
-    ];
-    let parts =
-        parts.into_iter().filter(|&(_, amount)| amount != 0.0).chain([("Total", bill.total)]);
-    rows.extend(parts.map(|(name, amount)| row([name, "", "", &number(amount, 2)])));
-    format!("{tariff}\n\n{}", table(&rows))
-}
-
-/// The lines that say how a file's times were read.
-fn inspection_times(inspection: &Inspection) -> Vec<(&'static str, String)> {
-    let end = if inspection.stamps == Some(Stamps::End) { "end" } else { "start" };
-    let column = inspection.time_column.as_ref().map_or_else(
-        || "none; the rows are taken in order".to_owned(),
-        |column| format!("{column}, at the {end} of each interval"),
-    );
-    let first = inspection.first_stamp_written.as_ref().zip(inspection.first_stamp_read.as_ref());
-    let first =
-        first.map(|(written, read)| ("First", format!("`{written}` is the interval from {read}")));
-    let lines = [("Time", column), ("Zone", inspection.zone.clone())].into_iter().chain(first);
-    lines.map(|(name, line)| (name, text::printable(&line))).collect()
-}
-
-pub(crate) fn inspection(inspection: &Inspection) -> String {
-    let days = text::figure(inspection.days);
-    let span = inspection.start.as_ref().zip(inspection.end.as_ref());
-    let mut gaps: Vec<String> =
-        inspection.gaps.iter().take(10).map(|gap| format!("\n{:9}{gap}", "")).collect();
-    gaps.extend(
-        inspection
-            .gaps
-            .get(10)
-            .map(|_| format!("\n{:9}and {} more", "", inspection.gaps.len() - 10)),
-    );
-    let missing = format!(
-        "{}, of {} in all",
-        number(inspection.gaps.len() as f64, 0),
-        text::count(inspection.missing_steps, "step")
-    );
-
-    let mut lines = vec![("Column", text::printable(&inspection.column))];
-    lines.extend(inspection.rows_picked.iter().map(|rows| ("Rows", text::printable(rows))));
-    lines.push(("Unit", inspection.unit.clone()));
-    lines.extend(inspection_times(inspection));
-    lines.extend([
-        (
-            "Steps",
-            format!(
-                "{} of {} minutes",
-                number(inspection.steps as f64, 0),
-                inspection.step_minutes
-            ),
-        ),
-        (
-            "Span",
-            span.map_or(format!("{days} days, of no stated year"), |(start, end)| {
-                format!("{start} to {end}, {days} days")
-            }),
-        ),
-        ("Gaps", if gaps.is_empty() { "none".to_owned() } else { missing + &gaps.concat() }),
-    ]);
-
-    for (key, value) in &inspection.figures {
-        let (figure, unit) = key.split_once('_').unwrap_or_default();
-        let name = [("total", "Total"), ("mean", "Mean"), ("peak", "Peak")]
-            .iter()
-            .find(|&&(prefix, _)| prefix == figure)
-            .map_or("Least", |&(_, name)| name);
-        let unit = unit.replace("_per_", "/").replace("per_", "$/").replace("kw", "kW");
-        lines.push((
-            name,
-            format!(
-                "{} {unit}",
-                or_dash(value.as_f64(), |value| if value.abs() < 1.0 {
-                    text::figure(value)
-                } else {
-                    number(value, 3)
-                })
-            ),
-        ));
-    }
-
-    lines.iter().map(|(name, value)| format!("{name:9}{value}\n")).collect()
 }

@@ -6,13 +6,16 @@ use crate::document::FORMAT;
 use crate::error::{Diagnostic, Result};
 use crate::scenario::Scenario;
 use crate::site::Metered;
-use crate::tariff::Bill;
+use crate::tariff::{Bill, Period, TariffTerms};
 
 /// It serialises as `hph bill --json` prints it.
 #[derive(Serialize)]
 pub(crate) struct Billed {
     format: u32,
     pub tariff: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tariff_terms: Option<TariffTerms>,
+    pub periods: Vec<Period>,
     #[serde(flatten)]
     pub bill: Bill,
     warnings: Vec<String>,
@@ -27,6 +30,8 @@ impl Billed {
         Ok(Self {
             format: FORMAT,
             tariff: case.site.rate.name.clone(),
+            tariff_terms: case.site.rate.eligibility.terms(),
+            periods: case.site.rate.timetable.periods(),
             bill: case.site.rate.bill(&grid_kw, &generation_kw),
             warnings: case.warnings.iter().map(Diagnostic::one_line).collect(),
             diagnostics: case.warnings,

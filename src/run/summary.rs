@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Backup, Outages, ProjectYear};
 
 use crate::finance::{CostPart, Finance};
-use crate::tariff::Bill;
+use crate::tariff::{Bill, TariffTerms};
 
 /// The result of a run. Money is in dollars, and totals are over all of the run's steps.
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -21,6 +21,9 @@ pub struct Summary {
     pub name: String,
     /// The tariff's name.
     pub tariff: String,
+    /// The tariff's dates and limits, where it states any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tariff_terms: Option<TariffTerms>,
     /// The strategy's name.
     pub strategy: String,
     /// What solved it, for `optimal`: `fast`, `lp` or `on-off`.

@@ -91,6 +91,7 @@ impl YearTotals<'_> {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             name: name.to_owned(),
             tariff: site.rate.name.clone(),
+            tariff_terms: site.rate.eligibility.terms(),
             strategy: strategy.name().to_owned(),
             solver: schedule.optimum.map(|optimum| optimum.method.name().to_owned()),
             proven_optimal: schedule.optimum.map(|optimum| optimum.is_proven),

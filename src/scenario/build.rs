@@ -19,6 +19,7 @@ pub(super) struct Builder<'a> {
     pub calendar: Calendar,
     /// Set when the building's load is read, which is before any other series.
     pub load_is_undated_year: bool,
+    pub has_only_plain_series: bool,
     pub faults: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     pub inputs: Vec<Input>,
@@ -33,6 +34,7 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
         scenario,
         calendar: Calendar::default(),
         load_is_undated_year: false,
+        has_only_plain_series: true,
         faults: checked.faults,
         warnings: Vec::new(),
         inputs: Vec::new(),
@@ -84,6 +86,7 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
         grid_factors,
         grid_outage: file.grid_outage.clone(),
         warnings: builder.warnings,
+        has_only_plain_series: builder.has_only_plain_series,
         dispatch_key: dispatch_key::of(&file, &site, &builder.inputs)?,
         site,
         resolved: Resolved { file, inputs: builder.inputs },

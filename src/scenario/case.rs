@@ -25,6 +25,8 @@ pub(crate) struct Case {
     pub grid_factors: GridFactors,
     pub grid_outage: Option<GridOutage>,
     pub warnings: Vec<Diagnostic>,
+    /// Whether no series' file leaves a choice of columns, units or clocks.
+    pub has_only_plain_series: bool,
     pub resolved: Resolved,
     /// A hash of all that a dispatched year depends on. Cases that share it share their years, which
     /// are kept in the memo.

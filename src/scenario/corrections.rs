@@ -39,6 +39,13 @@ impl Scenario {
 
         money || power || outages || refill || dates
     }
+
+    /// Whether its files may give a row today that they did not give under the first revision, which
+    /// misread some tables and kept nothing of a tariff's dates and limits.
+    pub(crate) fn files_may_read_differently(&self) -> bool {
+        let Ok(case) = self.build() else { return true };
+        !case.has_only_plain_series || case.site.rate.eligibility.terms().is_some()
+    }
 }
 
 /// The series beside the building's load, apart from those of generators, emissions and forecasts.

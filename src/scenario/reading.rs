@@ -72,6 +72,7 @@ impl Builder<'_> {
         let reading = self.scenario.context.memo.get_or_make(&memo_key, read);
         let reading = self.keep(&key.join("."), reading)?;
 
+        self.has_only_plain_series &= reading.is_plain;
         if key == LOAD_KEY {
             self.load_is_undated_year = reading.is_undated_year();
         }

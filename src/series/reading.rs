@@ -26,6 +26,8 @@ pub(crate) struct Reading {
     pub clock: Clock,
     pub dating: Dating,
     pub time: TimeAccount,
+    /// Whether the file is text with one column of values, and at most one column of stamps in words.
+    pub is_plain: bool,
     pub warnings: Vec<Diagnostic>,
 }
 

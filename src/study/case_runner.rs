@@ -222,15 +222,16 @@ impl<'a> CaseRunner<'a> {
             |lines: Vec<String>| Some(lines.join(" | ").into()).filter(|_| !lines.is_empty());
         match outcome {
             Ok(outcome) => {
-                let warnings = match &outcome {
-                    Outcome::Hourly(run) => &run.warnings,
-                    Outcome::Yearly(study) => &study.warnings,
+                let (warnings, tariff_terms) = match &outcome {
+                    Outcome::Hourly(run) => (&run.warnings, run.tariff_terms.clone()),
+                    Outcome::Yearly(study) => (&study.warnings, None),
                 };
                 let own = warnings.iter().filter(|warning| !self.warnings.contains(warning));
                 Row {
                     values: metrics::values(&outcome, &self.columns),
                     error: None,
                     warnings: joined(own.cloned().collect()),
+                    tariff_terms: tariff_terms.map(Box::new),
                 }
             }
             Err(error) => {

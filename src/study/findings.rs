@@ -1,6 +1,7 @@
 //! What a study found.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -11,6 +12,7 @@ use super::cases::Cases;
 use super::definition::Definition;
 use super::journal::Row;
 use super::metrics::{ALWAYS, Metric, STANDARD};
+use super::tariff_columns::TariffColumn;
 use crate::document::FORMAT;
 use crate::text;
 
@@ -48,8 +50,12 @@ impl Findings {
                 .map(|case| self.cases.cell(case, key).number().unwrap_or(f64::NAN))
                 .collect()
         });
-        varied
-            .or_else(|| Some(self.results(self.columns.iter().position(|column| column == name)?)))
+        let result = || Some(self.results(self.columns.iter().position(|column| column == name)?));
+        let limit = || {
+            let mut columns = TariffColumn::used_by(&self.rows).into_iter();
+            columns.find(|column| column.name == name)?.numbers(&self.rows)
+        };
+        varied.or_else(result).or_else(limit)
     }
 
     /// What the cases have in common that was assumed or left out, and how many failed.
@@ -127,7 +133,8 @@ impl Findings {
 
     /// The findings as `--json` prints them, with or without a row for each case.
     pub(crate) fn summary(&self, with_rows: bool) -> impl Serialize {
-        let kept: std::rc::Rc<[usize]> = self.kept().into();
+        let kept: Rc<[usize]> = self.kept().into();
+        let terms: Rc<[TariffColumn]> = TariffColumn::used_by(&self.rows).into();
         Summary {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION"),
@@ -140,7 +147,12 @@ impl Findings {
             warnings: &self.warnings,
             cases: with_rows.then(|| {
                 (0..self.rows.len())
-                    .map(|case| Shown { findings: self, case, kept: kept.clone() })
+                    .map(|case| Shown {
+                        findings: self,
+                        case,
+                        kept: kept.clone(),
+                        terms: terms.clone(),
+                    })
                     .collect()
             }),
         }
@@ -167,7 +179,8 @@ struct Summary<'a> {
 struct Shown<'a> {
     findings: &'a Findings,
     case: usize,
-    kept: std::rc::Rc<[usize]>,
+    kept: Rc<[usize]>,
+    terms: Rc<[TariffColumn]>,
 }
 
 impl Serialize for Shown<'_> {
@@ -182,6 +195,7 @@ impl Serialize for Shown<'_> {
         self.kept
             .iter()
             .try_for_each(|&column| map.serialize_entry(&columns[column], &row.get(column)))?;
+        self.terms.iter().try_for_each(|term| map.serialize_entry(term.name, &term.value(row)))?;
         map.serialize_entry("error", &row.error)?;
         map.serialize_entry("warnings", &row.warnings)?;
         map.end()

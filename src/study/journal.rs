@@ -18,6 +18,7 @@ use super::revision::Revision;
 use crate::document::FORMAT;
 use crate::error::Diagnostic;
 use crate::source::{Override, locked};
+use crate::tariff::TariffTerms;
 
 /// What one case gave.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +28,18 @@ pub(crate) struct Row {
     pub error: Option<Box<str>>,
     /// The case's warnings, other than those that the whole study shares.
     pub warnings: Option<Box<str>>,
+    pub tariff_terms: Option<Box<TariffTerms>>,
+}
+
+/// A row as it is stored: a JSON array of these fields, of which the last may be left out.
+#[derive(Deserialize)]
+struct Line<T> {
+    case: T,
+    values: Vec<Option<f64>>,
+    error: Option<Box<str>>,
+    warnings: Option<Box<str>>,
+    #[serde(default)]
+    tariff_terms: Option<Box<TariffTerms>>,
 }
 
 impl Row {
@@ -36,7 +49,11 @@ impl Row {
 
     /// The case and its row, as a line of JSON.
     pub(super) fn line(&self, case: impl Serialize) -> String {
-        let line = serde_json::to_string(&(case, &self.values, &self.error, &self.warnings));
+        let Self { values, error, warnings, tariff_terms } = self;
+        let line = match tariff_terms {
+            Some(terms) => serde_json::to_string(&(case, values, error, warnings, terms)),
+            None => serde_json::to_string(&(case, values, error, warnings)),
+        };
         line.unwrap_or_default() + "\n"
     }
 
@@ -45,12 +62,12 @@ impl Row {
         line: &[u8],
         places: &[Option<usize>],
     ) -> Option<(T, Self)> {
-        let (case, values, error, warnings): (T, Vec<Option<f64>>, Option<Box<str>>, _) =
+        let Line { case, values, error, warnings, tariff_terms } =
             serde_json::from_slice(line).ok()?;
         let value =
             |place: &Option<usize>| place.and_then(|place| *values.get(place)?).unwrap_or(f64::NAN);
         let values = places.iter().filter(|_| error.is_none()).map(value).collect();
-        Some((case, Self { values, error, warnings }))
+        Some((case, Self { values, error, warnings, tariff_terms }))
     }
 }
 

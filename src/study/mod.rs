@@ -20,6 +20,7 @@ mod revision;
 mod shard;
 mod size;
 mod sweep;
+mod tariff_columns;
 mod tornado;
 mod values;
 
@@ -35,6 +36,7 @@ pub(crate) use definition::{Definition, Vary};
 pub use findings::Findings;
 pub(crate) use merge::merge;
 pub(crate) use shard::{FinishedShard, Shard};
+pub(crate) use tariff_columns::TariffColumn;
 pub(crate) use values::Cell;
 
 use self::case_runner::CaseRunner;

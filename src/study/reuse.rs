@@ -25,7 +25,10 @@ impl CaseRunner<'_> {
     fn is_unaffected(&self, row: &Row, changes: &[Override]) -> bool {
         match self.subject(changes) {
             Ok(Subject::Yearly(_)) => true,
-            Ok(Subject::Hourly(scenario)) if !scenario.may_have_been_corrected() => {
+            Ok(Subject::Hourly(scenario))
+                if !scenario.may_have_been_corrected()
+                    && !scenario.files_may_read_differently() =>
+            {
                 // The row must also lack none of the warnings that its inputs draw today.
                 let own = row.warnings.as_deref().unwrap_or_default();
                 let is_told = |warning: &String| {

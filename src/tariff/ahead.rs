@@ -160,6 +160,7 @@ impl Rate {
             bank_per_kwh: 0.0,
             yearly_minimum: None,
             eligibility: self.eligibility,
+            timetable: self.timetable.clone(),
         }
     }
 

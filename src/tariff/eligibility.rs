@@ -1,4 +1,4 @@
-//! Who may take a tariff, and until when. None of it changes a bill.
+//! Who may take a tariff, and when. None of it changes a bill.
 
 use chrono::NaiveDate;
 
@@ -17,6 +17,7 @@ pub(crate) struct Eligibility {
     pub(super) peak_kw: Limits,
     /// The limits on the highest import of any month.
     pub(super) monthly_kwh: Limits,
+    pub(super) first_day: Option<NaiveDate>,
     pub(super) last_day: Option<NaiveDate>,
 }
 

@@ -10,6 +10,7 @@ use super::keys::Metering;
 use super::ladder::Ladder;
 use super::months::{BillingMonth, billing_months};
 use super::rate::{Blocks, DemandRate, Gauge, MonthRate, PeriodRate, Rate, Term};
+use super::timetable::Timetable;
 use super::window::{HOLIDAYS, MINUTES_PER_DAY, WEEKENDS, When, Window};
 use crate::error::Diagnostic;
 use crate::series::{Timeline, runs};
@@ -58,6 +59,7 @@ impl Rate {
             bank_per_kwh: 0.0,
             yearly_minimum: None,
             eligibility: tariff.eligibility,
+            timetable: Timetable::of(tariff).into(),
         };
         for span in billing_months(&tariff.meter_reads, timeline, &when)? {
             let month = rate.month(tariff, span, export.is_some(), &when);

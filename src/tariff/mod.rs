@@ -17,6 +17,8 @@ mod months;
 mod native;
 mod price;
 mod rate;
+mod terms;
+mod timetable;
 mod urdb;
 mod window;
 
@@ -29,3 +31,5 @@ pub(crate) use meter::Usage;
 #[cfg(test)]
 pub(crate) use native::TariffFile;
 pub(crate) use rate::{DemandRate, MonthRate, Rate};
+pub use terms::TariffTerms;
+pub(crate) use timetable::Period;

@@ -24,7 +24,7 @@ pub(super) struct Line<'a> {
     pub amount: f64,
 }
 
-/// Passes one month's lines to a visitor, and keeps tsuccessor total.
+/// Passes one month's lines to a visitor, and keeps their total.
 struct MonthLines<'v, V> {
     month: usize,
     total: f64,

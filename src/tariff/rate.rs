@@ -1,11 +1,13 @@
 //! A tariff laid on a timeline: each step's period, and each month's prices and peaks.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::eligibility::Eligibility;
 use super::keys::Metering;
 use super::ladder::Ladder;
 use super::months::BillingMonth;
+use super::timetable::Timetable;
 use crate::series::Timeline;
 
 #[derive(Clone, Debug)]
@@ -27,6 +29,7 @@ pub(crate) struct Rate {
     pub bank_per_kwh: f64,
     pub yearly_minimum: Option<f64>,
     pub eligibility: Eligibility,
+    pub timetable: Arc<Timetable>,
 }
 
 #[derive(Clone, Debug)]

@@ -16,6 +16,17 @@ pub(crate) struct When {
 
 pub(super) const MINUTES_PER_DAY: u32 = 1440;
 
+pub(super) const LEAP_YEAR: i32 = 2000;
+
+/// Every day that a year can have.
+pub(super) fn leap_year() -> impl Iterator<Item = NaiveDate> {
+    (1..=366).filter_map(|day| NaiveDate::from_yo_opt(LEAP_YEAR, day))
+}
+
+pub(super) fn month_and_day(date: NaiveDate) -> (u32, u32) {
+    (date.month(), date.day())
+}
+
 // Sets of days, as the bits of `Hours::days`.
 pub(super) const EVERY_DAY: u8 = u8::MAX;
 pub(crate) const WEEKDAYS: u8 = 0b0001_1111;
@@ -83,7 +94,12 @@ impl Window {
 
     /// The minutes of the day at which the window may open or close.
     pub fn edges(&self) -> impl Iterator<Item = u32> {
-        self.any.iter().chain(&self.except).flat_map(|hours| hours.minutes)
+        self.all_hours().flat_map(|hours| hours.minutes)
+    }
+
+    /// Those that it is made of, and those that it leaves out.
+    pub fn all_hours(&self) -> impl Iterator<Item = &Hours> {
+        self.any.iter().chain(&self.except)
     }
 }
 

@@ -4,7 +4,7 @@ use polars::prelude::{Column, CsvWriter, DataFrame, ParquetCompression, ParquetW
 
 use crate::error::{Error, Result};
 use crate::report::File;
-use crate::study::{Cell, Findings};
+use crate::study::{Cell, Findings, TariffColumn};
 
 /// A spreadsheet would take such text for a formula.
 fn defused(text: &str) -> String {
@@ -35,12 +35,16 @@ pub(crate) fn columns(findings: &Findings) -> impl Iterator<Item = (&str, Cells)
     let results = findings.kept().into_iter().map(|column| {
         (findings.columns[column].as_str(), Cells::Numbers(findings.results(column)))
     });
+    let terms = TariffColumn::used_by(rows).into_iter().filter_map(|column| {
+        let dates = column.dates(rows).map(Cells::Texts);
+        Some((column.name, dates.or_else(|| column.numbers(rows).map(Cells::Numbers))?))
+    });
     let notes = ["error", "warnings"].into_iter().enumerate().map(|(index, name)| {
         let texts =
             rows.iter().map(|row| [&row.error, &row.warnings][index].as_deref().map(str::to_owned));
         (name, Cells::Texts(texts.collect()))
     });
-    varied.chain(results).chain(notes)
+    varied.chain(results).chain(terms).chain(notes)
 }
 
 fn frame(findings: &Findings, written: fn(&str) -> String) -> Result<DataFrame> {

@@ -177,10 +177,15 @@ impl Findings {
                     &[]
                 };
 
+                let mut terms =
+                    self.rows.iter().filter(|row| row.error.is_none()).map(|row| &row.tariff_terms);
+                let terms_differ = terms.next().is_some_and(|first| terms.any(|own| own != first));
+
                 let keys = self.cases.keys.iter().map(|vary| text::printable(&vary.key));
                 let headings = keys
                     .chain(columns.iter().map(|&column| self.metric(column).label().to_owned()))
-                    .chain(versus.first().map(|_| "Other design".to_owned()));
+                    .chain(versus.first().map(|_| "Other design".to_owned()))
+                    .chain(terms_differ.then(|| "The tariff applies".to_owned()));
                 let rows = self.rows.iter().enumerate().map(|(case, row)| {
                     let cells = self
                         .cases
@@ -197,6 +202,11 @@ impl Findings {
                     cells
                         .chain(columns.iter().map(shown))
                         .chain(versus.get(case).map(|&value| metric.shown(value)))
+                        .chain(terms_differ.then(|| {
+                            row.tariff_terms
+                                .as_ref()
+                                .map_or("-".to_owned(), |terms| text::printable(&terms.to_string()))
+                        }))
                         .collect()
                 });
                 let most = most + 5 * usize::from(self.rows.len() <= most + 5);

@@ -89,6 +89,7 @@ pub(crate) fn read(
         clock: placed.clock,
         dating: placed.dating,
         time: placed.account,
+        is_plain: layout.is_plain(),
         warnings,
     };
     match own_start {

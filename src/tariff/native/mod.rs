@@ -7,7 +7,9 @@ use super::charge::{Basis, Charge, Demand, EnergyPeriod, Ratchet, Recurring, Tar
 use super::eligibility::Eligibility;
 use super::ladder::{Ladder, Tier};
 use super::months::MeterReads;
-use super::window::{EVERY_DAY, Holiday, Hours, MINUTES_PER_DAY, When, Window};
+use super::window::{
+    EVERY_DAY, Holiday, Hours, MINUTES_PER_DAY, When, Window, leap_year, month_and_day,
+};
 use crate::document::Document;
 use crate::error::{Diagnostic, Error, Result};
 use crate::text;
@@ -260,11 +262,11 @@ impl Builder<'_> {
 
         // Prices change only at those edges, so each is tried on every kind of day of a leap year.
         let mut used = vec![false; tariff.periods().count()];
-        for date in phrases::leap_year() {
+        for date in leap_year() {
             for (day, &minute) in
                 (0..8).flat_map(|bit| edges.iter().map(move |minute| (1 << bit, minute)))
             {
-                let when = When { date, day_of_year: phrases::month_and_day(date), day, minute };
+                let when = When { date, day_of_year: month_and_day(date), day, minute };
                 if let Some(index) = tariff.periods().position(|period| period.window.holds(when)) {
                     used[index] = true;
                 }

@@ -1,21 +1,10 @@
 //! Seasons, days, hours and holidays, as a tariff sheet words them.
 
-use chrono::{Datelike, Month, NaiveDate, Weekday};
+use chrono::{Month, NaiveDate, Weekday};
 
 use crate::error::Diagnostic;
-use crate::tariff::window::{HOLIDAYS, Holiday, WEEKDAYS, WEEKENDS};
+use crate::tariff::window::{HOLIDAYS, Holiday, LEAP_YEAR, WEEKDAYS, WEEKENDS};
 use crate::text;
-
-const LEAP_YEAR: i32 = 2000;
-
-/// Every day that a year can have.
-pub(super) fn leap_year() -> impl Iterator<Item = NaiveDate> {
-    (1..=366).filter_map(|day| NaiveDate::from_yo_opt(LEAP_YEAR, day))
-}
-
-pub(super) fn month_and_day(date: NaiveDate) -> (u32, u32) {
-    (date.month(), date.day())
-}
 
 fn unreadable(text: &str, what: &str, example: &str) -> Diagnostic {
     Diagnostic::new(format!("`{}` is not {what}", text::excerpt(text, 60)))

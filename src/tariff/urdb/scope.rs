@@ -23,10 +23,12 @@ pub(super) fn add(record: &Record, tariff: &mut Tariff) {
     let is_in_hp =
         record.text("demandunits").is_some_and(|unit| unit.to_lowercase().starts_with("hp"));
     let kw = |fields| limit(fields).map(|limit| if is_in_hp { limit * KW_PER_HP } else { limit });
+    let day = |field| record.date(field).and_then(|date| date.parse().ok());
     tariff.eligibility = Eligibility {
         peak_kw: Limits { least: kw(LEAST_DEMAND), most: kw(MOST_DEMAND) },
         monthly_kwh: Limits { least: limit(LEAST_ENERGY), most: limit(MOST_ENERGY) },
-        last_day: record.date("enddate").and_then(|date| date.parse().ok()),
+        first_day: day("startdate"),
+        last_day: day("enddate"),
     };
 
     if record.number("approved").is_ok_and(|flag| flag == Some(0.0)) {

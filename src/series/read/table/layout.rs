@@ -303,3 +303,11 @@ impl Survey {
         }
     }
 }
+
+impl Layout<'_> {
+    /// Whether it is text with one column of values, and at most one column of stamps in words.
+    pub fn is_plain(&self) -> bool {
+        let is_one_series = matches!(self.kinds[..], [Kind::Number] | [Kind::Moment, Kind::Number]);
+        self.sheet.delimiter.is_some() && is_one_series
+    }
+}
