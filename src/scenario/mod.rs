@@ -14,6 +14,7 @@ mod reading;
 mod resolved;
 mod schedule;
 mod site;
+mod tariff_checks;
 
 use std::path::Path;
 

@@ -2,6 +2,7 @@
 
 use super::build::Builder;
 use super::format::{ScenarioFile, usual_boiler_efficiency};
+use super::tariff_checks;
 use crate::document;
 use crate::ledger::Ledger;
 use crate::plant::devices::generation;
@@ -68,7 +69,8 @@ impl Builder<'_> {
             .iter()
             .map(|(name, generator)| self.generator(name, generator, on))
             .collect();
-        let rate = self.rate(file.tariff.as_ref()?, on);
+        let tariff = file.tariff.as_ref()?;
+        let rate = self.rate(tariff, on);
         let timeline = timeline?;
 
         let generators: Vec<Generator> = generators.into_iter().collect::<Option<_>>()?;
@@ -99,40 +101,9 @@ impl Builder<'_> {
         }
         site.set_demand_share(1.0);
         self.check_sign_of_load(&site);
-        self.warn_implausible(file, &site);
-        self.warn_ineligible(&site);
-        Some(site)
-    }
-
-    /// Warns of what is allowed, and is more likely a slip.
-    fn warn_implausible(&mut self, file: &ScenarioFile, site: &Site) {
         self.warnings.extend(series::unscaled_warning(&site.building_kw, &site.timeline));
-        let is_chosen = file
-            .tariff
-            .as_ref()
-            .is_some_and(|keys| keys.metering.is_some() || keys.export_per_kwh.is_some());
-        let most_kw = site.plant.most_output_kw();
-        if site.may_export()
-            && !is_chosen
-            && file.generation.is_empty()
-            && most_kw > 0.0
-            && site.building_kw.iter().any(|&kw| kw < most_kw)
-        {
-            self.warn("the tariff's file credits exports, so the station may export", "if the utility does not allow that, set `tariff.metering` to `no-exports`, which may also be much faster");
-        }
-    }
-
-    /// Warns of each of the tariff's limits that the site does not meet without the project.
-    fn warn_ineligible(&mut self, site: &Site) {
-        let eligibility = &site.rate.eligibility;
-        if !eligibility.has_limits() {
-            return;
-        }
-        let existing = site.generators.iter().filter(|generator| generator.is_existing);
-        let metered = site.metered_with(&Generator::total_kw(existing, site.steps()));
-        let bill = site.rate.bill(&metered.grid_kw, &metered.generation_kw);
-        let breaches = eligibility.breaches(&bill, &site.timeline);
-        self.warnings.extend(breaches.iter().map(|breach| breach.warning("the building")));
+        self.warnings.extend(tariff_checks::warnings(tariff, &site));
+        Some(site)
     }
 
     fn check_sign_of_load(&mut self, site: &Site) {

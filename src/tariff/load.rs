@@ -38,6 +38,13 @@ impl Tariff {
 
     /// Reads URDB JSON or hph's TOML, whichever the file holds.
     pub fn read(name: &str, bytes: &[u8], record: Option<&Record>) -> Result<Self> {
+        let mut tariff = Self::parse(name, bytes, record)?;
+        let doubts: Vec<_> = tariff.implausible_demand_charges().collect();
+        tariff.warnings.extend(doubts.into_iter().map(|doubt| doubt.at(name)));
+        Ok(tariff)
+    }
+
+    fn parse(name: &str, bytes: &[u8], record: Option<&Record>) -> Result<Self> {
         let text = document::decode(bytes);
         let start = text.trim_start();
         if is_bulk_csv(start) {

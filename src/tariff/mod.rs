@@ -15,6 +15,7 @@ mod marginal;
 mod meter;
 mod months;
 mod native;
+mod plausible;
 mod price;
 mod rate;
 mod terms;

@@ -126,6 +126,11 @@ impl Rate {
         self.spot.is_some() || self.spot_export.is_some()
     }
 
+    /// Whether the tariff's own periods have a price for exports.
+    pub fn has_sell_prices(&self) -> bool {
+        self.months.iter().flat_map(|month| &month.periods).any(|period| !period.sell.is_free())
+    }
+
     pub fn is_net_metered(&self) -> bool {
         self.metering == Some(Metering::Net)
     }

@@ -70,7 +70,16 @@ fn ladder(
     tariff: &mut Tariff,
 ) -> Result<Ladder, Diagnostic> {
     let mut blocks = blocks(tiers);
-    check(&format!("`{structure}` period {period}"), &blocks)?;
+    let place = format!("`{structure}` period {period}");
+    check(&place, &blocks)?;
+    if let Some(warning) = dead_tier(&place, &blocks).filter(|one| !tariff.warnings.contains(one)) {
+        tariff.warnings.push(warning);
+    }
+    if (1..tiers.len()).any(|index| lacks_heading(tiers, index)) {
+        tariff.warn(format!(
+            "the last kWh tiers of {place} have no kWh/kW heading, and are taken to begin at the last kWh/kW limit"
+        ));
+    }
     if let Some(block) = blocks.last_mut()
         && let Some(tier) = block.tiers.last_mut()
     {
@@ -177,6 +186,9 @@ fn blocks(tiers: &[Written]) -> Vec<Block> {
             _ if is_heading => {
                 blocks.push(Block { end: tier, tiers: Vec::new(), restarts: index > 0 })
             }
+            _ if is_under_heading && lacks_heading(tiers, index) => {
+                blocks.push(Block { end: unlimited, tiers: vec![tier], restarts: true })
+            }
             Some(block) if is_first_per_kw => {
                 block.end = tier;
                 blocks.push(Block { end: unlimited, tiers: vec![tier], restarts: false });
@@ -187,6 +199,34 @@ fn blocks(tiers: &[Written]) -> Vec<Block> {
         is_under_heading = is_heading || (is_under_heading && !tier.per_kw);
     }
     blocks
+}
+
+/// Whether this kWh tier opens the last block, whose heading some records leave out. It then follows
+/// the unlimited tier that ends the block before.
+fn lacks_heading(tiers: &[Written], index: usize) -> bool {
+    let (before, rest) = tiers.split_at(index);
+    let last_per_kw = before.iter().rfind(|written| written.tier.per_kw);
+    last_per_kw.is_some_and(|heading| heading.has_no_rate && heading.tier.amount.is_finite())
+        && before.last().is_some_and(|last| !last.tier.per_kw && last.tier.amount.is_infinite())
+        && rest.iter().all(|written| !written.tier.per_kw)
+}
+
+/// A warning if a priced tier ends where the block before it does, and that block is always filled.
+fn dead_tier(place: &str, blocks: &[Block]) -> Option<Diagnostic> {
+    let mut tiers_before = 0;
+    blocks.windows(2).find_map(|pair| {
+        let (block, next) = (&pair[0], pair[1].tiers.first()?);
+        tiers_before += block.tiers.len();
+        let is_filled = block.tiers.last()?.amount.is_infinite();
+        let is_dead = is_filled && next.has_unit_of(&block.end) && next.amount <= block.end.amount;
+        (is_dead && next.price != 0.0).then(|| {
+            let (number, price, limit) = (tiers_before + 1, next.price, text::figure(next.amount));
+            Diagnostic::new(format!(
+                "tier {number} of {place}, at ${price}/kWh up to {limit} kWh/kW, can never be reached: the tier before it runs to that limit"
+            ))
+            .help("the kWh tiers may have lost their heading, which is a kWh/kW tier with a `rate` of 0; add it from the utility's tariff sheet")
+        })
+    })
 }
 
 /// Fails unless every tier can be reached, and the limits of each unit rise.
