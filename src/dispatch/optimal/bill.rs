@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use super::plant::Variables;
 use super::program::{Program, Sum};
+use super::tangent::{Cause, Choice, Tangent};
 use crate::dispatch::schedule::Schedule;
 use crate::site::{self, Site};
 use crate::tariff::{DemandRate, Metering, MonthRate, Rate, Rung, Usage};
@@ -52,24 +53,6 @@ impl Point {
         let through_meter = steps.map(|(grid_kw, &made)| grid_kw + site.rate.sold_apart_kw(made));
         Self { metered_kw: through_meter.collect(), usage: site.usage(metered), is_feasible }
     }
-}
-
-/// The choices that depended on the point. Equal choices make equal programs.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Tangent {
-    choices: Vec<Choice>,
-    /// Whether the program's cost is nowhere above the true cost.
-    pub is_exact: bool,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-enum Choice {
-    /// The side of a limit, or of zero, that a quantity is taken to be on.
-    Side(bool),
-    /// A period's share of the month's energy, rounded.
-    Share(i64),
-    /// The step that sets the demand on which kWh/kW tiers depend.
-    PeakStep(Option<usize>),
 }
 
 /// Adds a tariff's variables and rows to a program.
@@ -131,7 +114,7 @@ pub(super) fn add(
     point: &Point,
 ) -> Tangent {
     let rate = &site.rate;
-    let tangent = Tangent { choices: Vec::new(), is_exact: true };
+    let tangent = Tangent::default();
     let mut builder =
         BillBuilder { program, rate, variables, point, peaks: BTreeMap::new(), tangent };
     let (billed_kwh, _) = rate.billed_kwh(&point.usage);
@@ -204,13 +187,13 @@ fn least_spreads(rate: &Rate, month: &MonthRate) -> Vec<f64> {
 
 impl BillBuilder<'_> {
     /// Records a choice that was made by looking at the point.
-    fn record(&mut self, choice: Choice) {
-        self.tangent.is_exact = false;
+    fn record(&mut self, cause: Cause, choice: Choice) {
+        self.tangent.causes.insert(cause);
         self.tangent.choices.push(choice);
     }
 
-    fn choose_side(&mut self, side: bool) -> bool {
-        self.record(Choice::Side(side));
+    fn choose_side(&mut self, cause: Cause, side: bool) -> bool {
+        self.record(cause, Choice::Side(side));
         side
     }
 
@@ -273,7 +256,8 @@ impl BillBuilder<'_> {
         } else if most <= 0.0 {
             net_kwh * -1.0
         } else if pays_more {
-            let exports = self.choose_side(self.metered_at_point(block.clone()) < 0.0);
+            let exports =
+                self.choose_side(Cause::DearExports, self.metered_at_point(block.clone()) < 0.0);
             net_kwh * -f64::from(exports)
         } else {
             self.program.greatest(&[net_kwh * -1.0, Sum::default()])
@@ -302,7 +286,9 @@ impl BillBuilder<'_> {
             let is_billed = if least >= 0.0 || most <= 0.0 {
                 Some(least >= 0.0)
             } else {
-                self.point.is_feasible.then(|| self.choose_side(billed_at_point[period] > 0.0))
+                self.point
+                    .is_feasible
+                    .then(|| self.choose_side(Cause::NetMetering, billed_at_point[period] > 0.0))
             };
             (*kwh, bank[period]) = match is_billed {
                 Some(true) => (net, Sum::default()),
@@ -351,7 +337,10 @@ impl BillBuilder<'_> {
             } else {
                 1.0 / periods.len() as f64
             };
-            self.record(Choice::Share((share * SHARE_PRECISION).round() as i64));
+            self.record(
+                Cause::UnlikeTiers,
+                Choice::Share((share * SHARE_PRECISION).round() as i64),
+            );
             let hinges = self.hinges(rungs, &total, tier_demand);
             let beyond_share_kwh = kwh[*period].clone() - &(&total.sum * share);
             let mean_per_kwh = hinges.at_point / total.at_point.max(LEAST_KWH);
@@ -370,7 +359,9 @@ impl BillBuilder<'_> {
             Quantity { sum: self.billed_kw(demand), at_point: demand.billed_kw(&self.point.usage) };
         let rungs = demand.ladder.rungs(month.span.days, 0.0);
         // At a negative price, nothing holds the peak's variable down to the true peak.
-        self.tangent.is_exact &= rungs.iter().all(|rung| rung.price >= 0.0);
+        if rungs.iter().any(|rung| rung.price < 0.0) {
+            self.tangent.causes.insert(Cause::NegativeDemandPrice);
+        }
         &billed_kw.sum * rungs[0].price + &self.hinges(&rungs, &billed_kw, tier_demand).sum
     }
 
@@ -396,11 +387,13 @@ impl BillBuilder<'_> {
             // Each case takes the estimate of the demand that cannot understate the cost.
             let hinge = if price_step > 0.0 {
                 if limit.per_kw != 0.0 {
-                    self.record(Choice::PeakStep(tier_demand.peak_step));
+                    self.record(Cause::TierPerKw, Choice::PeakStep(tier_demand.peak_step));
                 }
                 self.program.greatest(&[excess(&tier_demand.lower_kw), Sum::default()])
             } else {
-                let is_past_limit = self.choose_side(excess_at_point > 0.0);
+                let cause =
+                    if limit.per_kw != 0.0 { Cause::TierPerKw } else { Cause::DecliningBlock };
+                let is_past_limit = self.choose_side(cause, excess_at_point > 0.0);
                 &excess(&tier_demand.upper_kw) * f64::from(is_past_limit)
             };
             cost.sum += &hinge * price_step;

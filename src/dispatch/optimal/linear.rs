@@ -5,9 +5,10 @@
 
 use std::cell::LazyCell;
 
-use super::bill::{Point, Tangent};
+use super::bill::Point;
 use super::model::{Model, Solved};
 use super::plant::Form;
+use super::tangent::Tangent;
 use super::{extract, tie_break};
 use crate::dispatch::account::{self, Account};
 use crate::dispatch::audit::audit;
@@ -17,7 +18,7 @@ use crate::dispatch::service::Service;
 use crate::error::{Diagnostic, Error, Result};
 use crate::plant::{Carrier, Device};
 use crate::site::Site;
-use crate::tariff::Metering;
+use crate::text;
 
 /// Tangents tried from each starting schedule.
 const MOST_TANGENTS: usize = 6;
@@ -76,7 +77,7 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
     let lower_bound = search.lower_bound;
     schedule.optimum =
         Some(Optimum { method: Method::LinearProgram, lower_bound, is_proven: false });
-    schedule.warnings.push(not_proven(site, search.tried.iter().all(|tangent| tangent.is_exact)));
+    schedule.warnings.push(not_proven(site, &search.tried));
     Ok(schedule)
 }
 
@@ -111,18 +112,24 @@ impl Search {
     }
 }
 
-fn not_proven(site: &Site, is_convex: bool) -> Diagnostic {
-    let cause = match is_convex {
-        true if site.plant.stores_of(Carrier::Power).next().is_some() => {
-            "it would pay to waste power by charging and discharging at once"
+/// Names the causes of the first tangent that has any. Later ones also hold net metering's bank to
+/// one side, which matters only where nothing else stands in the way of a proof.
+fn not_proven(site: &Site, tried: &[Tangent]) -> Diagnostic {
+    let cause = match tried.iter().find(|tangent| !tangent.is_exact()) {
+        Some(tangent) => {
+            let causes = tangent.causes.iter().map(|cause| cause.in_words());
+            format!("the tariff is not convex: it has {}", text::list(causes, "and"))
         }
-        true if !site.may_export() => {
-            "the solver is not precise enough for sizes that are so far apart"
+        None if site.plant.stores_of(Carrier::Power).next().is_some() => {
+            "it would pay to waste power by charging and discharging at once".to_owned()
         }
-        _ if site.rate.metering == Some(Metering::Net) => {
-            "the tariff, with its net metering, is not convex"
+        None if !site.may_export() => {
+            "the solver is not precise enough for sizes that are so far apart".to_owned()
         }
-        _ => "the tariff is not convex",
+        None if site.rate.is_net_metered() => {
+            "the tariff is not convex: it has net metering".to_owned()
+        }
+        None => "the tariff is not convex where the site exports".to_owned(),
     };
     Diagnostic::new(format!("the optimum is not proven, because {cause}"))
         .help("the schedule is the best that was found, and its bill is exact")

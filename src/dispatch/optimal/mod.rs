@@ -25,6 +25,7 @@ mod program;
 mod sizing;
 mod solve;
 mod stores;
+mod tangent;
 mod tie_break;
 mod units;
 

@@ -1,9 +1,10 @@
 //! A site's whole linear program: its plant, its ledger and its bill.
 
-use super::bill::{self, Point, Tangent};
+use super::bill::{self, Point};
 use super::plant::{self, Form, Variables};
 use super::program::Program;
 use super::solve::Solution;
+use super::tangent::Tangent;
 use crate::dispatch::schedule::Schedule;
 use crate::dispatch::service::Service;
 use crate::error::{Error, Result};
@@ -55,7 +56,7 @@ impl Solved {
 
     /// A cost that no schedule is below, if the program is the true cost or a relaxation of it.
     pub fn lower_bound(&self) -> Option<f64> {
-        (self.model.tangent.is_exact && !self.model.is_lenient).then(|| self.objective())
+        (self.model.tangent.is_exact() && !self.model.is_lenient).then(|| self.objective())
     }
 
     /// Gives a schedule what the program says that each store's contents are worth. Hydrogen has no

@@ -129,7 +129,7 @@ pub(crate) fn best_sizes(years: &[SizingYear], free: &[FreeSize]) -> Result<Size
         site.plant.units.iter_mut().for_each(Unit::linearise);
 
         let variables = plant::add(&mut program, &site, &Service::of(&site), Form::default());
-        is_bound &= bill::add(&mut program, &site, &variables, &Point::idle(&site)).is_exact;
+        is_bound &= bill::add(&mut program, &site, &variables, &Point::idle(&site)).is_exact();
         for (free, size) in free.iter().zip(&sizes) {
             for used in free.rating.in_use(&site, &variables) {
                 program.at_most(&used, size);
