@@ -5,6 +5,7 @@ use super::time::Placed;
 use crate::error::Diagnostic;
 use crate::series::keys::SeriesFile;
 use crate::series::unit::{Quantity, Unit};
+use crate::text;
 
 /// Prices without a unit whose mean is above this may well be in cents or per MWh, so no unit is
 /// guessed.
@@ -12,6 +13,11 @@ const HIGHEST_PLAUSIBLE_PRICE_PER_KWH: f64 = 1.0;
 /// Emission factors without a unit whose mean is above this are dirtier than coal, so no unit is
 /// guessed.
 const HIGHEST_PLAUSIBLE_KG_PER_KWH: f64 = 1.5;
+
+/// A load falls about as much as it rises. A register falls by no more than this share of that, and by
+/// no more than the next each time, where some of its readings are rounded to whole units.
+const MOST_DIPPED_SHARE: f64 = 0.1;
+const LARGEST_DIP: f64 = 1.0;
 
 /// The unit that the keys or the file give, or the usual one where a wrong guess is unlikely.
 pub(super) fn settle_unit(
@@ -86,24 +92,46 @@ pub(super) fn settle_register(
     placed: &mut Placed,
     keys: &SeriesFile,
     unit: &Unit,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Result<(), Diagnostic> {
     let changes = || placed.values.windows(2).map(|pair| pair[1] - pair[0]);
-    let rises = changes().filter(|&change| change > 0.0).count();
-    let falls = changes().filter(|&change| change < 0.0).count();
+    let (rises, falls) =
+        (changes().filter(|&change| change > 0.0), changes().filter(|&change| change < 0.0));
+    let (rise_count, fall_count) = (rises.clone().count(), falls.clone().count());
+    let is_nearly_rising = -falls.clone().sum::<f64>() <= MOST_DIPPED_SHARE * rises.sum::<f64>();
+    let only_dips = is_nearly_rising && falls.clone().all(|fall| -fall <= LARGEST_DIP);
+    let is_only_reset = fall_count <= 2 && fall_count * 100 <= rise_count;
+    let is_long = rise_count >= 24.max(placed.values.len() / 4);
+
     match keys.cumulative {
-        None if rises >= 24.max(placed.values.len() / 4) && falls <= 2 && falls * 100 <= rises => {
+        None if is_long && (is_nearly_rising || is_only_reset) => {
             Err(Diagnostic::new(format!("the values in `{name}` keep rising, like a meter's cumulative register"))
                 .help("set `cumulative` to true to take their differences, or to false to read them as they are"))
         }
-        Some(true) if falls > 0 || rises == 0 || !unit.per_interval => {
+        Some(true) if !only_dips || rise_count == 0 || !unit.per_interval => {
             Err(Diagnostic::new(format!("`{name}` is not a cumulative register: that only rises, and counts an amount"))
-                .help("mend any reset of the meter and set `unit` to kWh or the like, or leave out `cumulative`"))
+                .help("mend any reset of the meter, and set `unit` to kWh or the like"))
         }
         Some(true) => {
-            placed.values = changes().collect();
+            if fall_count > 0 {
+                let dips = text::count(fall_count, "time");
+                let note = format!("the register in `{name}` dips {dips}, as if a reading were rounded");
+                warnings.push(Diagnostic::new(note).help("it is held level until it rises past each dip"));
+                hold_level(&mut placed.values);
+            }
+            placed.values = placed.values.windows(2).map(|pair| pair[1] - pair[0]).collect();
             placed.rows -= 1;
             Ok(())
         }
         _ => Ok(()),
+    }
+}
+
+/// Raises each reading to the highest before it.
+fn hold_level(readings: &mut [f64]) {
+    let mut highest = f64::MIN;
+    for reading in readings.iter_mut().filter(|reading| !reading.is_nan()) {
+        highest = highest.max(*reading);
+        *reading = highest;
     }
 }

@@ -71,7 +71,7 @@ pub(crate) fn read(
     let may_be_register =
         !is_stated_rate && !matches!(quantity, Quantity::Price | Quantity::Intensity);
     if keys.cumulative.is_some() || may_be_register {
-        meaning::settle_register(&sheet.name, &mut placed, keys, &unit)?;
+        meaning::settle_register(&sheet.name, &mut placed, keys, &unit, &mut warnings)?;
     }
 
     let factor = unit.factor(placed.step_minutes as f64 / 60.0) * keys.scale.unwrap_or(1.0);

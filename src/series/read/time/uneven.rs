@@ -16,7 +16,7 @@ const STEP_PER_WANDER: Minute = 10;
 /// drift further are more likely the true times of a logger.
 const MOST_DRIFT: Minute = 120;
 /// Samples between the steps are extras if they are fewer than one row in this many.
-const ROWS_PER_EXTRA: usize = 20;
+const ROWS_PER_EXTRA: usize = 10;
 /// This many equal intervals in a row show a change of step; fewer may be gaps.
 const LEAST_CHANGED_STEPS: usize = 6;
 
@@ -133,7 +133,7 @@ pub(super) fn check(rows: &[Row], values: &Values, step: Minute) -> Result<(), D
     }
 
     // A daily stamp may move by the hour that a clock changes, which is checked once that is known.
-    match known.iter().find(|row| (row.at - known[0].at) % step != 0 && 60 % step == 0) {
+    match known.iter().find(|row| (row.at - known[0].at) % step != 0 && step <= 60) {
         Some(row) => Err(off_the_steps(row, values, step)),
         None => Ok(()),
     }
