@@ -135,8 +135,6 @@ impl Sample {
     }
 
     fn workbook(&self) -> Vec<u8> {
-        let serial =
-            |time: NaiveDateTime| (time - at("1899-12-30 00:00")).as_seconds_f64() / 86_400.0;
         let rows = self.starts.iter().zip(&self.kw).map(|(start, kw)| {
             format!(
                 "<row><c s='1'><v>{}</v></c><c><v>{kw}</v></c></row>",
@@ -216,28 +214,143 @@ impl Sample {
     }
 }
 
+impl Sample {
+    /// A table whose times drift, among columns that could be taken for its times, zone or unit.
+    fn with_decoys(&self, random: &mut ChaCha8Rng) -> String {
+        let mut groups = vec![self.drifting_times(random), self.values(random)];
+        for _ in 0..random.random_range(1..4) {
+            let decoy = self.decoy(random);
+            let is_new = groups.iter().flatten().all(|column| column.heading != decoy[0].heading);
+            if is_new {
+                groups.insert(random.random_range(0..=groups.len()), decoy);
+            }
+        }
+        let columns: Vec<TextColumn> = groups.into_iter().flatten().collect();
+        let line = |cell: &dyn Fn(&TextColumn) -> &str| {
+            columns.iter().map(cell).collect::<Vec<_>>().join(",") + "\n"
+        };
+        let rows = (0..self.kw.len()).map(|row| line(&|column| &column.cells[row]));
+        rows.fold(line(&|column| column.heading), |text, row| text + &row)
+    }
+
+    fn column(
+        &self,
+        heading: &'static str,
+        mut cell: impl FnMut(usize, DateTime<Tz>) -> String,
+    ) -> TextColumn {
+        let cells = self.starts.iter().enumerate().map(|(row, &start)| cell(row, start));
+        TextColumn { heading, cells: cells.collect() }
+    }
+
+    fn drifting_times(&self, random: &mut ChaCha8Rng) -> Vec<TextColumn> {
+        let drift = random.random_range(0..4);
+        vec![self.column("Time", |row, start| {
+            let wall = start.naive_local();
+            match drift {
+                0 => wall.to_string(),
+                // A spreadsheet that is filled down falls a little further short in each row.
+                1 => (wall - TimeDelta::microseconds(400 * row as i64)).to_string(),
+                2 => (wall + TimeDelta::seconds(random.random_range(-20..=20))).to_string(),
+                _ => format!("{:.5}", serial(wall)),
+            }
+        })]
+    }
+
+    /// The load, with its unit in its heading or in the next column.
+    fn values(&self, random: &mut ChaCha8Rng) -> Vec<TextColumn> {
+        let kw = |heading| self.column(heading, |row, _| self.kw[row].to_string());
+        match random.random_bool(0.5) {
+            true => vec![kw("Load (kW)")],
+            false => vec![kw("Load"), self.column("Load unit", |_, _| "kW".to_owned())],
+        }
+    }
+
+    fn decoy(&self, random: &mut ChaCha8Rng) -> Vec<TextColumn> {
+        let constant = |heading, text: &str| self.column(heading, |_, _| text.to_owned());
+        let later = |heading, by: TimeDelta, format: &str| {
+            self.column(heading, |_, start| (start + by).format(format).to_string())
+        };
+        match random.random_range(0..10) {
+            0 => vec![later("Revised", TimeDelta::days(1), "%F 06:18:33")],
+            1 => vec![later("Checked", TimeDelta::days(2), "%F %T")],
+            2 => vec![later("Stored", TimeDelta::hours(3), "%F %T")],
+            3 => vec![constant("Exported (UTC)", "2021-05-04 12:00")],
+            4 => vec![self.column("Time (UTC)", |_, start| start.naive_utc().to_string())],
+            5 => vec![constant("Status", ["A", "Z", "W", "J", "OK"].choose(random).unwrap())],
+            6 => {
+                vec![self.column("Quality", |_, _| {
+                    (*["A", "E", "W"].choose(random).unwrap()).to_owned()
+                })]
+            }
+            7 => vec![
+                constant("Gas", "1.5"),
+                constant("Gas unit", ["kWh", "MJ", "W"].choose(random).unwrap()),
+            ],
+            8 => vec![constant("Zone", ["WEST", "CENTRL", "N.Y.C."].choose(random).unwrap())],
+            _ => vec![constant("Time zone", "America/New_York")],
+        }
+    }
+
+    /// Reads `load.csv` in New York with these keys, and asserts that it is this sample.
+    fn assert_read_back(
+        &self,
+        sandbox: &Sandbox,
+        keys: &[&str],
+        seed: u64,
+    ) -> Result<(), hph::Error> {
+        let mut scenario = hph::Scenario::load(sandbox.path("site.toml"))?;
+        scenario.set("calendar.timezone", "America/New_York")?.set("dispatch.limits_kw", "1e6")?;
+        for (key, value) in keys.iter().map(|set| set.split_once('=').unwrap()) {
+            scenario.set(&format!("building.electricity.{key}"), value)?;
+        }
+        let run = scenario.run()?;
+        let read = run.column("building_kw").unwrap();
+        assert_eq!(
+            (&run.summary().start, read.len()),
+            (&self.starts[0].format("%F %R").to_string(), self.kw.len()),
+            "seed {seed}"
+        );
+        let is_same =
+            read.iter().zip(&self.kw).all(|(read, written)| (read - written).abs() < 1e-4);
+        assert!(is_same, "seed {seed}");
+        Ok(())
+    }
+}
+
+struct TextColumn {
+    heading: &'static str,
+    cells: Vec<String>,
+}
+
+/// A spreadsheet's number for a time.
+fn serial(time: NaiveDateTime) -> f64 {
+    (time - at("1899-12-30 00:00")).as_seconds_f64() / 86_400.0
+}
+
+#[test]
+fn among_decoys_a_series_reads_back_the_same_or_is_refused_with_a_key_that_settles_it() {
+    let sandbox = Sandbox::with_day();
+    for (seed, mut random) in seeds(400) {
+        let sample = Sample::new(&mut random);
+        sandbox.write("load.csv", sample.with_decoys(&mut random));
+
+        let mut unused = vec![("`column`", "column=Load"), ("`time_column`", "time_column=Time")];
+        let mut keys = Vec::new();
+        while let Err(error) = sample.assert_read_back(&sandbox, &keys, seed) {
+            let asked = unused.iter().position(|(name, _)| error.to_string().contains(name));
+            let asked = asked.unwrap_or_else(|| panic!("seed {seed}, with {keys:?}: {error}"));
+            keys.push(unused.remove(asked).1);
+        }
+    }
+}
+
 #[test]
 fn a_series_written_in_any_style_reads_back_the_same() {
     let sandbox = Sandbox::with_day();
     for (seed, mut random) in seeds(400) {
         let sample = Sample::new(&mut random);
         sandbox.write("load.csv", sample.in_any_style(&mut random));
-        let mut scenario = hph::Scenario::load(sandbox.path("site.toml")).unwrap();
-        scenario
-            .set("calendar.timezone", "America/New_York")
-            .unwrap()
-            .set("dispatch.limits_kw", "1e6")
-            .unwrap();
-        let run = scenario.run().unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        let read = run.column("building_kw").unwrap();
-        assert_eq!(
-            (&run.summary().start, read.len()),
-            (&sample.starts[0].format("%F %R").to_string(), sample.kw.len()),
-            "seed {seed}"
-        );
-        assert!(
-            read.iter().zip(&sample.kw).all(|(read, written)| (read - written).abs() < 1e-4),
-            "seed {seed}"
-        );
+        let read = sample.assert_read_back(&sandbox, &[], seed);
+        read.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     }
 }
