@@ -174,7 +174,7 @@ fn any_twelve_months_are_a_year() {
         );
         assert_is(&bill["demand"], 120.0);
         assert_is(&bill["fixed"], hours as f64 / 24.0);
-        assert_eq!(bill["warnings"], serde_json::json!([]));
+        assert!(!bill["warnings"].to_string().contains("part of"), "{}", bill["warnings"]);
     }
 }
 

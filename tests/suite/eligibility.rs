@@ -6,7 +6,7 @@ use crate::support::{Sandbox, assert_is, assert_warns, year_of};
 use crate::urdb::record;
 
 /// 2018 at a steady 100 kW, which is 74,400 kWh in the longest month, under a record with these fields.
-fn site(fields: Value) -> Sandbox {
+pub fn site(fields: Value) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("rate.json", record(fields).to_string());
     sandbox.write("load.csv", year_of(100.0, &[]));

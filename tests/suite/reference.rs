@@ -9,17 +9,17 @@ use serde_json::{Value, json};
 use crate::support::{Sandbox, assert_near, run, year_of};
 use crate::urdb::record;
 
-fn path(name: &str) -> String {
+pub fn path(name: &str) -> String {
     let folder = std::env::var("HPH_REFERENCE").expect("HPH_REFERENCE names the reference folder");
     fs::canonicalize(folder).unwrap().join(name).display().to_string()
 }
 
 /// A path as an argument to the sandbox.
-fn data(name: &str) -> String {
+pub fn data(name: &str) -> String {
     path(&format!("data/{name}")).replace(' ', "~")
 }
 
-fn rows(name: &str) -> Vec<HashMap<String, String>> {
+pub fn rows(name: &str) -> Vec<HashMap<String, String>> {
     let text = fs::read_to_string(path(name)).unwrap();
     let mut lines = text
         .lines()
@@ -208,47 +208,6 @@ fn sams_s1_s2_and_s4_match() {
         .map(|item| (number(&item["quantity"]) * 100.0).round() / 100.0)
         .collect();
     assert_eq!(kwh, [1e4, 1e4, 1e4, 1e4, 1e4, 3014.93]);
-}
-
-#[test]
-#[ignore = "needs HPH_REFERENCE"]
-fn the_meter_exports_are_read_to_their_totals_or_refused_with_their_cause() {
-    let sandbox = Sandbox::new();
-    let refused = [
-        ("united_power", "blocks"),
-        ("fluvius", "channels"),
-        ("homewizard", "column"),
-        ("nem12", "NEM12"),
-        ("german", "no date"),
-    ];
-    for row in rows("data/meter-exports/EXPECTED.tsv") {
-        let file = &row["file"];
-        let flags = [
-            ("enel", "--unit kWh"),
-            ("lbnl", "--unit kW"),
-            ("german", "--column 3"),
-            ("zonneplan", "--column ElectricityConsumptionUsageKwh"),
-        ]
-        .into_iter()
-        .find(|flags| file.contains(flags.0));
-        let command = format!("inspect {} {}", data(file), flags.unwrap_or_default().1);
-        if let Some((_, cause)) = refused.iter().find(|refusal| file.contains(refusal.0)) {
-            sandbox.refuses(&command, &[cause]);
-            continue;
-        }
-        let seen = sandbox.json(&command);
-        for (key, expected) in [
-            ("total_kwh", "total_kwh"),
-            ("peak_kw", "peak_kw"),
-            ("steps", "intervals"),
-            ("step_minutes", "interval_min"),
-        ] {
-            assert!(
-                (number(&seen[key]) - row[expected].parse::<f64>().unwrap()).abs() < 1e-3,
-                "{file}: {key} in {seen}"
-            );
-        }
-    }
 }
 
 #[test]

@@ -189,3 +189,22 @@ fn running_an_older_shard_again_solves_only_what_may_have_changed() {
     assert_eq!(kept(&found), [true, false]);
     assert!(!found["warnings"].to_string().contains("predate"));
 }
+
+#[test]
+fn an_older_row_is_run_again_if_its_load_had_columns_to_choose_among() {
+    let sandbox = Sandbox::with_day();
+    sandbox.write("load.csv", sandbox.read("load.csv").replace('\n', ",A\n"));
+    rewrite(&sandbox, &interrupted(&sandbox, PLAIN), None);
+    assert_eq!(kept(&resumed(&sandbox, PLAIN).0), [false, false]);
+}
+
+#[test]
+fn an_older_row_is_run_again_to_gain_its_tariffs_dates() {
+    for (fields, is_kept) in [(json!({}), true), (json!({ "startdate": 946_684_800 }), false)] {
+        let sandbox = Sandbox::with_day();
+        sandbox.write("rate.json", crate::urdb::record(fields).to_string());
+        let study = format!("{PLAIN} --set tariff={{file='rate.json'}}");
+        rewrite(&sandbox, &interrupted(&sandbox, &study), None);
+        assert_eq!(kept(&resumed(&sandbox, &study).0), [is_kept; 2]);
+    }
+}
