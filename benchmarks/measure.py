@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = ROOT / "target" / "release" / "hph"
+BAD_INPUT = 2
 
 
 class Measured(NamedTuple):
@@ -51,9 +52,15 @@ def dispatch_seconds(*arguments: object, repeat: int = 100) -> float:
     return (with_repeats.processor_seconds - without.processor_seconds) / repeat
 
 
-def peak_mb(*arguments: object, threads: int = 1) -> float:
-    """Peak resident memory, on Linux. A child's own count would start from this process's."""
+def peak_mb(*arguments: object, threads: int = 1, refusal: str | None = None) -> float:
+    """Peak resident memory, on Linux. A child's own count would start from this process's.
+
+    The command must succeed or, if `refusal` is given, be refused in those words.
+    """
     environment = os.environ | {"RAYON_NUM_THREADS": str(threads)}
     command = ["/usr/bin/time", "--format=%M", str(BINARY), *map(str, arguments)]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    is_refused = done.returncode == BAD_INPUT and refusal is not None and refusal in done.stderr
+    if not (is_refused if refusal else done.returncode == 0):
+        raise RuntimeError(done.stderr)
     return int(done.stderr.split()[-1]) / 1024
