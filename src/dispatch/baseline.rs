@@ -20,8 +20,10 @@ impl Baseline {
     pub fn of(site: &Site, solver: Solver) -> Result<Self> {
         let existing = || site.generators.iter().filter(|generator| generator.is_existing);
         let available_kw = Generator::total_kw(existing(), site.steps());
+        let rate = site.rate.without_station();
         let metered = if existing().next().is_some() && may_pay_to_curtail(site) {
             let alone = Site {
+                rate: rate.clone().into_owned(),
                 plant: Plant::default(),
                 generators: existing().cloned().collect(),
                 generation_kw: available_kw,
@@ -33,7 +35,7 @@ impl Baseline {
         } else {
             site.metered_with(&available_kw)
         };
-        Ok(Self { bill: site.rate.bill(&metered.grid_kw, &metered.generation_kw), metered })
+        Ok(Self { bill: rate.bill(&metered.grid_kw, &metered.generation_kw), metered })
     }
 
     /// What a line of the ledger comes to without the project. Only the grid's power has any.
@@ -62,8 +64,16 @@ pub(super) fn may_pay_to_curtail(site: &Site) -> bool {
         // Periods share a month's tiers, so a kWh in one can move what another pays.
         let shares_tiers =
             month.periods.len() > 1 && energy.clone().any(|ladder| ladder.tiers().count() > 1);
-        shares_tiers || energy.any(rewards_load) || demand.any(rewards_load)
+        shares_tiers
+            || !month.rider_tiers.is_empty()
+            || energy.any(rewards_load)
+            || demand.any(rewards_load)
     });
     let mut by_step = [&rate.spot, &rate.spot_export].into_iter().flatten().flatten();
-    in_a_month || rate.bank_per_kwh < 0.0 || by_step.any(|&price| price < 0.0)
+    let mut uncredited = rate.contract.uncredited.iter().flatten().zip(rate.spot.iter().flatten());
+    in_a_month
+        || rate.bank_per_kwh < 0.0
+        || rate.contract.hours_of_use.is_some()
+        || (rate.is_net_metered() && uncredited.any(|(on_imports, all)| all < on_imports))
+        || by_step.any(|&price| price < 0.0)
 }

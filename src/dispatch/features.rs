@@ -14,6 +14,8 @@ pub(super) enum Feature {
     Generation,
     /// A line of the ledger, other than one on the grid's power, whose price changes by the step.
     CostsByStep,
+    /// A charge on the year's peak or on coincident peaks.
+    YearlyCharge,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +31,7 @@ impl Feature {
             site.plant.has_part_load().then_some(Self::PartLoad),
             (!site.generators.is_empty()).then_some(Self::Generation),
             (!site.ledger.costs().is_flat()).then_some(Self::CostsByStep),
+            site.rate.has_yearly_charges().then_some(Self::YearlyCharge),
         ];
         site.plant.devices().iter().map(Self::Device).chain(others.into_iter().flatten())
     }
@@ -41,7 +44,12 @@ impl Feature {
             }
             Self::PartLoad => "a `curve`, a `minimum_load` or a `ramp_per_hour`".to_owned(),
             Self::Generation => "generation".to_owned(),
-            Self::CostsByStep => "a device whose running cost changes by the step".to_owned(),
+            Self::YearlyCharge => {
+                "`annual_demand_per_kw`, `coincident` or `hours_of_use`".to_owned()
+            }
+            Self::CostsByStep => {
+                "a price of gas, or another running cost, that changes by the step".to_owned()
+            }
         }
     }
 }

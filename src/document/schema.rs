@@ -77,7 +77,12 @@ impl Walk<'_> {
             }
             return;
         }
-        let Some(form) = forms.iter().find(|form| kinds(form).any(|kind| fits(value, kind))) else {
+        // Of two kinds of table, it is the one whose first required key it has.
+        let mut fitting = forms.iter().filter(|form| kinds(form).any(|kind| fits(value, kind)));
+        let has_key = |form: &&&Value| {
+            form["required"][0].as_str().is_some_and(|key| value.get(key).is_some())
+        };
+        let Some(form) = fitting.clone().find(has_key).or_else(|| fitting.next()) else {
             return self.wrong_kind(value, &forms);
         };
         match value {

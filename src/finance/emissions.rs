@@ -8,7 +8,7 @@ use super::project::{Driver, Group, Project, Side, Stream};
 use super::shares::Shares;
 use super::terms::held;
 use crate::error::Diagnostic;
-use crate::series::{Series, SeriesFile};
+use crate::series::{Monthly, Series, SeriesFile};
 use crate::text;
 
 /// A year's purchase of no more than this many kWh, MJ or kg is noise, and needs no emission
@@ -46,6 +46,7 @@ pub(crate) enum GridFactor {
     Listed(#[schemars(length(min = 1), inner(range(min = 0)))] Vec<f64>),
     Path(String),
     File(Box<SeriesFile>),
+    Monthly(Monthly),
 }
 
 /// What is bought in a year.
@@ -76,7 +77,8 @@ impl Pollutant {
         match self.grid_kg_per_kwh.clone()? {
             GridFactor::Path(path) => Some(Series::Path(path)),
             GridFactor::File(keys) => Some(Series::File(keys)),
-            _ => None,
+            GridFactor::Monthly(months) => Some(Series::Monthly(months)),
+            GridFactor::Always(_) | GridFactor::Listed(_) => None,
         }
     }
 

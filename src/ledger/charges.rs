@@ -14,7 +14,7 @@ pub(crate) type GridFactors = BTreeMap<String, Vec<f64>>;
 pub(crate) struct Charges<'a> {
     pub plant: &'a Plant,
     /// On the lower heating value.
-    pub gas_per_mj: f64,
+    pub gas_per_mj: Price,
     pub boiler_efficiency: f64,
     /// The expenses, credits and pollutants, if the scenario is valued.
     pub budget: Option<&'a Budget>,
@@ -24,7 +24,9 @@ pub(crate) struct Charges<'a> {
 impl Charges<'_> {
     pub fn lines(&self) -> Vec<Line> {
         let mut lines: Vec<Line> = self.plant.units.iter().flat_map(|u| self.running(u)).collect();
-        let boiler = -self.gas_per_mj * self.boiler_mj_per_kwh();
+        // Heat that nothing recovers has no line, so a price of gas by the step slows no solver.
+        let has_heat = self.plant.units.iter().any(|unit| unit.heat_kwh > 0.0);
+        let boiler = self.gas_per_mj.times(-self.boiler_mj_per_kwh() * f64::from(has_heat));
         let boiler = Line::new("boiler gas avoided", Quantity::HeatUsed, boiler, Group::Gas);
         lines.push(Line { part: Some(OperatingPart::BoilerGas), ..boiler });
         lines.sort_by_key(|line| line.part.map(|part| part as usize));
@@ -51,7 +53,7 @@ impl Charges<'_> {
             true => (OperatingPart::ReformerGas, format!("{noun} gas"), "supply"),
             false => (OperatingPart::GeneratorGas, format!("fuel for the {noun}"), noun),
         };
-        let line = |name: String, quantity, price, group, part| Line {
+        let line = |name: String, quantity, price: Price, group, part| Line {
             part: Some(part),
             ..Line::new(name, quantity, price, group)
         };
@@ -59,28 +61,28 @@ impl Charges<'_> {
             line(
                 gas_name,
                 Quantity::Flow(device),
-                unit.gas_mj * self.gas_per_mj,
+                self.gas_per_mj.times(unit.gas_mj),
                 Group::Gas,
                 gas_part,
             ),
             line(
                 "delivered hydrogen".to_owned(),
                 Quantity::Flow(device),
-                unit.price_per_kg.unwrap_or(0.0),
+                unit.price_per_kg.unwrap_or(0.0).into(),
                 Group::Hydrogen,
                 OperatingPart::Delivered,
             ),
             line(
                 format!("{noun} maintenance"),
                 Quantity::Power(device),
-                unit.maintenance_per_kwh,
+                unit.maintenance_per_kwh.into(),
                 Group::Operation,
                 OperatingPart::Maintenance,
             ),
             line(
                 format!("starts of the {starts_name}"),
                 Quantity::Starts(device),
-                unit.switching.start_cost,
+                unit.switching.start_cost.into(),
                 Group::Operation,
                 OperatingPart::Starts,
             ),

@@ -71,11 +71,16 @@ pub(crate) enum OperatingPart {
 
 impl Line {
     /// A taxed line that runs in every year, steers dispatch, and is outside the operating cost.
-    pub fn new(name: impl Into<String>, quantity: Quantity, price: f64, group: Group) -> Self {
+    pub fn new(
+        name: impl Into<String>,
+        quantity: Quantity,
+        price: impl Into<Price>,
+        group: Group,
+    ) -> Self {
         Self {
             name: name.into(),
             quantity,
-            price: Price::Flat(price),
+            price: price.into(),
             group,
             years: Years::All,
             part: None,
@@ -89,7 +94,39 @@ impl Line {
     }
 }
 
+impl From<f64> for Price {
+    fn from(price: f64) -> Self {
+        Self::Flat(price)
+    }
+}
+
 impl Price {
+    /// Of a price in each step. One that never changes is flat, which more solvers can take.
+    pub fn of(prices: Vec<f64>) -> Self {
+        match prices[..] {
+            [first, ..] if prices.iter().all(|&price| price == first) => Self::Flat(first),
+            _ => Self::ByStep(prices.into()),
+        }
+    }
+
+    pub fn times(&self, factor: f64) -> Self {
+        match self {
+            Self::Flat(price) => Self::Flat(factor * price),
+            Self::ByStep(_) if factor == 0.0 => Self::Flat(0.0),
+            Self::ByStep(prices) => {
+                Self::ByStep(prices.iter().map(|price| factor * price).collect())
+            }
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, step: usize) -> f64 {
+        match self {
+            Self::Flat(price) => *price,
+            Self::ByStep(prices) => prices[step],
+        }
+    }
+
     pub fn mean(&self) -> f64 {
         match self {
             Self::Flat(price) => *price,

@@ -58,10 +58,7 @@ impl RunningCosts {
             (Quantity::Grid, _) => {
                 let sums = self.grid_per_kwh.get_or_insert_with(|| vec![0.0; steps]);
                 for (step, sum) in sums.iter_mut().enumerate() {
-                    *sum += match price {
-                        Price::Flat(price) => weight * price,
-                        Price::ByStep(prices) => weight * prices[step],
-                    };
+                    *sum += weight * price.at(step);
                 }
             }
             (_, Price::Flat(price)) => self.flat.add(quantity, weight * price),

@@ -32,7 +32,7 @@ impl Billed {
             tariff: case.site.rate.name.clone(),
             tariff_terms: case.site.rate.eligibility.terms(),
             periods: case.site.rate.timetable.periods(),
-            bill: case.site.rate.bill(&grid_kw, &generation_kw),
+            bill: case.site.rate.without_station().bill(&grid_kw, &generation_kw),
             warnings: case.warnings.iter().map(Diagnostic::one_line).collect(),
             diagnostics: case.warnings,
         })

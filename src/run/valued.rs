@@ -67,21 +67,23 @@ impl Valued {
 }
 
 /// What the bill falls by, in its parts. A dollar of it counts as `per_dollar`, and it is `total` in all.
-fn bill_gains(summary: &Summary, per_dollar: f64, total: f64) -> [CostPart; 3] {
+fn bill_gains(summary: &Summary, per_dollar: f64, total: f64) -> [CostPart; 4] {
     let (before, after) = (&summary.baseline_bill, &summary.bill);
     let demand = per_dollar * (before.demand - after.demand);
     let minimum = per_dollar * (before.minimum - after.minimum);
+    let fixed = per_dollar * (before.fixed - after.fixed);
     let part = |name, amount| CostPart::new(name, Group::Electricity.name(), amount);
     [
         part("demand charges", demand),
-        part("energy charges", total - demand - minimum),
+        part("energy charges", total - demand - minimum - fixed),
+        part("fixed charges", fixed),
         part("minimum charges", minimum),
     ]
 }
 
 fn in_order(
     sales: f64,
-    bill: [CostPart; 3],
+    bill: [CostPart; 4],
     others: impl Iterator<Item = CostPart>,
 ) -> Vec<CostPart> {
     let sales = CostPart::new("hydrogen sales", Group::Hydrogen.name(), sales);

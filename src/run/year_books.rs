@@ -83,8 +83,10 @@ impl YearBooks {
             grid_kw: &metered.grid_kw,
             baseline_kw: &baseline.metered.grid_kw,
         };
-        let idle_bill =
-            site.rate.total(&site.rate.usage(&attribution.idle_kw, &metered.generation_kw));
+        // Hydrogen bears the fixed charges of a meter that is the station's, and none of the standby.
+        let rate = site.rate.without_station();
+        let idle_bill = rate.total(&rate.usage(&attribution.idle_kw, &metered.generation_kw))
+            + site.rate.standby_total();
 
         let emitted = |(name, factors): (&String, &Vec<f64>)| {
             let mean = factors.iter().sum::<f64>() / factors.len() as f64;

@@ -8,7 +8,7 @@ use super::{dispatch_key, schedule};
 use crate::dispatch::{DispatchKeys, Options};
 use crate::document;
 use crate::error::{Diagnostic, Result};
-use crate::ledger::{Charges, Ledger};
+use crate::ledger::{Charges, Ledger, Price};
 use crate::series::{Calendar, MOST_FILE_MB};
 use crate::site::Site;
 use crate::source::Source;
@@ -49,15 +49,15 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
 
     let plant = builder.plant(&file, !checked.damaged.is_empty());
     let budget = builder.budget(&file);
-    let gas_per_mj = builder.gas_per_mj(&file);
     let site = builder.site(&file, plant, &checked.damaged);
+    let gas_per_mj = builder.gas_per_mj(&file, site.as_ref().map(|site| &site.timeline));
     let Some(mut site) = site else { return Err(builder.faults.into()) };
     builder.outages(&file, &mut site);
     let grid_factors = builder.grid_factors(&file, &site.timeline);
 
     let charges = Charges {
         plant: &site.plant,
-        gas_per_mj,
+        gas_per_mj: gas_per_mj.unwrap_or(Price::Flat(0.0)),
         boiler_efficiency: site.boiler_efficiency,
         budget: budget.as_ref(),
         grid_factors: &grid_factors,

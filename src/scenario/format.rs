@@ -34,7 +34,7 @@ pub(crate) struct ScenarioFile {
     pub calendar: Option<Calendar>,
     pub building: Option<Building>,
     pub tariff: Option<TariffKeys>,
-    pub gas: Option<Gas>,
+    pub gas: Option<Gas<Series>>,
     pub vehicles: Option<Vehicles>,
     pub reformer: Option<Reformer>,
     pub electrolyser: Option<Electrolyser>,

@@ -7,6 +7,7 @@ mod costs;
 mod dispatch_key;
 mod files;
 mod format;
+mod gas;
 mod operation;
 mod plant;
 mod rate;

@@ -83,8 +83,10 @@ impl Builder<'_> {
                 "check its `unit` and `scale`",
             );
         }
-        let prices =
-            file.tariff.iter().flat_map(|keys| [&keys.energy_per_kwh, &keys.export_per_kwh]);
+        let prices = file
+            .tariff
+            .iter()
+            .flat_map(|keys| [&keys.energy_per_kwh, &keys.export_per_kwh, &keys.adder_per_kwh]);
         if keys.known_price_hours.is_some()
             && prices.flatten().all(|series| series.file().is_none())
             && site.ledger.costs().grid_per_kwh().is_none()

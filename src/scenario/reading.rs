@@ -43,7 +43,7 @@ impl Builder<'_> {
         Some(input)
     }
 
-    /// What a series' file holds; none for a constant.
+    /// What a series' file holds; none if it is typed as numbers.
     pub fn reading(&mut self, key: &[String], series: &Series, quantity: Quantity) -> Option<Read> {
         let mut keys = series.file()?;
         let path_key = key
@@ -53,10 +53,7 @@ impl Builder<'_> {
             .collect();
         let input = self.open(path_key, &keys.file, MOST_FILE_MB)?;
         // The scale is applied apart, so that a study of it parses the file once.
-        let scale = keys.scale.take_if(|_| {
-            !matches!(quantity, Quantity::Price | Quantity::Intensity)
-                && keys.annual_total.is_none()
-        });
+        let scale = keys.scale.take_if(|_| !quantity.is_per_kwh() && keys.annual_total.is_none());
         let memo_key = ReadingKey {
             file_name: input.name.clone(),
             keys: keys.clone(),
@@ -86,10 +83,8 @@ impl Builder<'_> {
         read: Option<Read>,
         on: Option<&Timeline>,
     ) -> Option<Vec<f64>> {
-        if let Series::Constant(value) = series {
-            return Some(vec![*value; on?.steps]);
-        }
-        let (read, keys, on) = (read?, series.file()?, on?);
+        let Some(keys) = series.file() else { return series.as_typed(on?) };
+        let (read, on) = (read?, on?);
         let role = if key == LOAD_KEY {
             Role::Load
         } else {

@@ -11,26 +11,10 @@ use crate::series::{self, Calendar, Quantity, Series, Timeline};
 use crate::site::{Generator, Site};
 use crate::text;
 
-/// Gas that costs more than this is more likely in cents, or under the wrong unit.
-const IMPLAUSIBLE_GAS_PER_MJ: f64 = 0.15;
-const MJ_PER_GJ: f64 = 1e3;
 /// No generator gives more than this for each kW of its rating.
 const MOST_PROFILE: f64 = 1.5;
 
 impl Builder<'_> {
-    /// On the lower heating value. It is nothing if the scenario has no gas.
-    pub fn gas_per_mj(&mut self, file: &ScenarioFile) -> f64 {
-        let price = file.gas.as_ref().and_then(|gas| self.keep("gas", gas.price_per_mj_lhv()));
-        let price = price.unwrap_or(0.0);
-        if price > IMPLAUSIBLE_GAS_PER_MJ {
-            self.warn(
-                format!("gas costs ${} for a GJ", text::figure(price * MJ_PER_GJ)),
-                "check that the price is under the key for its unit, and in dollars",
-            );
-        }
-        price
-    }
-
     /// The site, with no outages and an empty ledger.
     pub fn site(&mut self, file: &ScenarioFile, plant: Plant, damaged: &[String]) -> Option<Site> {
         let calendar = file.calendar.clone().unwrap_or_default();
@@ -100,6 +84,8 @@ impl Builder<'_> {
             );
         }
         site.set_demand_share(1.0);
+        site.rate.contract.standby_kw = site.plant.most_generated_kw();
+        self.keep("tariff.fixed_on_station", tariff_checks::own_meter(&site));
         self.check_sign_of_load(&site);
         self.warnings.extend(series::unscaled_warning(&site.building_kw, &site.timeline));
         self.warnings.extend(tariff_checks::warnings(tariff, &site));

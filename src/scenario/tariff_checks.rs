@@ -3,6 +3,7 @@
 use crate::error::Diagnostic;
 use crate::site::{Generator, Site};
 use crate::tariff::{Metering, TariffKeys};
+use crate::text;
 
 /// Where the building takes no power, a tariff's prices are judged on a steady load of this size.
 const STAND_IN_KW: f64 = 1000.0;
@@ -12,7 +13,42 @@ pub(super) fn warnings(keys: &TariffKeys, site: &Site) -> Vec<Diagnostic> {
     warnings.extend(too_cheap(keys, site));
     warnings.extend(export_price(keys, site));
     warnings.extend(station_exports(keys, site));
+    warnings.extend(fixed_in_baseline(keys, site));
     warnings
+}
+
+fn has_building(site: &Site) -> bool {
+    site.building_kw.iter().any(|&kw| kw != 0.0)
+}
+
+/// Fails if the station is said to pay for a meter that a building needs in any case.
+pub(super) fn own_meter(site: &Site) -> Result<(), Diagnostic> {
+    if site.rate.contract.is_fixed_on_station && has_building(site) {
+        return Err(Diagnostic::new(
+            "`tariff.fixed_on_station` is set, and the building shares the meter",
+        )
+        .help(
+            "the building pays the fixed charges with or without the station; leave the key out",
+        ));
+    }
+    Ok(())
+}
+
+/// With no building, a baseline that pays for the meter makes that cost nothing to the project.
+fn fixed_in_baseline(keys: &TariffKeys, site: &Site) -> Option<Diagnostic> {
+    if has_building(site) || keys.fixed_on_station.is_some() {
+        return None;
+    }
+    let idle_kw = vec![0.0; site.steps()];
+    let bill = site.rate.without_station().bill(&idle_kw, &idle_kw);
+    let dollars = bill.fixed + bill.minimum;
+    (dollars > 0.0).then(|| {
+        Diagnostic::new(format!(
+            "there is no building, and {} of fixed and minimum charges are left in the baseline, so the project does not pay them",
+            text::money(dollars, 0)
+        ))
+        .help("set `tariff.fixed_on_station` to true if the meter is there only for the station, and otherwise to false")
+    })
 }
 
 /// A warning for each of the tariff's limits that the site does not meet without the project.
@@ -40,7 +76,8 @@ fn too_cheap(keys: &TariffKeys, site: &Site) -> Option<Diagnostic> {
     } else {
         (vec![STAND_IN_KW; site.steps()], "a steady load of 1 MW")
     };
-    site.rate.implausibly_cheap(&site.rate.usage(&load_kw, &vec![0.0; site.steps()]), payer)
+    let rate = site.rate.without_station();
+    rate.implausibly_cheap(&rate.usage(&load_kw, &vec![0.0; site.steps()]), payer)
 }
 
 /// A warning if exports are given away, or if the tariff's price for them is passed over.

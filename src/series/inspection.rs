@@ -66,7 +66,7 @@ impl Inspection {
         let (highest, lowest) =
             (known.clone().fold(f64::MIN, f64::max), known.fold(f64::MAX, f64::min));
         let (names, first) = match quantity {
-            Quantity::Price => {
+            Quantity::Price | Quantity::GasPrice(_) => {
                 (["mean_per_kwh", "peak_per_kwh", "min_per_kwh"], sum / count as f64)
             }
             Quantity::Intensity => {

@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use chrono::Datelike;
 use chrono_tz::Tz;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::clock::{Clock, Minute, minute_of, new_year};
 use super::read::parse_moment;
+use super::timeline::Timeline;
 use crate::error::Diagnostic;
 use crate::text;
 
@@ -74,19 +76,42 @@ pub(super) fn first_minute(
     }
 }
 
-/// A value for each step: a number, the name of a file, or a table that says how to read one.
+/// A value for each step: a number, twelve for the months, the name of a file, or a table that says
+/// how to read one.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(untagged)]
 pub(crate) enum Series {
     Constant(f64),
     Path(String),
     File(Box<SeriesFile>),
+    Twelve([f64; 12]),
+    Monthly(Monthly),
+}
+
+/// A value for each month.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Monthly {
+    /// Twelve values, January first, each of which holds in every step of its month.
+    pub months: [f64; 12],
 }
 
 impl Series {
+    /// Its value in each step, unless it is a file.
+    pub fn as_typed(&self, timeline: &Timeline) -> Option<Vec<f64>> {
+        match self {
+            Self::Constant(value) => Some(vec![*value; timeline.steps]),
+            Self::Twelve(months) | Self::Monthly(Monthly { months }) => {
+                let in_step = |step| months[timeline.wall(step).month0() as usize];
+                Some((0..timeline.steps).map(in_step).collect())
+            }
+            Self::Path(_) | Self::File(_) => None,
+        }
+    }
+
     pub fn file(&self) -> Option<SeriesFile> {
         match self {
-            Self::Constant(_) => None,
+            Self::Constant(_) | Self::Twelve(_) | Self::Monthly(_) => None,
             Self::Path(file) => Some(SeriesFile { file: file.clone(), ..SeriesFile::default() }),
             Self::File(keys) => Some((**keys).clone()),
         }

@@ -14,10 +14,36 @@ pub(crate) enum Quantity {
     Heat,
     Hydrogen,
     Price,
+    /// A price of gas, with the unit that it is in if its file gives none.
+    GasPrice(GasUnit),
     /// What is emitted for each kWh.
     Intensity,
     /// Output per kW of capacity.
     Profile,
+}
+
+/// The amounts of energy that gas is sold by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub(crate) enum GasUnit {
+    Mj,
+    Mmbtu,
+    Therm,
+    Kwh,
+}
+
+impl GasUnit {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Mj => "MJ",
+            Self::Mmbtu => "MMBtu",
+            Self::Therm => "therm",
+            Self::Kwh => "kWh",
+        }
+    }
+
+    pub fn kwh(self) -> f64 {
+        AMOUNTS.iter().find(|(name, ..)| *name == self.name()).map_or(1.0, |&(_, _, kwh)| kwh)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -69,12 +95,21 @@ const BEFORE_A_NAME: &[&str] =
     &["building", "bldg", "block", "wing", "meter", "site", "hall", "panel", "feeder", "zone"];
 
 impl Quantity {
+    /// Whether it is a price or a factor for each kWh, and so is no amount that could add up.
+    pub fn is_per_kwh(self) -> bool {
+        matches!(self, Self::Price | Self::GasPrice(_) | Self::Intensity)
+    }
+
     /// The unit that hph works in.
     pub(super) fn base_unit(self) -> Unit {
         let name = match self {
             Self::Electricity | Self::Generation | Self::Heat => "kW",
             Self::Hydrogen => "kg/h",
             Self::Price => "$/kWh",
+            Self::GasPrice(unit) => {
+                let (name, factor) = (format!("$/{}", unit.name()), unit.kwh().recip());
+                return Unit { name, quantity: self, factor, per_interval: false };
+            }
             Self::Intensity => "kg/kWh",
             Self::Profile => "kW/kW",
         };
@@ -89,6 +124,7 @@ impl Quantity {
             Self::Heat => "kW or Btu/h, or kWh, MJ, kBtu, MMBtu or therm for energy per interval",
             Self::Hydrogen => "kg/h or kg/day, or kg for the amount in each interval",
             Self::Price => "$/kWh, c/kWh or $/MWh",
+            Self::GasPrice(_) => "$/MMBtu, $/therm, $/GJ, $/MJ, $/MWh or c/kWh",
             Self::Profile => "kW/kW or %",
             Self::Intensity => "kg/kWh, g/kWh, kg/MWh, t/MWh or lb/MWh",
         }
@@ -175,10 +211,15 @@ impl Unit {
                 unit(format!("{name}/day"), quantity, factor / 24.0, false)
             }
             (None, "kw" | "kwp") if over == "kw" => Some(Quantity::Profile.base_unit()),
-            (None, "kwh" | "mwh") if CURRENCIES.contains(&over) || CENTS.contains(&over) => {
+            (None, "kwh" | "mwh" | "mmbtu" | "therm" | "gj" | "mj")
+                if CURRENCIES.contains(&over) || CENTS.contains(&over) =>
+            {
                 let (money, dollars) = if CENTS.contains(&over) { ("c", 0.01) } else { ("$", 1.0) };
                 let (energy, _, kwh) = amount(under)?;
-                unit(format!("{money}/{energy}"), Quantity::Price, dollars / kwh, false)
+                let is_of_gas = !under.ends_with("wh");
+                let quantity =
+                    if is_of_gas { Quantity::GasPrice(GasUnit::Kwh) } else { Quantity::Price };
+                unit(format!("{money}/{energy}"), quantity, dollars / kwh, false)
             }
             (_, "kwh" | "mwh") => {
                 let mass =
@@ -194,7 +235,10 @@ impl Unit {
     pub fn measures(&self, wanted: Quantity) -> bool {
         let also_power =
             matches!(wanted, Quantity::Generation | Quantity::Heat | Quantity::Profile);
-        self.quantity == wanted || (also_power && self.quantity == Quantity::Electricity)
+        let is_price = matches!(self.quantity, Quantity::Price | Quantity::GasPrice(_));
+        self.quantity == wanted
+            || (is_price && matches!(wanted, Quantity::GasPrice(_)))
+            || (also_power && self.quantity == Quantity::Electricity)
     }
 
     /// The factor that turns a value into the quantity's base unit.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::contract::{Contract, Pair, imported_kwh};
 use super::keys::Metering;
 use super::ladder::Ladder;
 use super::marginal::PeriodPrices;
@@ -57,11 +58,14 @@ impl<'a> Horizon<'a> {
             let kwh = kwh_so_far.iter().sum::<f64>() + mean_kw * hours_left;
             ladder.marginal(kwh, month.span.days, sizing_kw)
         };
+        let tiers = month.rider_tiers.iter();
+        let of_riders: f64 =
+            tiers.map(|own| price(&own.ladder, &used.import_kwh, self.mean_import_kw)).sum();
 
         let mut prices = vec![PeriodPrices::default(); self.rate.period_names.len()];
         for period in &month.periods {
             prices[period.period] = PeriodPrices {
-                buy: price(&period.buy, &used.import_kwh, self.mean_import_kw),
+                buy: price(&period.buy, &used.import_kwh, self.mean_import_kw) + of_riders,
                 sell: price(&period.sell, &used.export_kwh, self.mean_export_kw),
             };
         }
@@ -89,6 +93,32 @@ impl<'a> Horizon<'a> {
         })
     }
 
+    /// The pair of prices that the year will pay, if its load goes on as expected.
+    fn pair(&self) -> Option<&'a Pair> {
+        let both = self.rate.contract.hours_of_use.as_ref()?;
+        let hours_left = (self.rate.period.len() - self.steps.start) as f64 * self.rate.step_hours;
+        let kwh = imported_kwh(self.known) + self.mean_import_kw * hours_left;
+        Some(both.for_year_of(kwh, both.peak_kw(self.known).max(self.peak_kw)))
+    }
+
+    /// The yearly charges, as far as they are known by now, each on what exceeds its peak so far.
+    fn yearly_demands(&self) -> impl Iterator<Item = DemandRate> {
+        let known = self.rate.contract.yearly.iter().filter_map(|charge| {
+            let terms = charge.demand.terms.iter().zip(charge.known_from.as_ref()?);
+            let terms = terms.filter(|&(_, &from)| from <= self.steps.start).map(|(term, _)| *term);
+            Some(DemandRate { terms: terms.collect(), ..charge.demand.clone() })
+        });
+        known.chain(self.pair().map(|pair| pair.demand.clone())).filter_map(|demand| {
+            let terms: Vec<Term> = demand.terms.iter().filter_map(|term| self.term(term)).collect();
+            let minimum_kw = demand.billed_kw(self.known);
+            (!terms.is_empty() && !demand.ladder.is_free()).then_some(DemandRate {
+                terms,
+                minimum_kw,
+                ..demand
+            })
+        })
+    }
+
     /// The part of a month within the horizon, with only its demand charges.
     fn month(&self, month: &MonthRate) -> MonthRate {
         let runs = clipped(&month.span.runs, &self.steps);
@@ -104,6 +134,7 @@ impl<'a> Horizon<'a> {
                 buy: Ladder::flat(0.0),
                 sell: Ladder::flat(0.0),
             }],
+            rider_tiers: Vec::new(),
             period_runs: runs.iter().map(|run| (run.clone(), 0)).collect(),
             gauges: month.gauges.iter().map(gauge).collect(),
             demands: demands.collect(),
@@ -130,21 +161,26 @@ impl Rate {
         // Every energy price becomes a price for each step. To keep the rate convex, an export
         // through the main meter never earns more than an import costs.
         let [mut buy, mut sell] = spot;
+        let of_pair = horizon.pair().map_or(0.0, |pair| pair.per_kwh);
         for &month in &horizon.months {
             let prices = horizon.energy_prices(month);
             for step in clipped(&self.months[month].span.runs, &steps).into_iter().flatten() {
                 let period = prices[self.period[steps.start + step]];
                 buy[step] += period.buy;
                 sell[step] = match self.metering {
-                    Some(Metering::Net) => buy[step],
+                    Some(Metering::Net) => buy[step].min(sell[step] + period.buy),
                     Some(Metering::BuyAllSellAll) => sell[step] + period.sell,
                     _ => buy[step].min(sell[step] + period.sell),
                 };
+                buy[step] += of_pair;
             }
         }
 
-        let months =
+        let mut months: Vec<MonthRate> =
             horizon.months.iter().map(|&month| horizon.month(&self.months[month])).collect();
+        for demand in horizon.yearly_demands() {
+            months[demand.terms[0].month].demands.push(demand);
+        }
         Self {
             name: String::new(),
             step_hours: self.step_hours,
@@ -159,6 +195,7 @@ impl Rate {
             netting: Blocks::SINGLE,
             bank_per_kwh: 0.0,
             yearly_minimum: None,
+            contract: Contract::default(),
             eligibility: self.eligibility,
             timetable: self.timetable.clone(),
         }
@@ -170,7 +207,8 @@ impl Rate {
         // By month and gauge, the highest peak that raises no charge.
         let mut free_kw: Vec<Vec<Option<f64>>> =
             usage.iter().map(|month| vec![None; month.peaks_kw.len()]).collect();
-        let demands = self.months.iter().flat_map(|month| &month.demands);
+        let demands =
+            self.months.iter().flat_map(|month| &month.demands).chain(self.yearly_demands(usage));
         for demand in demands.filter(|demand| !demand.ladder.is_free()) {
             let billed_kw = demand.billed_kw(usage);
             for term in &demand.terms {

@@ -1,5 +1,6 @@
 //! A tariff as a list of charges, before it meets a calendar.
 
+use super::contract_keys::{Coincident, Events, HoursOfUse};
 use super::eligibility::Eligibility;
 use super::keys::Metering;
 use super::ladder::Ladder;
@@ -30,6 +31,21 @@ pub(crate) enum Charge {
     Demand(Demand),
     Fixed(String, Recurring),
     Minimum(Recurring),
+    /// $/kWh on the imports of each step. A market's price is not known ahead.
+    Adder {
+        per_kwh: Vec<f64>,
+        is_market: bool,
+    },
+    /// The same by month, January first.
+    MonthlyAdder([f64; 12]),
+    /// $/kW of the year's highest import.
+    AnnualPeak(f64),
+    /// Dollars a month for each kW of the station's generators.
+    Standby(f64),
+    Coincident(String, Coincident),
+    Events(String, Events),
+    HoursOfUse(HoursOfUse),
+    Rider(Box<Tariff>),
 }
 
 #[derive(Clone, Debug)]
@@ -106,6 +122,12 @@ impl Tariff {
     pub fn demands(&self) -> impl Iterator<Item = &Demand> + Clone {
         self.charges.iter().filter_map(|charge| {
             if let Charge::Demand(demand) = charge { Some(demand) } else { None }
+        })
+    }
+
+    pub(super) fn riders(&self) -> impl Iterator<Item = &Self> {
+        self.charges.iter().filter_map(|charge| {
+            if let Charge::Rider(rider) = charge { Some(&**rider) } else { None }
         })
     }
 

@@ -1,8 +1,12 @@
 //! The scenario's `[tariff]` table.
 
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::charge::Charge;
+use super::contract_keys::{Coincident, ContractKeys, Events, HoursOfUse};
 use crate::error::Diagnostic;
 use crate::series::Series;
 
@@ -30,6 +34,25 @@ pub(crate) struct TariffKeys {
     /// Multiplies every price of imported energy.
     #[schemars(range(min = 0))]
     pub energy_scale: Option<f64>,
+    /// Dollars on each imported kWh, on top of any tariff; a series.
+    pub adder_per_kwh: Option<Series>,
+    /// More tariff files, whose charges are added.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 20))]
+    pub riders: Vec<String>,
+    /// A charge on the year's highest import, in $/kW.
+    #[schemars(range(min = 0))]
+    pub annual_demand_per_kw: Option<f64>,
+    /// Dollars a month for each kW of the rating of the fuel cell and the gas generator.
+    #[schemars(range(min = 0))]
+    pub standby_per_kw: Option<f64>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub coincident: BTreeMap<String, Coincident>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub events: BTreeMap<String, Events>,
+    pub hours_of_use: Option<HoursOfUse>,
+    /// Where there is no building: whether the station pays the fixed and minimum charges, as it does if the meter is there only for it. By default they are in the baseline too.
+    pub fixed_on_station: Option<bool>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -51,6 +74,18 @@ pub(crate) enum Metering {
 }
 
 impl TariffKeys {
+    /// The charges that go on top of the file or the two prices, apart from those that name files.
+    pub(super) fn contract_charges(&self) -> Vec<Charge> {
+        ContractKeys {
+            annual_demand_per_kw: self.annual_demand_per_kw,
+            standby_per_kw: self.standby_per_kw,
+            coincident: &self.coincident,
+            events: &self.events,
+            hours_of_use: self.hours_of_use,
+        }
+        .charges()
+    }
+
     /// Whether the keys describe one tariff.
     pub fn check(&self) -> Result<(), Diagnostic> {
         let fault = |problem: &str, help: &str| Err(Diagnostic::new(problem).help(help));
@@ -59,7 +94,7 @@ impl TariffKeys {
         if self.file.is_some() && has_prices {
             return fault(
                 "the tariff has a `file`, and also `energy_per_kwh` or `demand_per_kw`",
-                "keep one; `energy_scale` and `demand_scale` change a file's prices",
+                "keep one; `adder_per_kwh` adds a price to a file's, and `riders` adds a file to the prices",
             );
         }
         if self.metering == Some(Metering::NoExports) && self.export_per_kwh.is_some() {
@@ -68,7 +103,10 @@ impl TariffKeys {
                 "keep one of the two",
             );
         }
-        if self.file.is_none() && !has_prices {
+        let has_charges = self.adder_per_kwh.is_some()
+            || !self.riders.is_empty()
+            || !self.contract_charges().is_empty();
+        if self.file.is_none() && !has_prices && !has_charges {
             return fault(
                 "the tariff has no prices",
                 "give `energy_per_kwh` and `demand_per_kw`, or a `file`",

@@ -78,6 +78,10 @@ impl Ladder {
         tiers.for_each(|tier| tier.price = change(tier.price));
     }
 
+    pub fn first_price(&self) -> f64 {
+        self.tiers().next().map_or(0.0, |tier| tier.price)
+    }
+
     pub fn is_free(&self) -> bool {
         self.tiers().all(|tier| tier.price == 0.0)
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use chrono::{Datelike, Timelike};
 
 use super::charge::{Basis, Charge, Demand, Ratchet, Recurring, Tariff};
+use super::contract::Contract;
 use super::keys::Metering;
 use super::ladder::Ladder;
 use super::months::{BillingMonth, billing_months};
@@ -58,6 +59,7 @@ impl Rate {
             netting: if nets_hourly { Blocks::new(60, timeline) } else { Blocks::SINGLE },
             bank_per_kwh: 0.0,
             yearly_minimum: None,
+            contract: Contract::default(),
             eligibility: tariff.eligibility,
             timetable: Timetable::of(tariff).into(),
         };
@@ -79,6 +81,9 @@ impl Rate {
                 _ => {}
             }
         }
+        for charge in &tariff.charges {
+            rate.add_to_contract(charge, timeline, warnings)?;
+        }
 
         // Under net metering, the export price applies only to what is still banked at the year's end.
         match (metering, export) {
@@ -89,6 +94,10 @@ impl Rate {
         }
         warnings.extend(rate.cautions(tariff, timeline).into_iter().map(Diagnostic::new));
         warnings.extend(tariff.eligibility.expiry(timeline));
+        warnings.extend(tariff.demands().filter_map(Demand::sliver));
+        for rider in tariff.riders() {
+            rate.add_rider(tariff, rider, timeline, warnings)?;
+        }
         Ok(rate)
     }
 
@@ -139,6 +148,7 @@ impl Rate {
             periods: (0..count).filter(|&period| present[period]).map(period_rate).collect(),
             rollover_period: (0..count).map(rollover).collect(),
             period_runs: span.runs.iter().flat_map(|run| self.period_runs(run)).collect(),
+            rider_tiers: Vec::new(),
             gauges: Vec::new(),
             demands: Vec::new(),
             fixed,
@@ -184,7 +194,12 @@ impl Rate {
 
     /// The whole of the month's gauge over these steps, which is added if it is new. None if there
     /// are no steps.
-    fn gauge(&mut self, month: usize, runs: Vec<Range<usize>>, average: Blocks) -> Option<Term> {
+    pub(super) fn gauge(
+        &mut self,
+        month: usize,
+        runs: Vec<Range<usize>>,
+        average: Blocks,
+    ) -> Option<Term> {
         if runs.is_empty() {
             return None;
         }
@@ -291,7 +306,12 @@ impl Rate {
             );
         }
 
-        if self.spot.is_some() && self.is_net_metered() {
+        if !timeline.is_whole_year() && self.has_yearly_charges() {
+            notes.push("yearly and coincident peaks are billed in full, on the part of the year that the load covers".to_owned());
+        }
+
+        let is_market = |charge: &Charge| matches!(charge, Charge::Spot(_));
+        if tariff.charges.iter().any(is_market) && self.is_net_metered() {
             notes.push("under net metering with a price series, each export is credited at its own step's price".to_owned());
         }
         notes

@@ -1,7 +1,9 @@
 //! Making a [`Tariff`] from a scenario's two prices, or from a file of either format.
 
+use serde::Serialize;
+
 use super::charge::{Charge, Demand, EnergyPeriod, Tariff};
-use super::keys::Record;
+use super::keys::{Record, TariffKeys};
 use super::ladder::Ladder;
 use super::window::Window;
 use super::{native, urdb};
@@ -10,7 +12,26 @@ use crate::error::{Diagnostic, Result};
 
 pub(crate) const MOST_TARIFF_MB: u64 = 256;
 
+/// What a file is read as.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) enum Role {
+    Whole,
+    /// It adds to another, and so need not price every hour.
+    Rider,
+}
+
 impl Tariff {
+    /// Adds the scenario's own charges. `adder` has a price for each step.
+    pub fn add_contract(&mut self, keys: &TariffKeys, adder: Option<Vec<f64>>, riders: Vec<Self>) {
+        let is_market = keys.adder_per_kwh.as_ref().is_some_and(|series| series.file().is_some());
+        self.charges.extend(adder.map(|per_kwh| Charge::Adder { per_kwh, is_market }));
+        self.charges.extend(keys.contract_charges());
+        for mut rider in riders {
+            self.warnings.append(&mut rider.warnings);
+            self.charges.push(Charge::Rider(Box::new(rider)));
+        }
+    }
+
     /// An energy price for each step, and a charge on each month's peak.
     pub fn simple(energy_per_kwh: Vec<f64>, demand_per_kw: f64) -> Self {
         let energy = match energy_per_kwh[..] {
@@ -37,14 +58,14 @@ impl Tariff {
     }
 
     /// Reads URDB JSON or hph's TOML, whichever the file holds.
-    pub fn read(name: &str, bytes: &[u8], record: Option<&Record>) -> Result<Self> {
-        let mut tariff = Self::parse(name, bytes, record)?;
+    pub fn read(name: &str, bytes: &[u8], record: Option<&Record>, role: Role) -> Result<Self> {
+        let mut tariff = Self::parse(name, bytes, record, role)?;
         let doubts: Vec<_> = tariff.implausible_demand_charges().collect();
         tariff.warnings.extend(doubts.into_iter().map(|doubt| doubt.at(name)));
         Ok(tariff)
     }
 
-    fn parse(name: &str, bytes: &[u8], record: Option<&Record>) -> Result<Self> {
+    fn parse(name: &str, bytes: &[u8], record: Option<&Record>, role: Role) -> Result<Self> {
         let text = document::decode(bytes);
         let start = text.trim_start();
         if is_bulk_csv(start) {
@@ -59,7 +80,7 @@ impl Tariff {
             let fault = Diagnostic::new(format!("`{name}` holds one tariff"));
             return Err(fault.help("leave out `record`").into());
         }
-        native::read(name, &text)
+        native::read(name, &text, role)
     }
 }
 

@@ -19,20 +19,23 @@ impl Rate {
         let mut buy = vec![0.0; self.period.len()];
         let mut sell = vec![0.0; self.period.len()];
         let (billed_kwh, _) = self.billed_kwh(usage);
+        let of_pair = self.pair_at(usage).map_or(0.0, |pair| pair.per_kwh);
 
         for ((month, used), billed_kwh) in self.months.iter().zip(usage).zip(billed_kwh) {
             let marginal = |ladder: &Ladder, kwh: &[f64]| {
                 ladder.marginal(kwh.iter().sum(), month.span.days, month.sizing_kw(usage))
             };
+            let of_riders: f64 =
+                month.rider_tiers.iter().map(|own| marginal(&own.ladder, &billed_kwh)).sum();
             let mut prices = vec![PeriodPrices::default(); self.period_names.len()];
             for period in &month.periods {
-                let buy = marginal(&period.buy, &billed_kwh);
+                let buy = marginal(&period.buy, &billed_kwh) + of_riders;
                 let sell = if self.is_net_metered() {
                     buy
                 } else {
                     marginal(&period.sell, &used.export_kwh)
                 };
-                prices[period.period] = PeriodPrices { buy, sell };
+                prices[period.period] = PeriodPrices { buy: buy + of_pair, sell };
             }
 
             for (run, period) in &month.period_runs {
@@ -60,6 +63,12 @@ impl Rate {
                 steps.for_each(|step| prices[step] += price);
             }
         }
+        for demand in self.yearly_demands(usage) {
+            let gauges =
+                demand.terms.iter().map(|term| &self.months[term.month].gauges[term.gauge]);
+            let steps = gauges.flat_map(|gauge| gauge.runs.iter().cloned().flatten());
+            steps.for_each(|step| prices[step] += demand.ladder.first_price());
+        }
         prices
     }
 
@@ -69,6 +78,7 @@ impl Rate {
             .months
             .iter()
             .flat_map(|month| &month.demands)
+            .chain(self.yearly_demands(usage))
             .filter(|demand| demand.sizes_tiers || !demand.ladder.is_free());
         let gauges: BTreeSet<(usize, usize)> =
             charged.flat_map(|demand| &demand.terms).map(|term| (term.month, term.gauge)).collect();

@@ -16,8 +16,21 @@ pub(crate) struct MonthUsage {
     /// Dollars at the prices that change from step to step.
     pub spot_cost: f64,
     pub spot_credit: f64,
+    /// What `spot_cost` is the sum of, for each of the contract's spot parts.
+    pub spot_parts: Vec<PartUsage>,
     /// By gauge.
     pub peaks_kw: Vec<f64>,
+}
+
+/// The imports in the steps that one price applies to, and their cost at that price.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct PartUsage {
+    pub kwh: f64,
+    pub cost: f64,
+}
+
+fn mean_over(prices: &[f64], steps: &Range<usize>) -> f64 {
+    prices[steps.clone()].iter().sum::<f64>() / steps.len() as f64
 }
 
 /// Folds the values from zero in eight independent lanes, which compiles to vector instructions.
@@ -58,6 +71,7 @@ impl Rate {
             export_kwh: vec![0.0; self.period_names.len()],
             spot_cost: 0.0,
             spot_credit: 0.0,
+            spot_parts: vec![PartUsage::default(); self.contract.spot_parts.len()],
             peaks_kw: month.gauges.iter().map(peak_kw).collect(),
         };
         if self.netting.steps == 1 && !self.sells_all_generation() && !self.has_spot_prices() {
@@ -121,18 +135,28 @@ impl Rate {
             usage.export_kwh[period] += export_kwh;
             usage.spot_cost += import_kwh * buy;
             usage.spot_credit += export_kwh * sell;
+            for (part, used) in self.contract.spot_parts.iter().zip(&mut usage.spot_parts) {
+                let price = mean_over(&part.per_kwh, &block);
+                used.kwh += if price == 0.0 { 0.0 } else { import_kwh };
+                used.cost += import_kwh * price;
+            }
         }
     }
 
     /// The mean $/kWh of imports and of exports over some steps, apart from their period's.
     pub fn spot_prices(&self, steps: &Range<usize>) -> (f64, f64) {
         let mean = |prices: &Option<Vec<f64>>| {
-            prices
-                .as_ref()
-                .map_or(0.0, |p| p[steps.clone()].iter().sum::<f64>() / steps.len() as f64)
+            prices.as_ref().map_or(0.0, |prices| mean_over(prices, steps))
         };
         let buy = mean(&self.spot);
-        (buy, if self.is_net_metered() { buy } else { mean(&self.spot_export) })
+        (
+            buy,
+            if self.is_net_metered() {
+                buy - mean(&self.contract.uncredited)
+            } else {
+                mean(&self.spot_export)
+            },
+        )
     }
 }
 

@@ -6,6 +6,9 @@
 mod ahead;
 mod bill;
 mod charge;
+mod contract;
+mod contract_keys;
+mod contract_layout;
 mod eligibility;
 mod keys;
 mod ladder;
@@ -18,6 +21,7 @@ mod native;
 mod plausible;
 mod price;
 mod rate;
+mod rider;
 mod terms;
 mod timetable;
 mod urdb;
@@ -25,9 +29,10 @@ mod window;
 
 pub use bill::{Bill, BillItem, MonthBill};
 pub(crate) use charge::Tariff;
-pub(crate) use keys::{Metering, TariffKeys};
+pub(crate) use contract::Foresight;
+pub(crate) use keys::{Metering, Record, TariffKeys};
 pub(crate) use ladder::{Ladder, Rung};
-pub(crate) use load::MOST_TARIFF_MB;
+pub(crate) use load::{MOST_TARIFF_MB, Role};
 pub(crate) use meter::Usage;
 #[cfg(test)]
 pub(crate) use native::TariffFile;

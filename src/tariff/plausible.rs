@@ -1,8 +1,10 @@
 //! Prices in a tariff's file that are more likely slips than meant. They are billed as written.
 
-use super::charge::{Basis, Tariff};
+use super::charge::{Basis, Demand, Tariff};
+use super::contract::imported_kwh;
 use super::meter::Usage;
 use super::rate::Rate;
+use super::window::{leap_year, month_and_day};
 use crate::error::Diagnostic;
 use crate::text;
 
@@ -12,6 +14,25 @@ const MOST_PER_KW_DAY: f64 = 3.0;
 const MOST_PER_KW_MONTH: f64 = 200.0;
 /// A whole bill of fewer $/kWh than this mostly lacks a charge, or has a slipped decimal point.
 const LEAST_PER_KWH: f64 = 0.03;
+
+/// A season of no more days than this was probably meant as an event.
+const MOST_SLIVER_DAYS: usize = 3;
+
+impl Demand {
+    /// A warning if a monthly charge has a season so short that next to nothing of it is billed.
+    pub(super) fn sliver(&self) -> Option<Diagnostic> {
+        let in_season = |date| self.window.in_season(month_and_day(date));
+        let days: Vec<bool> = leap_year().map(in_season).collect();
+        let longest = days.split(|&is_in| !is_in).map(<[bool]>::len).max().unwrap_or(0);
+        (self.basis == Basis::Month && (1..=MOST_SLIVER_DAYS).contains(&longest)).then(|| {
+            let (name, days) = (&self.name, text::count(longest, "day"));
+            Diagnostic::new(format!(
+                "`{name}` has a season of only {days}, so it is billed for that share of its month"
+            ))
+            .help("for a charge on a few named hours, use `coincident`")
+        })
+    }
+}
 
 impl Tariff {
     /// A warning for the dearest demand charge of each kind, if it is out of line.
@@ -37,7 +58,7 @@ impl Tariff {
 impl Rate {
     /// A warning if the whole bill for this usage is too low to be real. `payer` says whose it is.
     pub fn implausibly_cheap(&self, usage: &Usage, payer: &str) -> Option<Diagnostic> {
-        let kwh: f64 = usage.iter().flat_map(|month| &month.import_kwh).sum();
+        let kwh: f64 = imported_kwh(usage);
         let per_kwh = self.total(usage) / kwh;
         (kwh > 0.0 && per_kwh < LEAST_PER_KWH).then(|| {
             let per_kwh = text::figure(per_kwh);

@@ -1,7 +1,8 @@
 //! The biller: the one place where usage becomes money.
 
+use super::contract::Contract;
 use super::meter::MonthUsage;
-use super::rate::{MonthRate, PeriodRate, Rate};
+use super::rate::{DemandRate, MonthRate, PeriodRate, Rate};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -58,7 +59,9 @@ impl Rate {
     /// Multiplies what is paid for imported energy, and for demand.
     pub fn scale(&mut self, energy: f64, demand: f64) {
         self.spot.iter_mut().flatten().for_each(|price| *price *= energy);
+        self.contract.scale(energy, demand);
         for month in &mut self.months {
+            month.rider_tiers.iter_mut().for_each(|own| own.ladder.reprice(|price| price * energy));
             month.periods.iter_mut().for_each(|period| period.buy.reprice(|price| price * energy));
             month
                 .demands
@@ -97,6 +100,7 @@ impl Rate {
     /// Visits every line of the year's bill, month by month.
     pub(super) fn price<'a>(&'a self, usage: &[MonthUsage], mut visit: impl FnMut(Line<'a>)) {
         let (billed_kwh, banked_kwh) = self.billed_kwh(usage);
+        let pair = self.pair_at(usage);
         let mut year_total = 0.0;
 
         for (index, (month, used)) in self.months.iter().zip(usage).enumerate() {
@@ -107,15 +111,34 @@ impl Rate {
                 self.price_tiers(&mut lines, month, Kind::Export, &used.export_kwh, sizing_kw);
             }
             self.price_spot(&mut lines, used);
-            price_demand(&mut lines, month, usage);
+            price_rider_tiers(&mut lines, month, billed_kwh[index].iter().sum());
+            if let Some(pair) = pair {
+                let kwh: f64 = used.import_kwh.iter().sum();
+                lines.add(Kind::Energy, &pair.name, None, Some(kwh), kwh * pair.per_kwh);
+            }
+            price_demands(&mut lines, &month.demands, month.span.days, usage);
             for (name, amount) in &month.fixed {
                 lines.add(Kind::Fixed, name, None, None, *amount);
             }
             lines.rise_to(month.minimum, lines.total, "Rise to the monthly minimum");
             year_total += lines.total;
 
+            let Contract { standby_kw, standby_per_kw, .. } = self.contract;
+            if standby_kw * standby_per_kw > 0.0 {
+                lines.add(
+                    Kind::Demand,
+                    "Standby",
+                    None,
+                    Some(standby_kw),
+                    standby_kw * standby_per_kw,
+                );
+            }
+
             // What is settled once a year goes on the last month's bill.
             if index + 1 == self.months.len() {
+                let before = lines.total;
+                price_demands(&mut lines, self.yearly_demands(usage), month.span.days, usage);
+                year_total += lines.total - before;
                 lines.rise_to(self.yearly_minimum, year_total, "Rise to the yearly minimum");
                 let credit = banked_kwh * self.bank_per_kwh;
                 if credit != 0.0 {
@@ -156,8 +179,12 @@ impl Rate {
         }
     }
 
-    fn price_spot<'a>(&self, lines: &mut MonthLines<impl FnMut(Line<'a>)>, used: &MonthUsage) {
-        if self.spot.is_some() {
+    fn price_spot<'a>(&'a self, lines: &mut MonthLines<impl FnMut(Line<'a>)>, used: &MonthUsage) {
+        let parts = self.contract.spot_parts.iter().zip(&used.spot_parts);
+        for (part, own) in parts.filter(|(_, own)| own.kwh > 0.0) {
+            lines.add(Kind::Energy, &part.name, None, Some(own.kwh), own.cost);
+        }
+        if self.spot.is_some() && self.contract.spot_parts.is_empty() {
             let kwh = used.import_kwh.iter().sum();
             lines.add(Kind::Energy, "Energy at each step's price", None, Some(kwh), used.spot_cost);
         }
@@ -168,14 +195,29 @@ impl Rate {
     }
 }
 
-fn price_demand<'a>(
+fn price_rider_tiers<'a>(
     lines: &mut MonthLines<impl FnMut(Line<'a>)>,
     month: &'a MonthRate,
+    kwh: f64,
+) {
+    for rider in &month.rider_tiers {
+        rider.ladder.split(kwh, month.span.days, 0.0, |tier, price, kwh| {
+            if price != 0.0 {
+                lines.add(Kind::Energy, &rider.name, Some(tier), Some(kwh), kwh * price);
+            }
+        });
+    }
+}
+
+fn price_demands<'a>(
+    lines: &mut MonthLines<impl FnMut(Line<'a>)>,
+    demands: impl IntoIterator<Item = &'a DemandRate>,
+    days: f64,
     usage: &[MonthUsage],
 ) {
-    for demand in month.demands.iter().filter(|demand| !demand.ladder.is_free()) {
+    for demand in demands.into_iter().filter(|demand| !demand.ladder.is_free()) {
         let is_tiered = demand.ladder.is_tiered();
-        demand.ladder.split(demand.billed_kw(usage), month.span.days, 0.0, |tier, price, kw| {
+        demand.ladder.split(demand.billed_kw(usage), days, 0.0, |tier, price, kw| {
             lines.add(Kind::Demand, &demand.name, is_tiered.then_some(tier), Some(kw), kw * price);
         });
     }

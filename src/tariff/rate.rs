@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::contract::Contract;
 use super::eligibility::Eligibility;
 use super::keys::Metering;
 use super::ladder::Ladder;
@@ -28,6 +29,7 @@ pub(crate) struct Rate {
     /// What a kWh is worth that net metering still has in the bank at the year's end.
     pub bank_per_kwh: f64,
     pub yearly_minimum: Option<f64>,
+    pub contract: Contract,
     pub eligibility: Eligibility,
     pub timetable: Arc<Timetable>,
 }
@@ -37,6 +39,7 @@ pub(crate) struct MonthRate {
     pub span: BillingMonth,
     /// The energy periods that the month has.
     pub periods: Vec<PeriodRate>,
+    pub rider_tiers: Vec<RiderTiers>,
     /// Runs of steps, each in one period.
     pub period_runs: Vec<(Range<usize>, usize)>,
     pub gauges: Vec<Gauge>,
@@ -53,6 +56,13 @@ pub(crate) struct PeriodRate {
     pub period: usize,
     pub buy: Ladder,
     pub sell: Ladder,
+}
+
+/// What a rider charges for the month's kWh beyond its first price, which is among the `spot` prices.
+#[derive(Clone, Debug)]
+pub(crate) struct RiderTiers {
+    pub name: String,
+    pub ladder: Ladder,
 }
 
 /// Records the highest import over some steps of one month.
@@ -99,6 +109,11 @@ impl Blocks {
         let steps = (i64::from(minutes) / timeline.step_minutes).max(1);
         let phase = timeline.start.div_euclid(timeline.step_minutes).rem_euclid(steps);
         Self { steps: steps as usize, phase: phase as usize }
+    }
+
+    /// Blocks of which these steps are one.
+    pub(super) fn one_over(run: &Range<usize>) -> Self {
+        Self { steps: run.len(), phase: (run.len() - run.start % run.len()) % run.len() }
     }
 
     /// Divides a run of steps into blocks, of which the first and the last may be short.

@@ -17,6 +17,8 @@ pub(crate) struct Timetable {
     demand: Vec<NamedWindow>,
     /// The kinds of day that the tariff tells apart, as the bits of a window's days.
     days: u8,
+    /// Each with its name.
+    riders: Vec<(String, Timetable)>,
 }
 
 #[derive(Debug)]
@@ -68,6 +70,7 @@ impl Timetable {
             energy: tariff.periods().map(|period| named(&period.name, &period.window)).collect(),
             demand: priced.map(|demand| named(&demand.name, &demand.window)).collect(),
             days: WEEKDAYS | WEEKENDS | if tariff.holidays.is_empty() { 0 } else { HOLIDAYS },
+            riders: tariff.riders().map(|rider| (rider.name.clone(), Self::of(rider))).collect(),
         }
     }
 
@@ -83,7 +86,14 @@ impl Timetable {
             let times = self.times(std::slice::from_ref(own), &|when| own.window.holds(when));
             Period { kind: "demand", name: own.name.clone(), times }
         });
-        energy.chain(demand).collect()
+        let of_riders = self.riders.iter().flat_map(|(rider, own)| {
+            let named = move |period: Period| Period {
+                name: format!("{rider}: {}", period.name),
+                ..period
+            };
+            own.periods().into_iter().map(named)
+        });
+        energy.chain(demand).chain(of_riders).collect()
     }
 
     /// The times at which `applies` holds. It may change only where one of `windows` does.

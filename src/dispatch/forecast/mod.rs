@@ -7,6 +7,7 @@ mod expect;
 mod keys;
 mod outlook;
 mod planner;
+mod prices;
 
 use std::ops::Range;
 
@@ -17,7 +18,7 @@ use super::control::{self, PlantState};
 use super::optimal::Solver;
 use super::schedule::Schedule;
 use super::service;
-use crate::error::Result;
+use crate::error::{Diagnostic, Result};
 use crate::plant::Carrier;
 use crate::site::{Metered, Site};
 use crate::tariff::Usage;
@@ -72,5 +73,18 @@ pub(super) fn dispatch(site: &Site, forecasting: &Forecasting, solver: Solver) -
         }
         meter.record(site, &schedule, now..schedule.flows.len());
     }
+    schedule.warnings.extend(unguarded_peaks(site));
     Ok(schedule)
+}
+
+/// A warning if the plans could know nothing of some coincident peak.
+fn unguarded_peaks(site: &Site) -> Option<Diagnostic> {
+    let yearly = &site.rate.contract.yearly;
+    let is_unknown = yearly.iter().any(|charge| charge.known_from.is_none());
+    (is_unknown && yearly.iter().all(|charge| charge.is_billed)).then(|| {
+        Diagnostic::new(
+            "`forecast` learns of the coincident peaks only afterwards, and guards none",
+        )
+        .help("give the hours that are `likely`, or the `notice_hours` that the site gets")
+    })
 }

@@ -1,10 +1,10 @@
 //! What a planner expects of each series over the steps ahead.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::expect::{Forecaster, Habit};
 use super::keys::{ForecastKeys, Forecasting};
+use super::prices::PriceOutlook;
 use crate::site::{EnergyPrices, Site};
 
 const USUAL_CORRELATION_HOURS: f64 = 12.0;
@@ -22,9 +22,7 @@ pub(super) struct Outlook<'a> {
     building_kw: Option<Vec<f64>>,
     generation_kw: Option<Vec<f64>>,
     pub is_fleet_unknown: bool,
-    /// The part of each price that changes from step to step: the tariff's, and the ledger's on the grid.
-    buy: Option<Cow<'a, [f64]>>,
-    sell: Option<Cow<'a, [f64]>>,
+    prices: PriceOutlook<'a>,
 }
 
 impl<'a> Outlook<'a> {
@@ -36,13 +34,6 @@ impl<'a> Outlook<'a> {
             let seed = keys.seed.unwrap_or(0).into();
             keys.error.map(|error| forecaster.blurred(truth, error, [seed, stream]))
         };
-        let with_ledger =
-            |spot: &'a Option<Vec<f64>>| match (spot, site.ledger.costs().grid_per_kwh()) {
-                (Some(spot), Some(extra)) => {
-                    Some(spot.iter().zip(extra).map(|(a, b)| a + b).collect())
-                }
-                (spot, extra) => spot.as_deref().or(extra).map(Cow::Borrowed),
-            };
         Self {
             site,
             building_kw: forecasting
@@ -52,8 +43,7 @@ impl<'a> Outlook<'a> {
             generation_kw: (forecasting.generation_kw.clone())
                 .or(blurred(&site.generation_kw, GENERATION_STREAM)),
             is_fleet_unknown: forecasting.is_fleet_unknown && keys.error.is_none(),
-            buy: with_ledger(&site.rate.spot),
-            sell: with_ledger(&site.rate.spot_export),
+            prices: PriceOutlook::of(site),
             keys,
             forecaster,
         }
@@ -93,7 +83,8 @@ impl<'a> Outlook<'a> {
             }
             None => vec![0.0; steps.len()],
         };
-        EnergyPrices { buy: expected(self.buy.as_deref()), sell: expected(self.sell.as_deref()) }
+        let [buy, sell] = [&self.prices.buy, &self.prices.sell].map(|own| expected(own.as_deref()));
+        self.prices.with_announced(EnergyPrices { buy, sell }, steps)
     }
 
     /// A series as like days have shown it. A what-if study with an `error` knows the truth.

@@ -103,13 +103,16 @@ impl<'a> Planner<'a> {
         Ok(top_ups.into_iter().enumerate().map(planned).collect())
     }
 
-    /// Whether a step calls for a new plan: a device has just failed or been mended, or the load
-    /// is above the limit and not as expected. A plan that takes the linear program is too slow for that.
+    /// Whether a step calls for a new plan: a device has just failed or been mended, an event is
+    /// called, or the load is above the limit and not as expected. A plan that takes the linear program
+    /// is too slow for the last.
     pub fn is_news(&self, step: usize, planned: &PlannedStep) -> bool {
         let net_kw = self.site.net_load_kw(step);
         let error_kw = self.site.building_kw[step] - planned.expected_kw;
         let is_surprise = error_kw.abs() > SURPRISE * net_kw && net_kw > planned.setpoint.limit_kw;
-        self.failed(step) != self.failed(step - 1) || (is_surprise && !self.is_slow)
+        self.failed(step) != self.failed(step - 1)
+            || self.site.rate.contract.notices.contains(&step)
+            || (is_surprise && !self.is_slow)
     }
 
     /// The prices that change from step to step are known once their step has come.

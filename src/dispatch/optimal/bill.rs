@@ -13,7 +13,7 @@ use super::program::{Program, Sum};
 use super::tangent::{Cause, Choice, Tangent};
 use crate::dispatch::schedule::Schedule;
 use crate::site::{self, Site};
-use crate::tariff::{DemandRate, Metering, MonthRate, Rate, Rung, Usage};
+use crate::tariff::{DemandRate, Ladder, Metering, MonthRate, Rate, Rung, Usage};
 
 /// To compare the steps in two periods' prices, they are multiplied by this and rounded.
 const PRICE_PRECISION: f64 = 1e12;
@@ -113,8 +113,14 @@ pub(super) fn add(
     variables: &Variables,
     point: &Point,
 ) -> Tangent {
-    let rate = &site.rate;
-    let tangent = Tangent::default();
+    let pair = site.rate.pair_at(&point.usage);
+    let under_pair = pair.map(|pair| site.rate.under(pair));
+    let rate = under_pair.as_ref().unwrap_or(&site.rate);
+    let mut tangent = Tangent::default();
+    if let Some(pair) = pair {
+        tangent.causes.insert(Cause::HoursOfUse);
+        tangent.choices.push(Choice::Pair(pair.name.clone()));
+    }
     let mut builder =
         BillBuilder { program, rate, variables, point, peaks: BTreeMap::new(), tangent };
     let (billed_kwh, _) = rate.billed_kwh(&point.usage);
@@ -130,6 +136,7 @@ pub(super) fn add(
         } else if rate.metering.is_some() {
             cost += builder.energy(month, Trade::Sell, export_kwh, &used.export_kwh, &tier_demand);
         }
+        cost += builder.rider_tiers(month, &import_kwh, billed_kwh);
         cost += builder.energy(month, Trade::Buy, import_kwh, billed_kwh, &tier_demand);
         for demand in month.demands.iter().filter(|demand| !demand.ladder.is_free()) {
             cost += builder.demand_charge(month, demand, &tier_demand);
@@ -137,10 +144,13 @@ pub(super) fn add(
         cost += month.fixed.iter().map(|(_, amount)| amount).sum::<f64>().into();
         year += builder.at_least(cost, month.minimum);
     }
+    for demand in rate.yearly_demands(&point.usage) {
+        year += &builder.billed_kw(demand) * demand.ladder.first_price();
+    }
 
     let cashed_out = &banked_kwh.into_iter().sum::<Sum>() * rate.bank_per_kwh;
     let total = builder.at_least(year, rate.yearly_minimum) - &cashed_out;
-    builder.program.objective += total;
+    builder.program.objective += total + &rate.standby_total().into();
     builder.tangent
 }
 
@@ -176,9 +186,12 @@ impl PeriodTiers {
 
 /// By energy period, the lowest price of an import less the highest price of an export.
 fn least_spreads(rate: &Rate, month: &MonthRate) -> Vec<f64> {
+    let least_price =
+        |ladder: &Ladder| ladder.tiers().map(|tier| tier.price).fold(f64::MAX, f64::min);
+    let of_riders: f64 = month.rider_tiers.iter().map(|own| least_price(&own.ladder)).sum();
     let mut spreads = vec![0.0; rate.period_names.len()];
     for period in &month.periods {
-        let buy = period.buy.tiers().map(|tier| tier.price).fold(f64::MAX, f64::min);
+        let buy = least_price(&period.buy) + of_riders;
         let sell = period.sell.tiers().map(|tier| tier.price).reduce(f64::max).unwrap_or(0.0);
         spreads[period.period] = buy - sell;
     }
@@ -227,6 +240,10 @@ impl BillBuilder<'_> {
             let period = rate.period[block.start];
             let (buy, sell) = rate.spot_prices(&block);
             let net = self.metered(block.clone(), rate.step_hours);
+            if rate.is_net_metered() && buy != sell {
+                // An export does not earn back the part of the price that is on imports alone.
+                metered.spot_cost += &self.export_kwh(&net, &block, buy < sell) * (buy - sell);
+            }
             let export = if counts_exports {
                 let pays_more = spreads[period] + buy < sell;
                 self.export_kwh(&net, &block, pays_more)
@@ -347,6 +364,17 @@ impl BillBuilder<'_> {
             cost += &hinges.sum * share + &(&beyond_share_kwh * mean_per_kwh);
         }
         cost
+    }
+
+    /// What the riders charge for the month's kWh, which are given by period, beyond their first prices.
+    fn rider_tiers(&mut self, month: &MonthRate, kwh: &[Sum], kwh_at_point: &[f64]) -> Sum {
+        if month.rider_tiers.is_empty() {
+            return Sum::default();
+        }
+        let sum = self.program.name(&kwh.iter().cloned().sum());
+        let total = Quantity { sum, at_point: kwh_at_point.iter().sum() };
+        let rungs = month.rider_tiers.iter().map(|own| own.ladder.rungs(month.span.days, 0.0));
+        rungs.map(|rungs| self.hinges(&rungs, &total, &TierDemand::default()).sum).sum()
     }
 
     fn demand_charge(

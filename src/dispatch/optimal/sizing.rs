@@ -80,6 +80,10 @@ impl Rating {
         }
     }
 
+    fn is_on_standby(&self, site: &Site) -> bool {
+        matches!(*self, Self::Capacity(device) if site.plant.unit(device).is_some_and(Unit::gives_power))
+    }
+
     /// What of the size is in use in each step. It is empty for a device that the site lacks.
     fn in_use(&self, site: &Site, variables: &Variables) -> Vec<Sum> {
         let stored =
@@ -133,6 +137,11 @@ pub(crate) fn best_sizes(years: &[SizingYear], free: &[FreeSize]) -> Result<Size
         for (free, size) in free.iter().zip(&sizes) {
             for used in free.rating.in_use(&site, &variables) {
                 program.at_most(&used, size);
+            }
+            // The bill has the standby charge of the largest size.
+            if free.rating.is_on_standby(&site) {
+                let smaller_by_kw = Sum::from(free.range.most) - size;
+                program.objective += &smaller_by_kw * -site.rate.standby_per_rated_kw();
             }
         }
         is_bound &= limit_generation(&mut program, &site, &variables, free, &sizes);

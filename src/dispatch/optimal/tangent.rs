@@ -18,6 +18,8 @@ pub(super) enum Choice {
     Share(i64),
     /// The step that sets the demand on which kWh/kW tiers depend.
     PeakStep(Option<usize>),
+    /// The name of the pair of prices that the hours of use choose.
+    Pair(String),
 }
 
 /// A part of a tariff that is not convex.
@@ -29,6 +31,7 @@ pub(super) enum Cause {
     NegativeDemandPrice,
     DearExports,
     NetMetering,
+    HoursOfUse,
 }
 
 impl Tangent {
@@ -48,6 +51,7 @@ impl Cause {
             Self::NegativeDemandPrice => "a negative demand charge",
             Self::DearExports => "exports that pay more than imports cost",
             Self::NetMetering => "net metering",
+            Self::HoursOfUse => "two pairs of prices",
         }
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::tariff::contract_keys::{Coincident, Events, HoursOfUse};
 use crate::tariff::keys::Metering;
 
 /// An electricity tariff.
@@ -41,6 +42,19 @@ pub(crate) struct TariffFile {
     pub(super) fixed: Option<Amount>,
     /// The least bill.
     pub(super) minimum: Option<Amount>,
+    /// Dollars on each imported kWh: one price, or twelve with January first.
+    pub(super) adder_per_kwh: Option<Adder>,
+    /// A charge on the year's highest import, in $/kW.
+    #[schemars(range(min = 0))]
+    pub annual_demand_per_kw: Option<f64>,
+    /// Dollars a month for each kW of the rating of the fuel cell and the gas generator.
+    #[schemars(range(min = 0))]
+    pub standby_per_kw: Option<f64>,
+    #[serde(default)]
+    pub coincident: BTreeMap<String, Coincident>,
+    #[serde(default)]
+    pub events: BTreeMap<String, Events>,
+    pub hours_of_use: Option<HoursOfUse>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -170,4 +184,11 @@ pub(super) struct Amount {
     pub per_month: Option<f64>,
     /// Dollars a year.
     pub per_year: Option<f64>,
+}
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(super) enum Adder {
+    Always(f64),
+    ByMonth([f64; 12]),
 }

@@ -4,8 +4,10 @@ mod format;
 mod phrases;
 
 use super::charge::{Basis, Charge, Demand, EnergyPeriod, Ratchet, Recurring, Tariff};
+use super::contract_keys::ContractKeys;
 use super::eligibility::Eligibility;
 use super::ladder::{Ladder, Tier};
+use super::load::Role;
 use super::months::MeterReads;
 use super::window::{
     EVERY_DAY, Holiday, Hours, MINUTES_PER_DAY, When, Window, leap_year, month_and_day,
@@ -14,16 +16,16 @@ use crate::document::Document;
 use crate::error::{Diagnostic, Error, Result};
 use crate::text;
 pub(crate) use format::TariffFile;
-use format::{Amount, DemandKeys, EnergyKeys, Many, Reads, Span};
+use format::{Adder, Amount, DemandKeys, EnergyKeys, Many, Reads, Span};
 
-pub(super) fn read(name: &str, text: &str) -> Result<Tariff> {
+pub(super) fn read(name: &str, text: &str, role: Role) -> Result<Tariff> {
     let document = Document::parse(name, text)?;
     document.check_format()?;
     let checked = document.check::<TariffFile>();
     Error::unless_empty(checked.faults)?;
     let file = checked.value.unwrap_or_default();
     let mut builder = Builder { document: &document, faults: Vec::new(), windows: Vec::new() };
-    let tariff = builder.tariff(&file, name);
+    let tariff = builder.tariff(&file, name, role);
     Error::unless_empty(builder.faults).map(|()| tariff)
 }
 
@@ -92,10 +94,24 @@ impl Builder<'_> {
         );
         charges.extend(file.minimum.iter().flat_map(Amount::all).map(Charge::Minimum));
         charges.extend(file.fuel_adjustment_per_kwh.map(Charge::FuelAdjustment));
+        charges.extend(file.adder_per_kwh.map(|adder| match adder {
+            Adder::Always(price) => Charge::MonthlyAdder([price; 12]),
+            Adder::ByMonth(prices) => Charge::MonthlyAdder(prices),
+        }));
+        charges.extend(
+            ContractKeys {
+                annual_demand_per_kw: file.annual_demand_per_kw,
+                standby_per_kw: file.standby_per_kw,
+                coincident: &file.coincident,
+                events: &file.events,
+                hours_of_use: file.hours_of_use,
+            }
+            .charges(),
+        );
         charges
     }
 
-    fn tariff(&mut self, file: &TariffFile, file_name: &str) -> Tariff {
+    fn tariff(&mut self, file: &TariffFile, file_name: &str, role: Role) -> Tariff {
         self.define_seasons_and_periods(file);
         let charges = self.charges(file);
         let holidays = file.holidays.iter().enumerate();
@@ -122,7 +138,7 @@ impl Builder<'_> {
             tariff.charges.push(Charge::Demand(Demand { sizes_tiers: true, ..Demand::default() }));
         }
 
-        if file.energy.is_empty() {
+        if file.energy.is_empty() && role == Role::Whole {
             self.fault(
                 "energy",
                 "the tariff has no energy charge",

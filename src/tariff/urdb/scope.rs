@@ -40,6 +40,6 @@ pub(super) fn add(record: &Record, tariff: &mut Tariff) {
         Some("energy") => "covers only the supply of the energy, so its delivery is left out",
         _ => return,
     };
-    let help = "the real bill is higher; use a bundled record, or write both parts in one tariff";
+    let help = "the real bill is higher; use a bundled record, or add the other part with `tariff.riders` or `adder_per_kwh`";
     tariff.warnings.push(Diagnostic::new(format!("the record {left_out}")).help(help));
 }

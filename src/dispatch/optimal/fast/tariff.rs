@@ -35,6 +35,9 @@ pub(super) fn problem(
     service: &Service,
     usage: &Usage,
 ) -> Option<Problem> {
+    if site.rate.months.iter().any(|month| !month.rider_tiers.is_empty()) {
+        return None;
+    }
     let (capacity_sets, steps) = unpriced_steps(site, station);
     let fixed_charges = site.rate.months.iter().flat_map(|month| &month.fixed);
     let mut problem = Problem {
@@ -57,6 +60,7 @@ pub(super) fn problem(
         },
         unsold_steps: Vec::new(),
         constant_cost: fixed_charges.map(|(_, amount)| amount).sum::<f64>()
+            + site.rate.standby_total()
             + station.dispensing_per_kg * site.timeline.total(&service.served_kg_per_h),
     };
     add_energy_prices(&mut problem, site, usage)?;
