@@ -16,11 +16,13 @@
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
+mod backup;
 #[doc(hidden)]
 pub mod bridge;
 #[doc(hidden)]
 pub mod cli;
 mod cost_model;
+mod currency;
 mod dispatch;
 mod document;
 mod equipment;
@@ -28,6 +30,7 @@ mod error;
 mod examples;
 mod finance;
 mod ledger;
+mod market;
 mod plant;
 mod random;
 mod report;
@@ -42,12 +45,13 @@ mod tariff;
 mod text;
 mod validation;
 
+pub use backup::Backup;
 pub use cost_model::{CostRun, CostStudy, CostSummary};
 pub use error::{Diagnostic, Error};
 pub use finance::{CostPart, Emitted, Equipment, Finance, Shares};
 pub use run::{
-    Backup, Compared, Comparison, Duty, Electricity, Hydrogen, Month, OperatingCosts, Outages,
-    PaperAccounting, PeakFailure, ProjectYear, Risk, Run, Summary,
+    Compared, Comparison, CreditEarned, Duty, Electricity, Hydrogen, Month, OperatingCosts,
+    Outages, PaperAccounting, PeakFailure, ProjectYear, Responded, Risk, Run, Sale, Summary,
 };
 pub use scenario::Scenario;
 pub use study::{Analysis, Findings, Study};

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::ledger::Ledger;
+use crate::ledger::{Ledger, Quantity};
+use crate::market::{Buyer, GridLimits, Response, TieredCredit};
 use crate::plant::{Device, DeviceSet, Outage, PerDevice, Plant, Store, Unit, UnitState};
 use crate::series::Timeline;
 use crate::tariff::{Rate, Usage};
@@ -24,6 +25,10 @@ pub(crate) struct Site {
     pub wanted_kg_per_h: Vec<f64>,
     pub vehicles_kg_per_h: Vec<f64>,
     pub dispenser_kg_per_h: Option<f64>,
+    pub grid: GridLimits,
+    pub buyers: Vec<Buyer>,
+    pub responses: Vec<Response>,
+    pub credit: Option<TieredCredit>,
     pub outages: Vec<Outage>,
     /// The devices that are out of service in each step. It is empty if none ever is.
     pub down: Vec<DeviceSet>,
@@ -179,6 +184,35 @@ impl Site {
         self.rate.metering.is_some() && !self.rate.sells_all_generation()
     }
 
+    /// The highest grid draw that is allowed. It is the import limit, unless the site passes that
+    /// with its plant idle.
+    #[inline]
+    pub fn most_grid_kw(&self, step: usize) -> f64 {
+        let Some(limits) = &self.grid.import_kw else { return f64::INFINITY };
+        let standby_kw: f64 = self.plant.units.iter().map(|unit| unit.switching.standby_kw).sum();
+        limits[step].max(self.building_kw[step] - self.generation_kw[step] + standby_kw)
+    }
+
+    /// The same for the lowest. Only a building whose own load is negative can pass the export limit.
+    #[inline]
+    pub fn least_grid_kw(&self, step: usize) -> f64 {
+        (-self.grid.export_limit_kw(step)).min(self.building_kw[step])
+    }
+
+    /// Whether something other than the capacities may keep the plant from serving all that it owes,
+    /// or from holding the import limit. Only a linear program can then say how much is possible.
+    pub fn may_fall_short(&self) -> bool {
+        self.grid.import_kw.is_some()
+            || self.plant.tank.loss_per_hour > 0.0
+            || self.buyers.iter().any(Buyer::has_contract)
+            || self.credit.as_ref().is_some_and(|credit| credit.cap.is_some())
+    }
+
+    /// What the project's own generators could give in each step.
+    pub fn new_generation_kw(&self) -> Vec<f64> {
+        Generator::total_kw(self.generators.iter().filter(|own| !own.is_existing), self.steps())
+    }
+
     /// What is metered with the plant idle, and all the generation used that can be.
     pub fn without_plant(&self) -> Metered {
         self.metered_with(&self.generation_kw)
@@ -186,10 +220,12 @@ impl Site {
 
     /// The same with other generation. What cannot be exported is curtailed.
     pub fn metered_with(&self, available_kw: &[f64]) -> Metered {
-        let used = |(&load, &available): (&f64, &f64)| {
-            if self.rate.metering.is_some() { available } else { available.min(load.max(0.0)) }
+        let used = |(step, (&load, &available)): (usize, (&f64, &f64))| {
+            let exported = self.rate.metering.map_or(0.0, |_| self.grid.export_limit_kw(step));
+            available.min((load + exported).max(0.0))
         };
-        let generation_kw: Vec<f64> = self.building_kw.iter().zip(available_kw).map(used).collect();
+        let steps = self.building_kw.iter().zip(available_kw).enumerate();
+        let generation_kw: Vec<f64> = steps.map(used).collect();
         let grid_kw = self.building_kw.iter().zip(&generation_kw).map(|(load, used)| load - used);
         Metered { grid_kw: grid_kw.collect(), generation_kw }
     }
@@ -204,6 +240,21 @@ impl Site {
         if let Some(extra) = self.ledger.costs().grid_per_kwh() {
             for prices in [&mut buy, &mut sell] {
                 prices.iter_mut().zip(extra).for_each(|(price, extra)| *price += extra);
+            }
+        }
+        for (index, response) in self.responses.iter().enumerate() {
+            // A payment on the least reduction is taken as spread over the hours of all the events.
+            let paid = |quantity| -self.ledger.costs().price_of(quantity, 0);
+            let intervals = || response.events.iter().map(|event| &event.interval);
+            let hours =
+                intervals().map(|own| own.length()).sum::<f64>() * self.timeline.step_hours();
+            let per_kwh =
+                paid(Quantity::Reduction(index)) + paid(Quantity::LeastReduction(index)) / hours;
+            for (step, share) in
+                intervals().flat_map(|own| own.steps.clone().map(|step| (step, own.share_of(step))))
+            {
+                buy[step] += share * per_kwh;
+                sell[step] += share * per_kwh;
             }
         }
         EnergyPrices { buy, sell }

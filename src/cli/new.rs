@@ -30,7 +30,12 @@ impl New {
                     line(name, &entry.about)
                         + &line(
                             "",
-                            &format!("  {}; dollars of {}", entry.source, entry.dollar_year),
+                            &format!(
+                                "  {}; {} of {}",
+                                entry.source,
+                                entry.currency(),
+                                entry.dollar_year
+                            ),
                         )
                 })
                 .collect();

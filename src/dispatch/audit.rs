@@ -23,6 +23,8 @@ pub(super) const LARGEST_REAL_SIZE: f64 = 1e7;
 const FLOAT_ERROR: f64 = 1e-12;
 /// Room for a solver's error in a flow that is at its least load or its ramp, as a share of it.
 const SOLVER_NOISE: f64 = 1e-7;
+/// The same in a grid draw or a buyer's total that is at its limit.
+const LIMIT_NOISE: f64 = 5e-6;
 
 /// A schedule that has passed the audit.
 #[derive(Clone, Debug)]
@@ -156,6 +158,8 @@ pub(super) fn audit(site: &Site, schedule: &Schedule) -> Result<(), Diagnostic> 
         return Err(fault);
     }
     check_absent(site, schedule)?;
+    check_sales(site, schedule)?;
+    check_connection(site, schedule, auditor.power_slack)?;
     let mut switched = plant.units.iter().filter(|unit| !unit.is_linear());
     switched.try_for_each(|unit| check_switching(site, schedule, unit))
 }
@@ -254,7 +258,7 @@ impl Auditor<'_> {
         Check::within(flows.vehicles_kg_per_h, 0.0, self.site.vehicles_kg_per_h[step], ROUNDING)
             .require(says("the vehicles get"), "kg/h")?;
 
-        let left = net - flows.vehicles_kg_per_h;
+        let left = net - flows.vehicles_kg_per_h - flows.sold_kg_per_h;
         Check::within(flows[Device::Storage], left, left, NOISE * (1.0 + sums.supplied_kg_per_h))
             .require(says("the tank takes"), "kg/h")
     }
@@ -310,6 +314,54 @@ fn check_levels(site: &Site, schedule: &Schedule, store: &Store) -> Option<(usiz
         let remark = if store.reserve > 0.0 { ", counting from its reserve" } else { "" };
         Some((step, breach.describe(site, step, remark)))
     })
+}
+
+/// Fails unless the buyers get together what leaves the tank for them, and none more than it takes.
+fn check_sales(site: &Site, schedule: &Schedule) -> Result<(), Diagnostic> {
+    let sold =
+        |buyer: usize, step: usize| schedule.sold_to(buyer).get(step).copied().unwrap_or(0.0);
+    for (step, flows) in schedule.flows.iter().enumerate() {
+        let mut total = 0.0;
+        for (place, buyer) in site.buyers.iter().enumerate() {
+            total += sold(place, step);
+            Check::within(sold(place, step), 0.0, buyer.most_kg_per_h[step], ROUNDING)
+                .require(|| format!("the buyer `{}` gets", buyer.name), "kg/h")
+                .map_err(|breach| breach.describe(site, step, ""))?;
+        }
+        Check::within(flows.sold_kg_per_h, total, total, ROUNDING)
+            .require(|| "the buyers get".to_owned(), "kg/h")
+            .map_err(|breach| breach.describe(site, step, ""))?;
+    }
+
+    let hours = site.timeline.step_hours();
+    for (place, buyer) in site.buyers.iter().enumerate() {
+        for quota in buyer.quotas.iter().filter(|quota| quota.most_kg.is_finite()) {
+            let kg = quota.steps.clone().map(|step| sold(place, step)).sum::<f64>() * hours;
+            let slack = ROUNDING * quota.steps.len() as f64 * hours + LIMIT_NOISE * quota.most_kg;
+            Check::within(kg, 0.0, quota.most_kg, slack)
+                .require(
+                    || format!("a period begins in which the buyer `{}` gets", buyer.name),
+                    "kg",
+                )
+                .map_err(|breach| breach.describe(site, quota.steps.start, ""))?;
+        }
+    }
+    Ok(())
+}
+
+/// Fails if the plant takes the site past a limit of its connection, or further past than it is without.
+fn check_connection(site: &Site, schedule: &Schedule, slack: f64) -> Result<(), Diagnostic> {
+    let standby_kw: f64 = site.plant.units.iter().map(|unit| unit.switching.standby_kw).sum();
+    for (step, flows) in schedule.flows.iter().enumerate().filter(|_| site.grid.is_limited()) {
+        let (building_kw, available_kw) = (site.building_kw[step], site.generation_kw[step]);
+        let most = site.grid.import_limit_kw(step).max(building_kw + standby_kw - available_kw);
+        let least = building_kw.min(-site.grid.export_limit_kw(step));
+        let noise = LIMIT_NOISE * (flows.grid_kw.abs() + building_kw.abs() + available_kw.abs());
+        Check::within(flows.grid_kw, least, most, slack + noise)
+            .require(|| "the grid supplies".to_owned(), "kW")
+            .map_err(|breach| breach.describe(site, step, ", which `[grid]` sets"))?;
+    }
+    Ok(())
 }
 
 /// Fails if a device that the plant lacks has a flow.

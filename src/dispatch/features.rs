@@ -16,6 +16,11 @@ pub(super) enum Feature {
     CostsByStep,
     /// A charge on the year's peak or on coincident peaks.
     YearlyCharge,
+    GridLimit,
+    Buyer,
+    DemandResponse,
+    CreditTiers,
+    TankLoss,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -27,11 +32,17 @@ pub(super) enum Support {
 
 impl Feature {
     fn of(site: &Site) -> impl Iterator<Item = Self> {
+        let is_held_to_tier = site.credit.as_ref().is_some_and(|credit| credit.cap.is_some());
         let others = [
             site.plant.has_part_load().then_some(Self::PartLoad),
             (!site.generators.is_empty()).then_some(Self::Generation),
             (!site.ledger.costs().is_flat()).then_some(Self::CostsByStep),
             site.rate.has_yearly_charges().then_some(Self::YearlyCharge),
+            site.grid.is_limited().then_some(Self::GridLimit),
+            (!site.buyers.is_empty()).then_some(Self::Buyer),
+            site.responses.iter().any(|own| !own.events.is_empty()).then_some(Self::DemandResponse),
+            (is_held_to_tier || site.ledger.costs().has_tiers()).then_some(Self::CreditTiers),
+            (site.plant.tank.loss_per_hour > 0.0).then_some(Self::TankLoss),
         ];
         site.plant.devices().iter().map(Self::Device).chain(others.into_iter().flatten())
     }
@@ -44,6 +55,11 @@ impl Feature {
             }
             Self::PartLoad => "a `curve`, a `minimum_load` or a `ramp_per_hour`".to_owned(),
             Self::Generation => "generation".to_owned(),
+            Self::GridLimit => "the limits of `[grid]`".to_owned(),
+            Self::Buyer => "a buyer, which is `[sales]`".to_owned(),
+            Self::DemandResponse => "`[demand_response]`".to_owned(),
+            Self::CreditTiers => "`production_credit_tiers` that steer dispatch".to_owned(),
+            Self::TankLoss => "`storage.loss_per_hour`".to_owned(),
             Self::YearlyCharge => {
                 "`annual_demand_per_kw`, `coincident` or `hours_of_use`".to_owned()
             }

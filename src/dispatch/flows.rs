@@ -10,6 +10,8 @@ use crate::site::Site;
 pub(crate) struct Flows {
     pub by_device: PerDevice<f64>,
     pub vehicles_kg_per_h: f64,
+    /// To all the buyers together.
+    pub sold_kg_per_h: f64,
     pub heat_used_kw: f64,
     /// After curtailment.
     pub generation_kw: f64,
@@ -66,7 +68,7 @@ impl Flows {
         self.generation_kw = site.generation_kw[step];
         self.use_heat(site, step);
         self.balance(site, step);
-        self.curtail_forbidden_export(site);
+        self.curtail_forbidden_export(site, step);
     }
 
     /// Gives the building all the heat that it wants and the stores leave.
@@ -88,7 +90,7 @@ impl Flows {
             drawn_kw -= unit.net_kw(self[unit.device]);
         }
         drawn_kw += self.stored(plant, Carrier::Power);
-        self[Device::Storage] = net_kg_per_h - self.vehicles_kg_per_h;
+        self[Device::Storage] = net_kg_per_h - self.vehicles_kg_per_h - self.sold_kg_per_h;
         self.grid_kw = site.building_kw[step] + drawn_kw - self.generation_kw;
     }
 
@@ -109,20 +111,29 @@ impl Flows {
     }
 
     #[inline]
-    pub fn curtail_forbidden_export(&mut self, site: &Site) {
+    pub fn curtail_forbidden_export(&mut self, site: &Site, step: usize) {
         if site.rate.metering.is_none() {
             self.curtail(-self.grid_kw);
+        } else if let Some(limits) = &site.grid.export_kw {
+            self.curtail(-limits[step] - self.grid_kw);
         }
     }
 
     /// Curtails what would be exported at a price below zero. Where imports are paid for too, it
     /// curtails until the grid draw reaches `limit_kw`.
     #[inline]
-    pub fn curtail_at_negative_prices(&mut self, site: &Site, buy: f64, sell: f64, limit_kw: f64) {
+    pub fn curtail_at_negative_prices(
+        &mut self,
+        site: &Site,
+        step: usize,
+        [buy, sell]: [f64; 2],
+        limit_kw: f64,
+    ) {
+        let most_kw = site.grid.import_limit_kw(step);
         if site.rate.sells_all_generation() {
-            self.curtail(if sell < 0.0 { self.generation_kw } else { 0.0 });
+            self.curtail(if sell < 0.0 { most_kw - self.grid_kw } else { 0.0 });
         } else if buy < 0.0 {
-            self.curtail(limit_kw - self.grid_kw);
+            self.curtail(limit_kw.min(most_kw) - self.grid_kw);
         } else if sell < 0.0 {
             self.curtail(-self.grid_kw);
         }
@@ -141,6 +152,7 @@ impl Flows {
         let devices = self.by_device.as_mut_slice().iter_mut().zip(other.by_device.as_slice());
         devices.for_each(|(own, other)| *own = join(*own, *other));
         self.vehicles_kg_per_h = join(self.vehicles_kg_per_h, other.vehicles_kg_per_h);
+        self.sold_kg_per_h = join(self.sold_kg_per_h, other.sold_kg_per_h);
         self.heat_used_kw = join(self.heat_used_kw, other.heat_used_kw);
         self.generation_kw = join(self.generation_kw, other.generation_kw);
         self.grid_kw = join(self.grid_kw, other.grid_kw);

@@ -6,6 +6,7 @@ use super::flows::Flows;
 use super::schedule::Schedule;
 use super::{rules, service};
 use crate::error::{Diagnostic, Result};
+use crate::market::Buyer;
 use crate::plant::{Column, Device, Reading, Store, Unit};
 use crate::site::Site;
 use crate::text;
@@ -23,7 +24,7 @@ const GENERATION: &str = "generation_kw";
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Given {
     pub name: String,
-    pub columns: BTreeMap<&'static str, Vec<f64>>,
+    pub columns: BTreeMap<String, Vec<f64>>,
 }
 
 fn columns_of(device: Device) -> impl Iterator<Item = &'static Column> + Clone {
@@ -39,9 +40,10 @@ impl Given {
     }
 
     /// All the columns that are read.
-    pub fn known_columns() -> impl Iterator<Item = &'static str> + Clone {
+    pub fn known_columns(site: &Site) -> Vec<String> {
         let of_devices = Device::all().flat_map(columns_of).map(|column| column.name);
-        of_devices.chain([VEHICLES, HEAT_USED, GENERATION])
+        let usual = of_devices.chain([VEHICLES, HEAT_USED, GENERATION]).map(str::to_owned);
+        usual.chain(site.buyers.iter().map(Buyer::column)).collect()
     }
 
     fn value(&self, column: &str, step: usize) -> Option<f64> {
@@ -110,6 +112,10 @@ impl Given {
             }
         }
         let mut schedule = Schedule::new(opening, flows);
+        let of_buyer = |buyer: &Buyer| {
+            self.columns.get(&buyer.column()).cloned().unwrap_or_else(|| vec![0.0; site.steps()])
+        };
+        schedule.sales = site.buyers.iter().map(of_buyer).collect();
         if !self.columns.contains_key(GENERATION) {
             rules::curtail_at_negative_prices(site, &mut schedule);
         }
@@ -126,6 +132,11 @@ impl Given {
         }
         flows.vehicles_kg_per_h =
             self.value(VEHICLES, step).unwrap_or(site.vehicles_kg_per_h[step]);
+        flows.sold_kg_per_h = site
+            .buyers
+            .iter()
+            .filter_map(|buyer| self.value(&buyer.column(), step))
+            .fold(0.0, |sum, sold| sum + sold);
         flows.complete(site, step);
 
         flows[Device::Compressor] = self.compressed(site, step, &flows);
@@ -134,7 +145,7 @@ impl Given {
         flows.generation_kw = generation_kw.unwrap_or(site.generation_kw[step]);
         flows.balance(site, step);
         if generation_kw.is_none() {
-            flows.curtail_forbidden_export(site);
+            flows.curtail_forbidden_export(site, step);
         }
         flows
     }

@@ -1,6 +1,8 @@
 //! Strategies. Each returns flows, never money: one audit checks them, and one account prices them.
 
 mod account;
+mod agreed;
+mod alternatives;
 mod audit;
 mod baseline;
 mod control;
@@ -21,6 +23,7 @@ mod shortfall;
 mod station;
 mod strategy;
 mod supply;
+mod unmet;
 
 pub(crate) use account::Account;
 pub(crate) use audit::Audited;
@@ -30,9 +33,10 @@ pub(crate) use flows::Flows;
 pub(crate) use forecast::{ForecastKeys, Forecasting};
 pub(crate) use given::Given;
 pub(crate) use keys::{DispatchKeys, Options};
-pub(crate) use optimal::{FreeSize, Rating, SizingYear, best_sizes};
+pub(crate) use optimal::{FreeSize, Rating, SizingYear, Solver, best_sizes};
 pub(crate) use rules::{kept_full, paper_savings};
 pub(crate) use schedule::{Method, Schedule};
-pub(crate) use shortfall::shortfalls;
+pub(crate) use shortfall::{limit_passed, shortfalls};
 pub(crate) use station::Station;
 pub(crate) use strategy::Strategy;
+pub(crate) use unmet::{Unmet, short_periods};

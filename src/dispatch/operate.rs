@@ -3,6 +3,7 @@
 //! `optimal` knows of maintenance, and the rules of no outage at all. What a strategy did not
 //! foresee, [control](super::control) meets as it comes. `forecast` does both by itself.
 
+use super::alternatives::{self, Alternative};
 use super::audit::Audited;
 use super::baseline::may_pay_to_curtail;
 use super::fixed_plan::FixedPlan;
@@ -61,7 +62,9 @@ impl Strategy {
                 Schedule { optimum: None, ..optimal::dispatch(site, options.solver)? }
             }
             (Self::Forecast | Self::Schedule, _) => {
-                forecast::dispatch(site, &options.forecasting, options.solver)?
+                let run =
+                    |site: &Site| forecast::dispatch(site, &options.forecasting, options.solver);
+                alternatives::best(site, &Alternative::of_tiers(site), run)?
             }
             (Self::Ellis, _) => ellis::dispatch(site, limits_kw),
             (Self::DemandLimit, _) => demand_limit::dispatch(site, limits_kw),

@@ -1,5 +1,6 @@
 //! What a strategy decides.
 
+use super::agreed::AgreedTotals;
 use super::flows::Flows;
 use crate::error::Diagnostic;
 use crate::ledger::Quantity;
@@ -12,6 +13,8 @@ pub(crate) struct Schedule {
     /// Each store's level before the first step.
     pub opening: PerDevice<f64>,
     pub flows: Vec<Flows>,
+    /// The kg/h that each buyer gets in each step. It is empty if none gets any.
+    pub sales: Vec<Vec<f64>>,
     /// The grid draw that the strategy meant to keep under, in each step that has one.
     pub limit_kw: Vec<Option<f64>>,
     /// For each store, what a unit more in it would save in each step. It is empty where the
@@ -57,6 +60,9 @@ pub(crate) struct Totals {
     pub running_kwh: PerDevice<f64>,
     /// The starts of each unit that can be switched off.
     pub starts: PerDevice<usize>,
+    /// What leaked from the tank.
+    pub lost_kg: f64,
+    pub agreed: AgreedTotals,
 }
 
 /// The hours for which a unit ran, and the times that it started.
@@ -78,6 +84,7 @@ impl Method {
 
 impl Totals {
     pub fn of(&self, quantity: Quantity) -> f64 {
+        let of = |totals: &[f64], place: usize| totals.get(place).copied().unwrap_or(0.0);
         match quantity {
             Quantity::Flow(device) => self.flows[device],
             Quantity::Power(device) => self.running_kwh[device],
@@ -85,7 +92,19 @@ impl Totals {
             Quantity::Vehicles => self.flows.vehicles_kg_per_h,
             Quantity::HeatUsed => self.flows.heat_used_kw,
             Quantity::Grid => self.flows.grid_kw,
+            Quantity::Sold(buyer) => of(&self.agreed.sold_kg, buyer),
+            Quantity::Reduction(programme) => of(&self.agreed.reduction_kwh, programme),
+            Quantity::LeastReduction(programme) => of(&self.agreed.least_reduction_kw, programme),
+            Quantity::InTier(tier) if self.agreed.tier == Some(tier) => {
+                self.flows[Device::Electrolyser]
+            }
+            Quantity::InTier(_) => 0.0,
         }
+    }
+
+    /// How much fuller the tank ends than it began.
+    pub fn tank_gain_kg(&self) -> f64 {
+        self.flows[Device::Storage] - self.lost_kg
     }
 }
 
@@ -95,6 +114,7 @@ impl Schedule {
             opening,
             limit_kw: vec![None; flows.len()],
             flows,
+            sales: Vec::new(),
             store_values: PerDevice::default(),
             expected_kw: Vec::new(),
             forced_stops: Vec::new(),
@@ -136,6 +156,11 @@ impl Schedule {
         self.flows.iter().map(value).collect()
     }
 
+    /// A buyer's kg/h in each step. It is empty if the schedule has no sales.
+    pub fn sold_to(&self, buyer: usize) -> &[f64] {
+        self.sales.get(buyer).map_or(&[], Vec::as_slice)
+    }
+
     pub fn metered(&self) -> Metered {
         let (grid_kw, generation_kw) =
             self.flows.iter().map(|flows| (flows.grid_kw, flows.generation_kw)).unzip();
@@ -163,10 +188,16 @@ impl Schedule {
     }
 
     pub fn totals(&self, site: &Site) -> Totals {
-        self.totals_over(site, self.flows.iter())
+        let mut totals = self.totals_over(site, self.flows.iter());
+        totals.agreed = AgreedTotals::of(site, self);
+        if site.plant.tank.loss_per_hour > 0.0 {
+            let gain_kg = self.closing(site)[Device::Storage] - self.opening[Device::Storage];
+            totals.lost_kg = totals.flows[Device::Storage] - gain_kg;
+        }
+        totals
     }
 
-    /// The totals of some of its steps. The starts are those of all.
+    /// The totals of the plant over some of its steps. The starts are those of all.
     pub fn totals_over<'a>(
         &self,
         site: &Site,
@@ -214,6 +245,9 @@ impl Schedule {
             Quantity::Vehicles => flows.vehicles_kg_per_h,
             Quantity::HeatUsed => flows.heat_used_kw,
             Quantity::Grid => flows.grid_kw,
+            Quantity::Sold(buyer) => self.sold_to(buyer).get(step).copied().unwrap_or(0.0),
+            // These are quantities of the whole timeline, so their prices are flat.
+            Quantity::Reduction(_) | Quantity::LeastReduction(_) | Quantity::InTier(_) => 0.0,
         };
         per_hour * site.timeline.step_hours()
     }

@@ -25,14 +25,48 @@ pub(super) fn usual_opening(site: &Site) -> PerDevice<f64> {
 /// The least level before each step, and after the last, from which flat-out production meets
 /// all the later demand that any level could.
 pub(super) fn reserve_kg(site: &Site, demand_kg_per_h: &[f64], closing_kg: f64) -> Vec<f64> {
-    let inflows = site.inflows();
+    reserve_at(site, demand_kg_per_h, closing_kg, site.inflows())
+}
+
+/// The same, with only the production that the import limit leaves power for.
+pub(super) fn reserve_within_limit_kg(site: &Site, closing_kg: f64) -> Vec<f64> {
+    let (plant, inflows) = (&site.plant, site.inflows());
+    let within_limit = |step: usize| {
+        let mut room_kw =
+            site.grid.import_limit_kw(step) - site.building_kw[step] + site.generation_kw[step];
+        let mut supplies: Vec<_> = plant.suppliers().collect();
+        supplies.sort_by(|a, b| b.power_kwh.total_cmp(&a.power_kwh));
+        let powered = supplies.into_iter().map(|unit| {
+            let kwh_per_kg = plant.compression_kwh_per_kg() - unit.power_kwh;
+            let most = site.available(unit, step);
+            let kg_per_h =
+                if kwh_per_kg > 0.0 { most.min(room_kw.max(0.0) / kwh_per_kg) } else { most };
+            room_kw -= kg_per_h * kwh_per_kg;
+            kg_per_h
+        });
+        powered.sum::<f64>().min(inflows(step))
+    };
+    match site.grid.import_kw {
+        Some(_) => reserve_at(site, &site.vehicles_kg_per_h, closing_kg, within_limit),
+        None => reserve_kg(site, &site.vehicles_kg_per_h, closing_kg),
+    }
+}
+
+fn reserve_at(
+    site: &Site,
+    demand_kg_per_h: &[f64],
+    closing_kg: f64,
+    inflows: impl Fn(usize) -> f64,
+) -> Vec<f64> {
     let hours = site.timeline.step_hours();
+    let kept = site.plant.tank.kept(hours);
     let mut reserve = vec![closing_kg; site.steps() + 1];
     let mut level = closing_kg;
     for (step, (reserve, demand)) in reserve.iter_mut().zip(demand_kg_per_h).enumerate().rev() {
         let inflow = inflows(step);
         if level > 0.0 || *demand > inflow {
-            level = (level + (demand - inflow) * hours).clamp(0.0, site.plant.tank.capacity);
+            level =
+                ((level + (demand - inflow) * hours) / kept).clamp(0.0, site.plant.tank.capacity);
         }
         *reserve = level;
     }

@@ -14,7 +14,6 @@ use super::audit::{self, Audited, level_allowance};
 use super::flows::Flows;
 use super::optimal::{self, Solver};
 use super::schedule::Schedule;
-use super::service::Service;
 use super::supply;
 use crate::error::{Diagnostic, Result};
 use crate::plant::{Carrier, Device, PerDevice, Store, Unit};
@@ -56,7 +55,8 @@ pub(super) fn settle(site: &Site, audited: Audited, solver: Solver) -> Result<Au
     }
     let mut schedule = audited.into_schedule();
     let repeating = serving_as(site, &schedule);
-    take_back_irreplaceable(site, &mut schedule);
+    let excess_kg = optimal::least_unmet(&repeating)?.vehicles_kg;
+    take_back(site, &mut schedule, |_| excess_kg);
     schedule.surcharge = 0.0;
     if !can_close_for_its_refill(site, &schedule) {
         schedule.surcharge = surcharge(&repeating, &schedule, solver)?;
@@ -73,8 +73,15 @@ pub(super) fn settle(site: &Site, audited: Audited, solver: Solver) -> Result<Au
     Audited::own(site, schedule, "the settlement")
 }
 
-/// Does the first part: the last vehicles go without, and the tank keeps what they would have had.
+/// Does the first part without a solver, by what the capacities alone allow.
 pub(super) fn take_back_irreplaceable(site: &Site, schedule: &mut Schedule) {
+    take_back(site, schedule, |schedule| {
+        optimal::unmet_flat_out(&serving_as(site, schedule)).vehicles_kg
+    });
+}
+
+/// The last vehicles go without the kg that could not be served year after year, and the tank keeps them.
+fn take_back(site: &Site, schedule: &mut Schedule, excess_kg: impl FnOnce(&Schedule) -> f64) {
     let tank = &site.plant.tank;
     let levels: Vec<f64> = schedule.levels(site, tank).collect();
     let allowance = level_allowance(site, tank, site.steps());
@@ -82,9 +89,7 @@ pub(super) fn take_back_irreplaceable(site: &Site, schedule: &mut Schedule) {
     if lack_kg <= allowance {
         return;
     }
-    let repeating = serving_as(site, schedule);
-    let sustainable_kg = site.timeline.total(&Service::of(&repeating).served_kg_per_h);
-    let excess_kg = site.timeline.total(&repeating.vehicles_kg_per_h) - sustainable_kg;
+    let excess_kg = excess_kg(schedule);
     if excess_kg <= allowance {
         return;
     }
@@ -171,6 +176,7 @@ impl TopUp<'_> {
                 Some(peak_kw) => (peak_kw - flows.metered_kw(site)).max(0.0),
                 None => f64::INFINITY,
             };
+            let spare_kw = spare_kw.min((site.grid.import_limit_kw(step) - flows.grid_kw).max(0.0));
             let wanted = room.min(lack) / hours;
             let before = store.filling(flows[store.device]);
             match (store.carrier, supplier) {

@@ -1,6 +1,7 @@
 //! When and why vehicles went short.
 
 use super::schedule::Schedule;
+use super::unmet;
 use crate::error::Diagnostic;
 use crate::plant::{Device, DeviceSet};
 use crate::site::Site;
@@ -20,7 +21,42 @@ pub(crate) struct Shortfall {
 }
 
 pub(crate) fn shortfalls(site: &Site, schedule: &Schedule) -> Vec<Shortfall> {
-    turned_away(site).into_iter().chain(ran_short(site, schedule)).collect()
+    let of_vehicles = turned_away(site).into_iter().chain(ran_short(site, schedule));
+    of_vehicles
+        .chain((0..site.buyers.len()).filter_map(|buyer| contract_missed(site, schedule, buyer)))
+        .collect()
+}
+
+fn contract_missed(site: &Site, schedule: &Schedule, place: usize) -> Option<Shortfall> {
+    let buyer = &site.buyers[place];
+    let short: Vec<_> = unmet::short_periods(site, buyer, schedule.sold_to(place)).collect();
+    let from = site.timeline.wall(short.first()?.0).date();
+    let kg: f64 = short.iter().map(|(_, kg)| kg).sum();
+    let problem = format!(
+        "the contract of `sales.{}` is not met in {}, by {} kg in all, first in that from {from}",
+        buyer.name,
+        text::count(short.len(), "period"),
+        text::figure(kg)
+    );
+    let limit = if site.grid.import_kw.is_some() { ", or `grid.import_limit_kw`" } else { "" };
+    let help = format!(
+        "vehicles are served first; lower `least_kg`, or raise the capacity of the supply{limit}"
+    );
+    Some(Shortfall { kg, warning: Diagnostic::new(problem).help(help) })
+}
+
+/// A warning if the site passes a limit of its connection, which only the building can make it do.
+pub(crate) fn limit_passed(site: &Site, schedule: &Schedule) -> Option<Diagnostic> {
+    let passed: Vec<_> = unmet::over_limit(site, schedule).collect();
+    let &(first, _) = passed.first()?;
+    let key =
+        if schedule.flows[first].grid_kw > 0.0 { "import_limit_kw" } else { "export_limit_kw" };
+    let most_kw = text::figure(passed.iter().map(|&(_, kw)| kw).fold(0.0, f64::max));
+    let (steps, first) = (text::count(passed.len(), "step"), site.timeline.show(first));
+    let problem = format!(
+        "the building alone passes `grid.{key}`, and the site still does in {steps}, by up to {most_kw} kW, first at {first}"
+    );
+    Some(Diagnostic::new(problem).help("it is billed as if the connection carried that; raise the limit, or add a generator or a battery"))
 }
 
 impl Shortfall {
@@ -65,6 +101,8 @@ fn cause(site: &Site, schedule: &Schedule, step: usize) -> String {
             "the tank ran out after the {} was out of service; a larger tank would bridge that",
             device.noun()
         )
+    } else if is_held_by_grid(site, schedule, step) {
+        "`grid.import_limit_kw` held the supply back; raise it, or add a supply that takes less power".to_owned()
     } else if !schedule.expected_kw.is_empty() && mean <= inflow {
         "the tank ran out; raise `forecast.safety_kg`, or the capacity of the tank or its supply"
             .to_owned()
@@ -82,6 +120,16 @@ fn cause(site: &Site, schedule: &Schedule, step: usize) -> String {
         let limit = bottleneck(site);
         format!("the tank had nothing to spare, with {limit}; raise that capacity or the tank's")
     }
+}
+
+/// Whether the import limit has been reached near a step, with the supply not flat out.
+fn is_held_by_grid(site: &Site, schedule: &Schedule, step: usize) -> bool {
+    let (inflows, lately) = (site.inflows(), (LATELY_HOURS / site.timeline.step_hours()) as usize);
+    (0..=step).rev().take(lately).any(|step| {
+        let flows = &schedule.flows[step];
+        flows.grid_kw >= site.grid.import_limit_kw(step) * (1.0 - FLAT_OUT) - ROUNDING
+            && flows.supplied_kg_per_h(&site.plant) < inflows(step) * (1.0 - FLAT_OUT)
+    })
 }
 
 fn rate(kg_per_h: f64) -> String {

@@ -113,7 +113,7 @@ impl Station {
     pub(super) fn flows(&self, site: &Site, step: usize, own: StationFlows) -> Flows {
         let net = own.reformed + own.electrolysed - own.burnt;
         let mut flows = self.flows_compressing(site, step, own, net.max(0.0));
-        flows.curtail_forbidden_export(site);
+        flows.curtail_forbidden_export(site, step);
         flows
     }
 

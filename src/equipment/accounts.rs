@@ -81,13 +81,22 @@ impl<'a> Accounts<'a> {
             let checked = expense.check(&key).and_then(|()| self.check_names(&key, &expense.of));
             let device = checked.and_then(|()| self.owner(&key, &expense.device));
             let Some(Some(device)) = self.document.keep(&key, device, faults) else { continue };
+            if expense.per_unit.is_some() && device.size.is_none() {
+                let fault = Diagnostic::new(format!(
+                    "`{key}.per_unit` is for a device that has no capacity"
+                ));
+                faults.push(
+                    fault.at(self.document.place(&key)).help("give it one, or use `per_year`"),
+                );
+            }
             let own = Owner::of_device(&device);
             for (owner, capital) in capital_by_owner(&expense.of, &assets, &own) {
                 let if_own = |amount: Option<f64>| amount.filter(|_| owner == own).unwrap_or(0.0);
                 outgoings.push(Outgoing {
                     name: text::printable(name),
                     per_year: capital * expense.share.unwrap_or(0.0)
-                        + if_own(expense.per_year) * device.count.unwrap_or(1.0),
+                        + if_own(expense.per_year) * device.count.unwrap_or(1.0)
+                        + if_own(expense.per_unit) * device.size.map_or(0.0, |(size, _)| size),
                     per_kg: if_own(expense.per_kg),
                     owner,
                     keys: expense.clone(),
@@ -264,7 +273,7 @@ impl<'a> Accounts<'a> {
                     cost: amount,
                     count: device.count.filter(|_| is_device),
                     size: device.size.filter(|_| is_device),
-                    upkeep_per_year: cost.per_year.filter(|_| is_own).unwrap_or(0.0),
+                    upkeep_per_year: if is_own { cost.upkeep_per_year(&device) } else { 0.0 },
                     replacement,
                     depreciation: cost.depreciation.clone(),
                     investment_credit: cost.investment_credit,

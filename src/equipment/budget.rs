@@ -19,6 +19,30 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
+    /// The pollutant that credits go by, with its name: that called `co2e` or `co2`, or else the only one.
+    pub fn carbon(&self) -> Option<(&String, &Pollutant)> {
+        let called =
+            |name: &str| self.pollutants.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
+        let only = self.pollutants.first_key_value().filter(|_| self.pollutants.len() == 1);
+        called("co2e").or(called("co2")).or(only)
+    }
+
+    /// Whether any capital of the device with this table earns an investment credit.
+    pub fn has_investment_credit(&self, table: &str) -> bool {
+        let usual = self.terms.tax.as_ref().map_or(0.0, |tax| tax.investment_credit);
+        let mut own = self.assets.iter().filter(|asset| asset.name == table && asset.cost > 0.0);
+        own.any(|asset| asset.investment_credit.unwrap_or(usual) > 0.0)
+    }
+
+    /// Whether the device with this table is replaced in time, or costs nothing to replace.
+    pub fn replaces(&self, table: &str) -> bool {
+        let mut own =
+            self.assets.iter().filter(|asset| asset.owner == table && asset.cost > 0.0).peekable();
+        self.terms.unplanned_replacement > 0.0
+            || own.peek().is_none()
+            || own.any(|asset| asset.replacement.is_some())
+    }
+
     /// The project of a yearly cost study, given each year's quantities and running costs. Its
     /// expenses by the kg, its production credit and its prices on emissions follow from those.
     pub fn project(

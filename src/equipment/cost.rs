@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::finance::{Depreciation, Kind};
 
-/// A device's `cost`, or an item of `[capital]`. Its price is the sum of `fixed`, `per_unit`, the
+/// A device's `cost`, or an item of `[capital]`. Its price is the sum of `fixed`, `per_unit`, `per_kw`, the
 /// scaled quote and the `share`, after learning.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -17,9 +17,15 @@ pub(crate) struct Cost {
     /// no device has the plant's, in kg/day.
     #[schemars(range(min = 0))]
     pub per_unit: Option<f64>,
+    /// Dollars of capital for each kW of the device's rated power.
+    #[schemars(range(min = 0))]
+    pub per_kw: Option<f64>,
     /// Dollars of upkeep a year.
     #[schemars(range(min = 0))]
     pub per_year: Option<f64>,
+    /// Dollars of upkeep a year for each kW of rated power.
+    #[schemars(range(min = 0))]
+    pub per_kw_year: Option<f64>,
     /// An entry of the equipment library, which supplies the quotes and any learning.
     pub library: Option<String>,
     /// A price for `quote_size`, or else for each unit.
@@ -73,6 +79,9 @@ pub(crate) struct Cost {
     /// In place of `finance.tax.investment_credit`.
     #[schemars(range(min = 0, max = 1))]
     pub investment_credit: Option<f64>,
+    /// The unit of the quotes' sizes, where a library entry gives one.
+    #[serde(skip)]
+    pub quote_unit: Option<&'static str>,
 }
 
 /// One of several quotes.

@@ -10,6 +10,8 @@ pub(crate) struct PricedDevice<'a> {
     pub cost: Option<&'a Cost>,
     /// Its capacity, with the unit of that.
     pub size: Option<(f64, &'static str)>,
+    /// The same capacity in another unit, such as an electrolyser's power.
+    pub other_size: Option<(f64, &'static str)>,
     pub count: Option<f64>,
     /// The share of its units that are working.
     pub availability: f64,
@@ -28,10 +30,20 @@ impl<'a> PricedDevice<'a> {
             name: name.to_owned(),
             cost: cost.as_ref(),
             size: size.map(|size| (size, unit)),
+            other_size: None,
             count: None,
             availability: 1.0,
             side,
         }
+    }
+
+    /// Its capacity in a unit, if it has one in that.
+    pub(super) fn size_in(&self, unit: &str) -> Option<f64> {
+        [self.size, self.other_size]
+            .into_iter()
+            .flatten()
+            .find(|&(_, own)| own == unit)
+            .map(|(size, _)| size)
     }
 
     pub(super) fn is_present(&self) -> bool {

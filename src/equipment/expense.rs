@@ -9,12 +9,14 @@ use crate::finance::{Asset, Driver, Group, Operation, Side, Stream};
 use crate::text;
 
 /// Running costs, each under a name of your choice: `[expenses.staff]`. An expense is `quantity`
-/// times the sum of `per_year`, `per_kg` and `share`. A negative one is income.
+/// times the sum of `per_year`, `per_unit`, `per_kg` and `share`. A negative one is income.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Expense {
     /// Dollars a year; with `device`, for each of its units.
     pub per_year: Option<f64>,
+    /// With `device`, dollars a year for each unit of its capacity.
+    pub per_unit: Option<f64>,
     /// Dollars for each kg made or bought. With `device`, it is for [that device's own kg](finance.md#the-ledger).
     pub per_kg: Option<f64>,
     /// A yearly share of the capital that `of` names.
@@ -70,8 +72,10 @@ impl Expense {
         let fault = |problem: &str, help: &str| {
             Err(Diagnostic::new(format!("`{key}` {problem}")).help(help))
         };
-        if self.per_year.or(self.per_kg).or(self.share).is_none() {
-            fault("has no amount", "give `per_year`, `per_kg` or `share`")
+        if self.per_year.or(self.per_unit).or(self.per_kg).or(self.share).is_none() {
+            fault("has no amount", "give `per_year`, `per_unit`, `per_kg` or `share`")
+        } else if self.per_unit.is_some() && self.device.is_none() {
+            fault("has `per_unit` without a `device`", "name the device whose capacity it is for")
         } else if self.of.is_some() && self.share.is_none() {
             fault("has `of` without a `share`", "add the share")
         } else if self.every_years.is_some()

@@ -16,6 +16,8 @@ pub(crate) struct Entry {
     pub about: String,
     pub source: String,
     pub dollar_year: u32,
+    /// The default is United States dollars.
+    currency: Option<String>,
     /// The unit of the quotes' sizes. It is `None` where each quote is for one piece of equipment.
     unit: Option<String>,
     quotes: Vec<Quote>,
@@ -27,6 +29,14 @@ pub(crate) struct Entry {
 /// The built-in entries, by name. A test checks that the file parses.
 pub(crate) static LIBRARY: LazyLock<BTreeMap<String, Entry>> =
     LazyLock::new(|| toml::from_str(include_str!("../../data/equipment.toml")).unwrap_or_default());
+
+pub(crate) const USUAL_CURRENCY: &str = "USD";
+
+impl Entry {
+    pub fn currency(&self) -> &str {
+        self.currency.as_deref().unwrap_or(USUAL_CURRENCY)
+    }
+}
 
 impl Cost {
     /// The table with its library entry filled in, and that entry.
@@ -40,9 +50,7 @@ impl Cost {
             Diagnostic::new(format!("the library has no `{}`", text::excerpt(name, 60)))
                 .help(text::suggest(name, &known))
         })?;
-        if let Some(unit) =
-            entry.unit.as_deref().filter(|&unit| device.size.is_none_or(|(_, own)| own != unit))
-        {
+        if let Some(unit) = entry.unit.as_deref().filter(|&unit| device.size_in(unit).is_none()) {
             let own = device
                 .size
                 .map_or("has no capacity".to_owned(), |(_, own)| format!("is sized in {own}"));
@@ -61,6 +69,7 @@ impl Cost {
         let learns = self.final_volume.is_some() || entry.quotes.iter().any(|q| q.volume.is_some());
         let cost = Self {
             quotes: Some(entry.quotes.clone()),
+            quote_unit: entry.unit.as_deref(),
             exponent: self.exponent.or(entry.exponent),
             progress_ratio: self.progress_ratio.or(entry.progress_ratio.filter(|_| learns)),
             volume: self.volume.or(entry.volume.filter(|_| learns)),
@@ -75,7 +84,8 @@ fn every_entry_has_its_source_and_dollar_year() {
     let entries: BTreeMap<String, Entry> =
         toml::from_str(include_str!("../../data/equipment.toml")).unwrap();
     assert!(entries.len() > 5);
-    assert!(
-        entries.values().all(|entry| entry.source.contains("2005") && entry.dollar_year == 2004)
-    );
+    for (name, entry) in &entries {
+        assert!(entry.source.len() > 10 && (2004..=2025).contains(&entry.dollar_year), "{name}");
+        assert!(["USD", "EUR"].contains(&entry.currency()), "{name}");
+    }
 }

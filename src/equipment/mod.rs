@@ -6,6 +6,7 @@ mod cost;
 mod device;
 mod expense;
 mod library;
+mod plausible;
 mod pricing;
 
 pub(crate) use accounts::Accounts;
@@ -13,5 +14,6 @@ pub(crate) use budget::Budget;
 pub(crate) use cost::Cost;
 pub(crate) use device::PricedDevice;
 pub(crate) use expense::{Expense, Outgoing, Owner};
-pub(crate) use library::LIBRARY;
+pub(crate) use library::{LIBRARY, USUAL_CURRENCY};
+pub(crate) use plausible::doubtful_prices;
 pub(crate) use pricing::Outlook;

@@ -8,6 +8,8 @@ use crate::finance::{Kind, Renewal, Replacement};
 /// Growth by less than this share counts as none, because the mean price would be zero over zero.
 const LEAST_GROWTH: f64 = 1e-9;
 
+const NO_POWER: &str = "a device that is rated in kW; use `per_unit` or `per_year`";
+
 /// The market's growth, which acts on every price that learns.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Outlook {
@@ -41,6 +43,7 @@ impl Cost {
         let is_dated = self.quote_volume.is_some() || quotes.iter().any(|q| q.volume.is_some());
         let (has_size, has_count) = (device.size.is_some(), device.count.is_some());
         let (learns, replaced) = (self.progress_ratio.is_some(), self.life_years.is_some());
+        let has_kw = device.size_in("kW").is_some();
 
         // Each row holds a key, whether it is given, whether its need is met, and that need in words.
         let needs = [
@@ -50,6 +53,8 @@ impl Cost {
                 has_size || has_count,
                 "a capacity to multiply; use `fixed`, or give the device one",
             ),
+            ("per_kw", self.per_kw.is_some(), has_kw, NO_POWER),
+            ("per_kw_year", self.per_kw_year.is_some(), has_kw, NO_POWER),
             ("quote_size", self.quote_size.is_some(), self.quote.is_some(), "a `quote`"),
             ("quote_size", is_sized, has_size, "a capacity to scale to; give the device one"),
             (
@@ -109,22 +114,29 @@ impl Cost {
             since.or(self.quote_volume).map_or(1.0, |since| (made / since).powf(ratio.log2()))
         };
         let scaled = |quote: &Quote| {
-            let scaling = match quote.size.zip(size) {
-                Some((quoted, size)) => (size / quoted).powf(exponent),
-                None => units * (units * device.availability).powf(exponent - 1.0),
-            };
+            let scaling =
+                match quote.size.zip(self.quote_unit.map_or(size, |unit| device.size_in(unit))) {
+                    Some((quoted, size)) => (size / quoted).powf(exponent),
+                    None => units * (units * device.availability).powf(exponent - 1.0),
+                };
             quote.price * scaling * learnt(quote.volume)
         };
         let quotes = self.all_quotes();
         let quoted = quotes.iter().map(scaled).sum::<f64>() / quotes.len().max(1) as f64;
         let plain = self.fixed.unwrap_or(0.0)
             + self.per_unit.unwrap_or(0.0) * size.unwrap_or(units)
+            + self.per_kw.unwrap_or(0.0) * device.size_in("kW").unwrap_or(0.0)
             + self.share.unwrap_or(0.0) * base;
         let growth =
             self.final_volume.map_or(1.0, |last| outlook.volume_growth.unwrap_or(last / made));
         (quoted + plain * learnt(None))
             * mean_while_growing(growth, ratio)
             * self.scale.unwrap_or(1.0)
+    }
+
+    pub(super) fn upkeep_per_year(&self, device: &PricedDevice) -> f64 {
+        self.per_year.unwrap_or(0.0)
+            + self.per_kw_year.unwrap_or(0.0) * device.size_in("kW").unwrap_or(0.0)
     }
 
     pub(super) fn replacement(&self, price: f64) -> Option<Replacement> {

@@ -29,7 +29,7 @@ pub struct Finance {
     pub irr: Option<f64>,
     /// The years from the first outlay until the undiscounted gains have repaid it for good.
     pub payback_years: Option<f64>,
-    /// The hydrogen price at which the NPV is zero.
+    /// The one price for all the hydrogen that is sold, to vehicles and to buyers, at which the NPV is zero.
     pub lcoh_per_kg: Option<f64>,
     /// The levelised cost of the fuel cell's electricity.
     pub lcoe_per_kwh: Option<f64>,
@@ -135,19 +135,32 @@ impl Finance {
 }
 
 impl Project {
-    /// The books of one side, or of all, with any further streams.
+    /// The books of one side, or of all, with any further streams. They sell all their product at one
+    /// price, and so leave out what the buyers pay.
     fn books<'a>(&'a self, side: Option<Side>, more: &[&'a Stream]) -> Books<'a> {
+        Books::new(self.venture(side, more))
+    }
+
+    /// The books of the whole, in which the buyers pay their own prices and the vehicles one price.
+    fn books_as_sold<'a>(&'a self, more: &[&'a Stream]) -> Books<'a> {
+        let mut venture = self.venture(None, more);
+        venture.output = self.by_year(|year| year.sold_kg);
+        venture.streams.extend(self.streams.iter().filter(|stream| stream.group == Group::Sales));
+        Books::new(venture)
+    }
+
+    fn venture<'a>(&'a self, side: Option<Side>, more: &[&'a Stream]) -> Venture<'a> {
         let is_in = |other: Side| side.is_none_or(|side| side == other);
         let streams = self.streams.iter().chain(more.iter().copied());
         let (credits, streams) = streams
-            .filter(|stream| is_in(stream.side))
+            .filter(|stream| is_in(stream.side) && stream.group != Group::Sales)
             .partition(|stream| stream.group == Group::Credit);
         let (output, priced_as) = match side {
             Some(Side::Power) => (self.by_year(|year| year.fuel_cell_kwh), Group::PowerAtCost),
             Some(_) => (self.by_year(Operation::made_kg), Group::Hydrogen),
-            None => (self.by_year(|year| year.sold_kg), Group::Hydrogen),
+            None => (self.by_year(|year| year.sold_kg + year.buyers_kg), Group::Hydrogen),
         };
-        Books::new(Venture {
+        Venture {
             terms: &self.terms,
             assets: self.assets.iter().filter(|asset| is_in(asset.side)).collect(),
             streams,
@@ -155,7 +168,7 @@ impl Project {
             output,
             priced_as,
             has_deduction: is_in(Side::Hydrogen),
-        })
+        }
     }
 
     fn trade(
@@ -176,7 +189,7 @@ impl Project {
 
     /// The NPV alone, at a price of hydrogen, where a stream counts what power earns.
     pub fn npv(&self, hydrogen_per_kg: f64) -> f64 {
-        self.books(None, &[]).npv(hydrogen_per_kg)
+        self.books_as_sold(&[]).npv(hydrogen_per_kg)
     }
 
     pub fn appraise(&self) -> Appraisal {
@@ -191,8 +204,13 @@ impl Project {
             let dollars = |year: &Operation| -year.fuel_cell_kwh * power.price;
             self.trade("power sold at cost", Side::Site, Group::PowerAtCost, dollars)
         });
-        let whole = self.books(None, &Vec::from_iter(&sales));
-        let break_even = if at_cost.is_some() { hydrogen.clone() } else { whole.levelised() };
+        let whole = self.books_as_sold(&Vec::from_iter(&sales));
+        let has_buyers = self.years.iter().any(|year| year.buyers_kg > 0.0);
+        let break_even = match has_buyers {
+            _ if at_cost.is_some() => hydrogen.clone(),
+            true => self.books(None, &[]).levelised(),
+            false => whole.levelised(),
+        };
 
         let mut finance = self.described(&whole);
         let price = |cost: &Option<Levelised>| cost.as_ref().map(|cost| cost.price);
@@ -224,7 +242,12 @@ impl Project {
         let payback = flows.and_then(|flows| flows.payback_years().ok_or(unpaid));
         finance.payback_years = finance.defined("payback_years", payback);
         finance.cash_flow = flows.map(|flows| flows.0.clone()).unwrap_or_default();
-        let statements = given.or(finance.lcoh_per_kg).map(|price| whole.statements(price));
+        // With no price for the vehicles, they pay what the buyers leave to be paid.
+        let statement_price = given.or_else(|| match has_buyers {
+            true => whole.levelised().map(|cost| cost.price),
+            false => finance.lcoh_per_kg,
+        });
+        let statements = statement_price.map(|price| whole.statements(price));
         let escalates = self.terms.escalation.as_ref().is_some_and(|all| all.hydrogen.is_some());
         let of_first_year = escalates.then(|| Diagnostic::new("the costs of hydrogen are first-year prices, which then follow `finance.escalation.hydrogen`"));
         let warnings = self
@@ -234,8 +257,7 @@ impl Project {
             .chain(of_first_year)
             .collect();
         let first_year = Some(whole.first_year(given.unwrap_or(0.0)));
-        let unused_credits =
-            whole.unused_share_of_credits(given.or(finance.lcoh_per_kg).unwrap_or(0.0));
+        let unused_credits = whole.unused_share_of_credits(statement_price.unwrap_or(0.0));
         Appraisal { finance, statements, first_year, unused_credits, warnings }
     }
 
@@ -259,7 +281,11 @@ impl Project {
                 }),
             }
         }
-        let streams = whole.venture.streams.iter().filter(|s| s.group != Group::PowerAtCost);
+        let streams = whole
+            .venture
+            .streams
+            .iter()
+            .filter(|s| ![Group::PowerAtCost, Group::Sales].contains(&s.group));
         let yearly = streams.map(|s| (s.name.as_str(), s.group.name(), s.usual_dollars(self)));
         Finance {
             discount_rate: Some(self.terms.discount_rate),

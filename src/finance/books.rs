@@ -169,8 +169,12 @@ impl<'a> Books<'a> {
             entry.capital = plant * entry.building;
         }
         self.entries[0].land = land;
+        let parts = self.venture.assets.iter().filter_map(|asset| asset.replacement.as_ref());
+        let unworn = parts.filter(|_| terms.residual_value == Some(true));
+        let residual =
+            unworn.fold(0.0, |sum, part| sum + part.cost * part.due.left_at_end(terms.life_years));
         if let Some(last) = self.entries.last_mut() {
-            last.salvage = terms.salvage * (plant + land) * last.level;
+            last.salvage = (terms.salvage * (plant + land) + residual) * last.level;
             last.decommissioning = terms.decommissioning * plant * last.level;
         }
     }

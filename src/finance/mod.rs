@@ -7,6 +7,7 @@
 mod appraisal;
 mod books;
 mod cash_flow;
+mod credit_tiers;
 mod debt;
 mod depreciation;
 mod emissions;
@@ -21,6 +22,7 @@ mod terms;
 
 pub(crate) use appraisal::Appraisal;
 pub use appraisal::{Equipment, Finance};
+pub(crate) use credit_tiers::{CreditTier, Matching};
 pub(crate) use depreciation::Depreciation;
 pub use emissions::Emitted;
 pub(crate) use emissions::{GridFactor, Pollutant, Purchases};

@@ -32,7 +32,9 @@ pub(crate) struct Project {
 /// The quantities of one year.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Operation {
+    /// To the vehicles, and to other buyers.
     pub sold_kg: f64,
+    pub buyers_kg: f64,
     pub burnt_kg: f64,
     pub fuel_cell_kwh: f64,
     /// What is saved is negative.
@@ -41,7 +43,7 @@ pub(crate) struct Operation {
 
 impl Operation {
     pub fn made_kg(&self) -> f64 {
-        self.sold_kg + self.burnt_kg
+        self.sold_kg + self.buyers_kg + self.burnt_kg
     }
 }
 
@@ -103,11 +105,23 @@ impl Asset {
 #[derive(Clone, Debug)]
 pub(crate) enum Renewal {
     EveryYears(f64),
-    /// In years from the start of operation.
-    At(Vec<f64>),
+    /// By wear: the times in years from the start of operation, and the lives that the project uses up.
+    At {
+        times: Vec<f64>,
+        lives_used: f64,
+    },
 }
 
 impl Renewal {
+    /// The share of its life that the last one bought has left, at the end of the project's.
+    pub(super) fn left_at_end(&self, life_years: f64) -> f64 {
+        let lives_used = match self {
+            Self::EveryYears(years) => life_years / years,
+            Self::At { lives_used, .. } => *lives_used,
+        };
+        (1.0 + self.times(life_years).len() as f64 - lives_used).clamp(0.0, 1.0)
+    }
+
     /// The times of replacement within a life.
     pub(super) fn times(&self, life_years: f64) -> Vec<f64> {
         let is_within = |time: &f64| *time < life_years - END_TOLERANCE_YEARS;
@@ -119,7 +133,7 @@ impl Renewal {
                 })
                 .take_while(is_within)
                 .collect(),
-            Self::At(times) => times.iter().copied().take_while(is_within).collect(),
+            Self::At { times, .. } => times.iter().copied().take_while(is_within).collect(),
         }
     }
 }
@@ -165,7 +179,7 @@ impl Stream {
     /// Whether working capital is held against it. What the site saves on its power is no such cost.
     pub(super) fn ties_up_capital(&self) -> bool {
         let is_saving = matches!(self.group, Group::Power | Group::PowerAtCost | Group::Emissions);
-        !(self.side == Side::Site && is_saving)
+        !(self.side == Side::Site && is_saving) && self.group != Group::Sales
     }
 
     /// In a year of full demand. A fixed cost that only some years have is averaged.
@@ -217,7 +231,11 @@ pub(crate) enum Group {
     #[serde(skip_deserializing)]
     #[schemars(skip)]
     Power,
-    /// The same, at a level price.
+    /// What buyers pay for hydrogen. It is no part of any cost.
+    #[serde(skip_deserializing)]
+    #[schemars(skip)]
+    Sales,
+    /// What electricity earns, at a level price.
     #[serde(skip)]
     PowerAtCost,
     /// A credit against tax. It is not itself taxed, and rises only with inflation.
@@ -231,7 +249,7 @@ impl Group {
         match self {
             Self::Electricity => "electricity",
             Self::Gas => "gas",
-            Self::Hydrogen => "hydrogen",
+            Self::Hydrogen | Self::Sales => "hydrogen",
             Self::Operation => "operation",
             Self::Emissions => "emissions",
             Self::Power | Self::PowerAtCost => "power",
@@ -244,7 +262,7 @@ impl Group {
         let path = terms.escalation.as_ref().and_then(|all| match self {
             Self::Electricity | Self::Power => all.electricity.as_ref(),
             Self::Gas => all.gas.as_ref(),
-            Self::Hydrogen => all.hydrogen.as_ref(),
+            Self::Hydrogen | Self::Sales => all.hydrogen.as_ref(),
             Self::Operation => all.operation.as_ref(),
             Self::Emissions => all.emissions.as_ref(),
             Self::PowerAtCost | Self::Credit => None,

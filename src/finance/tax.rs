@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::credit_tiers::{CreditTiers, Matching, Producer};
 use super::depreciation::Depreciation;
 use crate::error::Diagnostic;
 
@@ -36,7 +37,13 @@ pub(crate) struct Tax {
     /// A credit for each kg made, which rises with inflation.
     #[schemars(range(min = 0))]
     pub production_credit_per_kg: f64,
-    /// The years for which that is paid.
+    /// In a scenario, in place of that: `45v`, or a list of tiers. Each producer earns the tier that its year's emissions fall in.
+    pub production_credit_tiers: Option<CreditTiers>,
+    /// In a scenario, the producers that may earn the credit. The default is all.
+    pub production_credit_for: Option<Vec<Producer>>,
+    /// Whether the project's generation is matched with the electrolyser's power `hourly`, which is the default, or `yearly`.
+    pub production_credit_matching: Option<Matching>,
+    /// The years for which the production credit is paid.
     #[schemars(range(min = 0, max = 200))]
     pub production_credit_years: u32,
     /// In a scenario, whether dispatch weighs the production credit, as it does by default. An owner whose tax is too low to use the credit may do better with `false`.
@@ -56,6 +63,9 @@ impl Default for Tax {
             investment_credit: 0.0,
             basis_reduction: 0.5,
             production_credit_per_kg: 0.0,
+            production_credit_tiers: None,
+            production_credit_for: None,
+            production_credit_matching: None,
             production_credit_years: 10,
             credit_steers_dispatch: None,
         }
@@ -68,6 +78,30 @@ pub(crate) enum Losses {
     Refund,
     Drop,
     CarryForward,
+}
+
+impl Tax {
+    /// Whether the device with this table may earn the production credit.
+    pub fn credits(&self, table: &str) -> bool {
+        let listed = self.production_credit_for.as_ref();
+        listed.is_none_or(|producers| producers.iter().any(|own| own.table() == table))
+    }
+
+    pub(super) fn check_credit(&self) -> Result<(), Diagnostic> {
+        let (problem, help) = match &self.production_credit_tiers {
+            Some(_) if self.production_credit_per_kg > 0.0 => (
+                "`production_credit_per_kg` and `production_credit_tiers` are both given",
+                "keep one of the two",
+            ),
+            Some(tiers) => return tiers.check(),
+            None if self.production_credit_matching.is_some() => (
+                "`production_credit_matching` has no use without `production_credit_tiers`",
+                "add the tiers, or leave it out",
+            ),
+            None => return Ok(()),
+        };
+        Err(Diagnostic::new(problem).help(help))
+    }
 }
 
 /// One year's return.

@@ -48,6 +48,8 @@ pub(crate) struct Terms {
     /// What everything sells for in the last year, as a share of all the capital.
     #[schemars(range(min = 0, max = 1))]
     pub salvage: f64,
+    /// Whether what has a life of its own sells in the last year for the share of that life which is left.
+    pub residual_value: Option<bool>,
     /// Clearing the site in the last year, as a share of the capital other than land.
     #[schemars(range(min = 0, max = 1))]
     pub decommissioning: f64,
@@ -73,6 +75,7 @@ impl Default for Terms {
             unplanned_replacement: 0.0,
             replacement_year: ReplacementYear::Ending,
             salvage: 0.0,
+            residual_value: None,
             decommissioning: 0.0,
             startup: None,
             escalation: None,
@@ -225,6 +228,12 @@ impl Terms {
     pub fn check(&self, document: &Document, faults: &mut Vec<Diagnostic>) {
         let mut keep = |key: &str, result| document.keep::<()>(key, result, faults);
         keep("finance.construction", whole("finance.construction", &self.construction));
+        if self.residual_value == Some(true) && self.salvage > 0.0 {
+            let fault = Diagnostic::new(
+                "`finance.residual_value` and `salvage` would both pay for what is left",
+            );
+            keep("finance.residual_value", Err(fault.help("keep one of the two")));
+        }
         let paths = self.escalation.iter().flat_map(|all| {
             [&all.electricity, &all.gas, &all.hydrogen, &all.operation, &all.emissions]
         });
@@ -242,6 +251,7 @@ impl Terms {
         }
         if let Some(tax) = &self.tax {
             keep("finance.tax.losses", tax.check());
+            keep("finance.tax.production_credit_tiers", tax.check_credit());
             for (key, method) in [
                 ("finance.tax.depreciation", &tax.depreciation),
                 ("finance.tax.replacement_depreciation", &tax.replacement_depreciation),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::line::{Line, OperatingPart, Price, Quantity, Years};
 use crate::equipment::{Budget, Outgoing};
-use crate::finance::{GridFactor, Group, Pollutant, Side};
+use crate::finance::{CreditTier, GridFactor, Group, Pollutant, Side};
 use crate::plant::{Device, MJ_PER_KWH, Plant, Unit};
 
 /// For each pollutant whose grid factor is a series, the kg/kWh in each step.
@@ -19,6 +19,8 @@ pub(crate) struct Charges<'a> {
     /// The expenses, credits and pollutants, if the scenario is valued.
     pub budget: Option<&'a Budget>,
     pub grid_factors: &'a GridFactors,
+    /// The lines of sales, of demand response and of a fuel standard.
+    pub agreed: Vec<Line>,
 }
 
 impl Charges<'_> {
@@ -31,6 +33,7 @@ impl Charges<'_> {
         lines.push(Line { part: Some(OperatingPart::BoilerGas), ..boiler });
         lines.sort_by_key(|line| line.part.map(|part| part as usize));
 
+        lines.extend(self.agreed.iter().cloned());
         if let Some(budget) = self.budget {
             lines.extend(budget.outgoings.iter().flat_map(|expense| self.expense(expense)));
             lines.extend(self.production_credit(budget));
@@ -104,18 +107,35 @@ impl Charges<'_> {
     /// The credit is on hydrogen that is made, and not on what is bought.
     fn production_credit(&self, budget: &Budget) -> Vec<Line> {
         let Some(tax) = &budget.terms.tax else { return Vec::new() };
-        let makers = self.plant.suppliers().filter(|unit| unit.price_per_kg.is_none());
-        let line = |unit: &Unit| Line {
+        let line = |quantity, per_kg: f64| Line {
             years: Years::First(tax.production_credit_years as usize),
             steers: tax.credit_steers_dispatch.unwrap_or(true),
-            ..Line::new(
-                "production credit",
-                Quantity::Flow(unit.device),
-                -tax.production_credit_per_kg,
-                Group::Credit,
-            )
+            ..Line::new("production credit", quantity, -per_kg, Group::Credit)
         };
-        makers.map(line).collect()
+        let tiers = tax.production_credit_tiers.as_ref().map(|tiers| tiers.in_order());
+        let gas_kg_per_mj =
+            budget.carbon().and_then(|(_, carbon)| carbon.gas_kg_per_mj).unwrap_or(0.0);
+
+        let mut lines = Vec::new();
+        let makers = self.plant.suppliers().filter(|unit| unit.price_per_kg.is_none());
+        for unit in makers.filter(|unit| tax.credits(unit.device.table())) {
+            let flow = Quantity::Flow(unit.device);
+            match &tiers {
+                None => lines.push(line(flow, tax.production_credit_per_kg)),
+                Some(tiers) if unit.device == Device::Electrolyser => {
+                    let in_tier = |(place, tier): (usize, &CreditTier)| {
+                        line(Quantity::InTier(place), tier.per_kg)
+                    };
+                    lines.extend(tiers.iter().enumerate().map(in_tier));
+                }
+                // What runs on gas emits the same for every kg, whatever the schedule.
+                Some(tiers) => {
+                    let place = CreditTier::place_of(tiers, unit.gas_mj * gas_kg_per_mj);
+                    lines.extend(place.map(|place| line(flow, tiers[place].per_kg)));
+                }
+            }
+        }
+        lines
     }
 
     /// The price on what the grid, the units' purchases and the boiler emit of one pollutant.

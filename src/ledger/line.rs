@@ -40,6 +40,14 @@ pub(crate) enum Quantity {
     HeatUsed,
     /// The kWh that the site takes from the grid, less those that it exports.
     Grid,
+    /// The kg that the buyer at this place in the site's list gets.
+    Sold(usize),
+    /// The kWh by which the site draws less than its baseline, in the events of one programme.
+    Reduction(usize),
+    /// The least mean kW of that in any of the events.
+    LeastReduction(usize),
+    /// The electrolyser's kg if the year's emissions fall in this tier, and otherwise none.
+    InTier(usize),
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -10,6 +10,6 @@ mod running_costs;
 mod weighted;
 
 pub(crate) use charges::{Charges, GridFactors};
-pub(crate) use line::{Line, OperatingPart, Price, Quantity};
+pub(crate) use line::{Line, OperatingPart, Price, Quantity, Years};
 pub(crate) use running_costs::StepCosts;
 pub(crate) use weighted::{Ledger, Weight};

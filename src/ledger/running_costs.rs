@@ -21,6 +21,8 @@ pub(crate) struct RunningCosts {
     varying: Vec<(Quantity, Vec<f64>)>,
     /// The $/kWh in each step on top of the tariff's, for imports and exports alike.
     grid_per_kwh: Option<Vec<f64>>,
+    /// The prices of sales, of demand response and of a credit's tiers.
+    agreed: Vec<(Quantity, Price)>,
 }
 
 impl StepCosts {
@@ -31,7 +33,11 @@ impl StepCosts {
             Quantity::Starts(device) => self.per_start[device] += price,
             Quantity::Vehicles => self.per_vehicle_kg += price,
             Quantity::HeatUsed => self.per_heat_kwh += price,
-            Quantity::Grid => debug_assert!(false, "the grid's prices are kept with the tariff's"),
+            Quantity::Grid
+            | Quantity::Sold(_)
+            | Quantity::Reduction(_)
+            | Quantity::LeastReduction(_)
+            | Quantity::InTier(_) => debug_assert!(false, "these prices are kept apart"),
         }
     }
 
@@ -61,6 +67,13 @@ impl RunningCosts {
                     *sum += weight * price.at(step);
                 }
             }
+            (
+                Quantity::Sold(_)
+                | Quantity::Reduction(_)
+                | Quantity::LeastReduction(_)
+                | Quantity::InTier(_),
+                _,
+            ) => self.agreed.push((quantity, price.times(weight))),
             (_, Price::Flat(price)) => self.flat.add(quantity, weight * price),
             (_, Price::ByStep(prices)) => {
                 self.varying.push((quantity, prices.iter().map(|price| weight * price).collect()));
@@ -89,6 +102,17 @@ impl RunningCosts {
     /// Whether the plant's costs are the same in every step. The grid's need not be.
     pub fn is_flat(&self) -> bool {
         self.varying.is_empty()
+    }
+
+    /// The price in one step of a quantity that [`StepCosts`] does not hold, apart from the grid's.
+    pub fn price_of(&self, quantity: Quantity, step: usize) -> f64 {
+        let own = self.agreed.iter().filter(|(other, _)| *other == quantity);
+        own.fold(0.0, |sum, (_, price)| sum + price.at(step))
+    }
+
+    /// Whether dispatch has a tier of a credit to choose.
+    pub fn has_tiers(&self) -> bool {
+        self.agreed.iter().any(|(quantity, _)| matches!(quantity, Quantity::InTier(_)))
     }
 
     pub fn grid_per_kwh(&self) -> Option<&[f64]> {

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::line::{Line, Quantity};
 use super::running_costs::RunningCosts;
 use crate::finance::{Group, Terms};
+use crate::plant::Device;
 
 /// A price of electricity that has fallen to nothing would make every other weight infinite.
 const LEAST_ESCALATION: f64 = 1e-6;
@@ -70,6 +71,20 @@ impl Ledger {
             })
             .unzip();
         Self::assemble(lines, weights, steps.len())
+    }
+
+    /// The lines as they are if the electrolyser earns this tier of its credit on every kg, or none.
+    pub fn in_tier(&self, tier: Option<usize>) -> Self {
+        let settled = self.weighted().filter_map(|(line, weight)| match line.quantity {
+            Quantity::InTier(own) if Some(own) != tier => None,
+            Quantity::InTier(_) => Some((
+                Line { quantity: Quantity::Flow(Device::Electrolyser), ..line.clone() },
+                weight,
+            )),
+            _ => Some((line.clone(), weight)),
+        });
+        let (lines, weights) = settled.unzip();
+        Self::assemble(lines, weights, self.steps)
     }
 
     /// Some of the lines, at their face value.

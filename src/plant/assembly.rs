@@ -54,7 +54,7 @@ impl Plant {
     }
 
     pub(super) fn add_store(&mut self, store: Store) {
-        if store.capacity > 0.0 && store.most_rate > 0.0 {
+        if store.capacity + store.reserve > 0.0 && store.most_rate > 0.0 {
             self.stores.push(store);
         }
     }

@@ -16,6 +16,9 @@ pub(crate) struct GridOutage {
     /// What else runs without the grid: any of `reformer`, `generation`, `battery` and `gas_generator`.
     #[serde(default)]
     pub with: Vec<Helper>,
+    /// The hours that must be carried from any step. `size` finds a design that does, and stores with no reserve of their own keep what it takes.
+    #[schemars(range(min = 0.01, max = 2000))]
+    pub hours: Option<f64>,
     /// The longest outage to follow.
     #[serde(default = "two_weeks")]
     #[schemars(range(min = 1, max = 2000))]
@@ -54,6 +57,11 @@ impl GridOutage {
     pub fn running(&self) -> DeviceSet {
         let always = Device::FuelCell | Device::Electrolyser | Device::Compressor | Device::Storage;
         always | self.with.iter().filter_map(|helper| helper.device()).collect::<DeviceSet>()
+    }
+
+    /// The hours for which an outage is followed.
+    pub fn followed_hours(&self) -> f64 {
+        self.longest_hours.max(self.hours.unwrap_or(0.0))
     }
 
     pub fn has_generation(&self) -> bool {

@@ -29,6 +29,8 @@ pub(crate) struct Store {
     pub one_way_efficiency: f64,
     /// The share of its level that leaks away in an hour.
     pub loss_per_hour: f64,
+    /// The share of its capacity when new that it still has.
+    pub health: f64,
 }
 
 impl Store {
@@ -43,7 +45,24 @@ impl Store {
             most_rate: f64::INFINITY,
             one_way_efficiency: 1.0,
             loss_per_hour: 0.0,
+            health: 1.0,
         }
+    }
+
+    /// Takes from the capacity of a new store, until only a share of it is left. The reserve goes last.
+    pub fn fade_to(&mut self, health: f64) {
+        let whole = (self.capacity + self.reserve) * health;
+        self.reserve = self.reserve.min(whole);
+        self.capacity = whole - self.reserve;
+        self.initial = self.initial.map(|level| level.min(self.capacity));
+        self.health = health;
+    }
+
+    /// Keeps so much of the whole capacity for a grid outage.
+    pub fn set_reserve(&mut self, reserve: f64) {
+        let more = reserve - self.reserve;
+        (self.reserve, self.capacity) = (reserve, (self.capacity - more).max(0.0));
+        self.initial = self.initial.map(|level| (level - more).max(0.0));
     }
 
     /// The share of its level that is still there after some hours.

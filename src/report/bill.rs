@@ -1,14 +1,16 @@
 //! A bill as text.
 
-use super::terminal::{aligned, month_name, row, table};
+use super::terminal::{aligned, headings, month_name, row, table};
+use crate::currency::Currency;
 use crate::run::Billed;
 use crate::tariff::{Bill, Period};
 use crate::text::{self, number};
 
 pub(crate) fn terminal(billed: &Billed) -> String {
+    let currency = Currency::of(billed.currency.as_deref());
     let terms = billed.tariff_terms.as_ref().map(|terms| format!("Applies: {terms}\n"));
     let (tariff, terms) = (&billed.tariff, terms.unwrap_or_default());
-    format!("{tariff}\n{terms}\n{}{}", hours(&billed.periods), charges(&billed.bill))
+    format!("{tariff}\n{terms}\n{}{}", hours(&billed.periods), charges(&billed.bill, currency))
 }
 
 /// When each charge applies, to be checked against the tariff sheet.
@@ -30,8 +32,8 @@ fn hours(periods: &[Period]) -> String {
 }
 
 /// Each month's lines, and then the year's totals.
-fn charges(bill: &Bill) -> String {
-    let mut rows = vec![row(["", "Quantity", "Price $", "Amount $"])];
+fn charges(bill: &Bill, currency: Currency) -> String {
+    let mut rows = vec![headings(currency, ["", "Quantity", "Price $", "Amount $"])];
     for month in &bill.months {
         let heading =
             format!("{} (peak {} kW)", month_name(&month.month, "%B %Y"), number(month.peak_kw, 1));

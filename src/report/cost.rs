@@ -9,9 +9,12 @@ use super::finance::{self, Measure, Rows, per_kg, per_kwh};
 use super::terminal::table;
 use super::{File, Folder, REPORT, SUMMARY, html, statements, text_file};
 use crate::cost_model::CostRun;
+use crate::currency::Currency;
 use crate::error::Result;
 use crate::text::{self, figure, money};
 
+/// A cost study has no key for a currency.
+const DOLLARS: Currency = Currency::DOLLAR;
 const STUDY: &str = "study.toml";
 
 impl CostRun {
@@ -27,14 +30,14 @@ impl CostRun {
             "answer": self.answer(),
             "measures": html::measures(self.measures()),
             "terms": finance::terms(&summary.finance),
-            "finance": html::finance_tables(&summary.finance),
+            "finance": html::finance_tables(&summary.finance, DOLLARS),
             "figures": self.figure_rows(),
             "rows": self.table_rows(),
             "charts": html::drawn(&charts),
             "source": study,
         });
         let mut files: Vec<File> =
-            statements::files(&summary.name, &summary.finance, self.statements.as_ref())?;
+            statements::files(&summary.name, &summary.finance, self.statements.as_ref(), DOLLARS)?;
         files.extend(self.inputs.iter().map(|input| text_file(&input.path, input.text.clone())));
         files.extend(charts.iter().flat_map(charts::Chart::files));
         files.extend([
@@ -56,10 +59,10 @@ impl CostRun {
     fn answer(&self) -> String {
         let summary = self.summary();
         let sentences = [
-            summary.lcoh_per_kg.map(|price| format!("Hydrogen costs {}.", per_kg(price))),
+            summary.lcoh_per_kg.map(|price| format!("Hydrogen costs {}.", per_kg(price, DOLLARS))),
             summary
                 .lcoe_per_kwh
-                .map(|price| format!("The fuel cell's power costs {}.", per_kwh(price))),
+                .map(|price| format!("The fuel cell's power costs {}.", per_kwh(price, DOLLARS))),
             summary.breakeven_oil_per_barrel.map(|oil| {
                 format!("It is as cheap as petrol with oil at {} a barrel.", money(oil, 2))
             }),
@@ -71,7 +74,8 @@ impl CostRun {
 
     /// The costs that have a value, and then, if there is an NPV, the NPV, IRR and payback.
     fn measures(&self) -> Vec<Measure> {
-        let [npv, irr, payback, hydrogen, power] = finance::measures(&self.summary().finance);
+        let [npv, irr, payback, hydrogen, power] =
+            finance::measures(&self.summary().finance, DOLLARS);
         let oil = self.summary().breakeven_oil_per_barrel.map(|oil| Measure {
             name: "Break-even oil",
             value: Ok(format!("{}/barrel", money(oil, 2))),
@@ -124,9 +128,9 @@ impl CostRun {
         let tables = [
             self.table_rows(),
             Some(self.figure_rows()),
-            headed(&["Capital"], finance::capital(finance)),
-            headed(&["Hydrogen, for each kg"], finance::breakdown(&finance.lcoh_parts, 2)),
-            headed(&["Power, for each kWh"], finance::breakdown(&finance.lcoe_parts, 3)),
+            headed(&["Capital"], finance::capital(finance, DOLLARS)),
+            headed(&["Hydrogen, for each kg"], finance::breakdown(&finance.lcoh_parts, 2, DOLLARS)),
+            headed(&["Power, for each kWh"], finance::breakdown(&finance.lcoe_parts, 3, DOLLARS)),
             finance::emissions(finance),
         ];
         let shortened = |mut rows: Rows| {

@@ -1,7 +1,8 @@
 //! What every report says of a project's finance, in words and figures.
 
+use crate::currency::Currency;
 use crate::finance::{CostPart, Finance};
-use crate::text::{self, figure, money};
+use crate::text::{self, figure};
 
 /// A part smaller than this share of the last decimal place is left out of a table as a zero.
 const LEAST_SHOWN: f64 = 0.05;
@@ -14,30 +15,38 @@ pub(super) struct Measure {
     pub value: Result<String, String>,
 }
 
-pub(super) fn per_kg(price: f64) -> String {
-    format!("{}/kg", money(price, 2))
+pub(super) fn per_kg(price: f64, currency: Currency) -> String {
+    format!("{}/kg", currency.money(price, 2))
 }
 
-pub(super) fn per_kwh(price: f64) -> String {
-    format!("{}/kWh", money(price, 3))
+pub(super) fn per_kwh(price: f64, currency: Currency) -> String {
+    format!("{}/kWh", currency.money(price, 3))
 }
 
 /// The NPV, the IRR, the payback, and the levelised costs of hydrogen and of power.
-pub(super) fn measures(finance: &Finance) -> [Measure; 5] {
+pub(super) fn measures(finance: &Finance, currency: Currency) -> [Measure; 5] {
     let measure = |name, key: &str, text: Option<String>| Measure {
         name,
         value: text.ok_or_else(|| finance.reasons.get(key).cloned().unwrap_or_default()),
     };
     [
-        measure("NPV", "npv", finance.npv.map(|npv| money(npv, 0))),
+        measure("NPV", "npv", finance.npv.map(|npv| currency.money(npv, 0))),
         measure("IRR", "irr", finance.irr.map(text::percent)),
         measure(
             "Payback",
             "payback_years",
             finance.payback_years.map(|years| format!("{years:.1} years")),
         ),
-        measure("Break-even hydrogen", "lcoh_per_kg", finance.lcoh_per_kg.map(per_kg)),
-        measure("Fuel cell power", "lcoe_per_kwh", finance.lcoe_per_kwh.map(per_kwh)),
+        measure(
+            "Break-even hydrogen",
+            "lcoh_per_kg",
+            finance.lcoh_per_kg.map(|price| per_kg(price, currency)),
+        ),
+        measure(
+            "Fuel cell power",
+            "lcoe_per_kwh",
+            finance.lcoe_per_kwh.map(|price| per_kwh(price, currency)),
+        ),
     ]
 }
 
@@ -56,6 +65,7 @@ pub(super) fn with_total(
     parts: impl IntoIterator<Item = (String, f64)>,
     total: &str,
     decimals: usize,
+    currency: Currency,
 ) -> Rows {
     let parts: Vec<(String, f64)> = parts.into_iter().collect();
     let sum = parts.iter().map(|(_, amount)| amount).sum();
@@ -64,7 +74,7 @@ pub(super) fn with_total(
         .filter(|(_, amount)| amount.abs() >= LEAST_SHOWN / 10_f64.powi(decimals as i32));
     shown
         .chain([(total.to_owned(), sum)])
-        .map(|(name, amount)| vec![text::label(&name), money(amount, decimals)])
+        .map(|(name, amount)| vec![text::label(&name), currency.money(amount, decimals)])
         .collect()
 }
 
@@ -81,16 +91,17 @@ pub(super) fn by_name(parts: &[CostPart]) -> Vec<(String, Vec<&CostPart>)> {
 }
 
 /// A levelised cost's lines and their total. None if it has none.
-pub(super) fn breakdown(parts: &[CostPart], decimals: usize) -> Option<Rows> {
+pub(super) fn breakdown(parts: &[CostPart], decimals: usize, currency: Currency) -> Option<Rows> {
     let lines = by_name(parts)
         .into_iter()
         .map(|(name, parts)| (name, parts.iter().map(|part| part.amount).sum()));
-    (!parts.is_empty()).then(|| with_total(lines, "Total", decimals))
+    (!parts.is_empty()).then(|| with_total(lines, "Total", decimals, currency))
 }
 
 /// A row for each item of capital, with its units and size, and then the total.
-pub(super) fn capital(finance: &Finance) -> Option<Rows> {
-    let row = |name: String, size: String, dollars: f64| vec![name, size, money(dollars, 0)];
+pub(super) fn capital(finance: &Finance, currency: Currency) -> Option<Rows> {
+    let row =
+        |name: String, size: String, dollars: f64| vec![name, size, currency.money(dollars, 0)];
     let items =
         finance.equipment.iter().filter(|item| item.capital > 0.0 || item.size.is_some()).map(
             |item| {

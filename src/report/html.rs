@@ -7,11 +7,12 @@ use super::charts::{Chart, Topic};
 use super::finance::{self, Measure, Rows, with_total};
 use super::operation;
 use super::terminal::month_rows;
+use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::finance::Finance;
 use crate::plant::Device;
 use crate::run::Summary;
-use crate::text::{figure, money, number};
+use crate::text::{figure, number};
 
 /// The names' extension turns on the escaping of every value.
 const PAGES: [(&str, &str); 5] = [
@@ -40,20 +41,21 @@ pub(super) fn measures(measures: impl IntoIterator<Item = Measure>) -> Value {
     measures.into_iter().map(shown).collect()
 }
 
-pub(super) fn finance_tables(finance: &Finance) -> Value {
+pub(super) fn finance_tables(finance: &Finance, currency: Currency) -> Value {
     let yearly = finance.yearly_costs.iter().map(|part| (part.name.clone(), part.amount));
     json!({
-        "capital": finance::capital(finance),
-        "yearly": finance.capital.map(|_| with_total(yearly, "Total", 0)),
-        "hydrogen": finance::breakdown(&finance.lcoh_parts, 2),
-        "power": finance::breakdown(&finance.lcoe_parts, 3),
+        "capital": finance::capital(finance, currency),
+        "yearly": finance.capital.map(|_| with_total(yearly, "Total", 0, currency)),
+        "hydrogen": finance::breakdown(&finance.lcoh_parts, 2, currency),
+        "power": finance::breakdown(&finance.lcoe_parts, 3, currency),
         "emissions": finance::emissions(finance),
     })
 }
 
 pub(super) fn page(summary: &Summary, charts: &[Chart], scenario: &str) -> Result<String> {
     let of = |topic: Topic| drawn(charts.iter().filter(|chart| chart.topic == topic));
-    let [npv, irr, payback, hydrogen, power] = finance::measures(&summary.finance);
+    let currency = summary.money_unit();
+    let [npv, irr, payback, hydrogen, power] = finance::measures(&summary.finance, currency);
     let power = Some(power).filter(|power| power.value.is_ok());
     let context = json!({
         "title": summary.name,
@@ -64,14 +66,15 @@ pub(super) fn page(summary: &Summary, charts: &[Chart], scenario: &str) -> Resul
         "terms": finance::terms(&summary.finance),
         "months": month_rows(summary),
         "gains": gains(summary),
-        "finance": finance_tables(&summary.finance),
+        "finance": finance_tables(&summary.finance, currency),
+        "sign": currency.sign(),
         "flows": flows(summary),
-    "duties": operation::duties(summary),
-    "outages": operation::outages(summary),
-    "backup": operation::backup(summary),
-    "years": operation::years(summary),
-    "risk_charts": of(Topic::Risk),
-    "life_charts": of(Topic::Life),
+        "duties": operation::duties(summary),
+        "outages": operation::outages(summary),
+        "backup": operation::backup(summary),
+        "years": operation::years(summary),
+        "risk_charts": of(Topic::Risk),
+        "life_charts": of(Topic::Life),
         "money_charts": of(Topic::Money),
         "year_charts": of(Topic::Year),
         "month_charts": of(Topic::Month),
@@ -81,24 +84,26 @@ pub(super) fn page(summary: &Summary, charts: &[Chart], scenario: &str) -> Resul
 }
 
 fn answer(summary: &Summary) -> String {
-    let finance = &summary.finance;
+    let (finance, currency) = (&summary.finance, summary.money_unit());
     let change = if summary.bill_savings >= 0.0 { "cuts" } else { "raises" };
     let span = if summary.whole_year { "a year" } else { "over this part of a year" };
-    let bill =
-        format!("{change} the electricity bill by {} {span}", money(summary.bill_savings.abs(), 0));
+    let bill = format!(
+        "{change} the electricity bill by {} {span}",
+        currency.money(summary.bill_savings.abs(), 0)
+    );
     let short = Some(summary.hydrogen.unserved_kg)
         .filter(|&kg| kg > 0.0)
         .map(|kg| format!(" It leaves the vehicles {} kg short.", figure(kg)));
     let worth = finance.npv.zip(finance::terms(finance)).map(|(npv, terms)| {
         let verdict = if npv >= 0.0 { "pays" } else { "does not pay" };
-        format!("{verdict}: its net present value is {} over {terms}. It ", money(npv, 0))
+        format!("{verdict}: its net present value is {} over {terms}. It ", currency.money(npv, 0))
     });
     format!("The station {}{bill}.{}", worth.unwrap_or_default(), short.unwrap_or_default())
 }
 
 fn gains(summary: &Summary) -> Rows {
     let lines = summary.yearly_gain.iter().map(|part| (part.name.clone(), part.amount));
-    with_total(lines, "Net gain", 0)
+    with_total(lines, "Net gain", 0, summary.money_unit())
 }
 
 fn flows(summary: &Summary) -> Vec<[String; 2]> {
@@ -108,7 +113,9 @@ fn flows(summary: &Summary) -> Vec<[String; 2]> {
         ("Electrolysed", hydrogen.electrolyser_kg),
         ("Delivered", hydrogen.delivered_kg),
         ("To vehicles", hydrogen.vehicles_kg),
+        ("To buyers", hydrogen.sales_kg),
         ("To the fuel cell", hydrogen.fuel_cell_kg),
+        ("Lost from the tank", hydrogen.lost_kg),
         ("Unserved", hydrogen.unserved_kg),
     ];
     let of_devices = Device::all().filter_map(|device| {

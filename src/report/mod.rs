@@ -66,7 +66,12 @@ impl Run {
         let summary = self.summary();
         let mut files: Vec<File> = self.resolved.copies();
         files.extend(charts.iter().flat_map(charts::Chart::files));
-        files.extend(statements::files(&summary.name, &summary.finance, self.statements.as_ref())?);
+        files.extend(statements::files(
+            &summary.name,
+            &summary.finance,
+            self.statements.as_ref(),
+            summary.money_unit(),
+        )?);
         files.push(text_file(REPORT, html::page(self.summary(), &charts, &scenario)?));
         files.extend([
             text_file(SCENARIO, scenario),

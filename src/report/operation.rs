@@ -2,31 +2,36 @@
 
 use super::finance::Rows;
 use crate::run::Summary;
-use crate::text::{self, figure, money, number};
+use crate::text::{self, figure, number};
 
 /// Lines for the terminal, each with its heading.
 pub(super) fn lines(summary: &Summary) -> Vec<(&'static str, String)> {
-    let mut lines = Vec::new();
+    let (mut lines, currency) = (Vec::new(), summary.money_unit());
     if let Some(bound) = summary.lower_bound.filter(|_| summary.proven_optimal == Some(false)) {
         lines.push((
             "Gap to bound",
             format!(
                 "{}: no schedule costs less than {}",
-                money(summary.net_cost - bound, 0),
-                money(bound, 0)
+                currency.money(summary.net_cost - bound, 0),
+                currency.money(bound, 0)
             ),
         ));
     }
 
+    lines.extend(agreed(summary));
     if let Some(outages) = &summary.outages {
         let risk = outages.risk.as_ref().map(|risk| {
-            format!("; {} on average, P90 {}", money(risk.mean_cost, 0), money(risk.p90_cost, 0))
+            format!(
+                "; {} on average, P90 {}",
+                currency.money(risk.mean_cost, 0),
+                currency.money(risk.p90_cost, 0)
+            )
         });
         lines.push((
             "Outages",
             format!(
                 "{} and {} kg short{}",
-                money(outages.cost, 0),
+                currency.money(outages.cost, 0),
                 number(outages.unserved_kg, 0),
                 risk.unwrap_or_default()
             ),
@@ -74,20 +79,20 @@ pub(super) fn duties(summary: &Summary) -> Option<Rows> {
 }
 
 pub(super) fn outages(summary: &Summary) -> Option<Rows> {
-    let outages = summary.outages.as_ref()?;
+    let (outages, currency) = (summary.outages.as_ref()?, summary.money_unit());
     let kg = |kg: f64| format!("{} kg", figure(kg));
     let hours = outages.hours.iter().map(|(name, hours)| {
         vec![format!("{} out", text::label(name)), format!("{} h", figure(*hours))]
     });
     let mut rows = vec![
-        ("Cost, with lost sales", money(outages.cost, 0)),
-        ("Added demand charges", money(outages.demand_cost, 0)),
+        ("Cost, with lost sales", currency.money(outages.cost, 0)),
+        ("Added demand charges", currency.money(outages.demand_cost, 0)),
         ("Unserved", kg(outages.unserved_kg)),
     ];
     if let Some(risk) = &outages.risk {
         rows.extend([
-            ("Mean cost of a year", money(risk.mean_cost, 0)),
-            ("One year in ten costs over", money(risk.p90_cost, 0)),
+            ("Mean cost of a year", currency.money(risk.mean_cost, 0)),
+            ("One year in ten costs over", currency.money(risk.p90_cost, 0)),
             ("Mean unserved in a year", kg(risk.mean_unserved_kg)),
             ("Years with a shortfall", text::percent(risk.chance_of_shortfall)),
         ]);
@@ -129,9 +134,50 @@ pub(super) fn years(summary: &Summary) -> Option<Rows> {
     });
     headed(
         &[
-            "Year", "Net cost $", "Sold kg", "Unserved kg", "Electrolyser loss", "Fuel cell loss",
+            "Year",
+            &summary.money_unit().label("Net cost $"),
+            "Sold kg",
+            "Unserved kg",
+            "Electrolyser loss",
+            "Fuel cell loss",
             "New stack",
         ],
         rows,
     )
+}
+
+/// The lines of sales, of demand response and of a tiered credit.
+fn agreed(summary: &Summary) -> Vec<(&'static str, String)> {
+    let short = |name: &str| text::excerpt(name, 20);
+    let (mut lines, currency) = (Vec::new(), summary.money_unit());
+    for (name, sale) in &summary.sales {
+        let (kg, revenue) = (number(sale.kg, 0), currency.money(sale.revenue, 0));
+        lines.push(("Sales", format!("{}: {kg} kg for {revenue}", short(name))));
+    }
+    if let Some(duty) = summary.duty.get("electrolyser").filter(|_| !summary.sales.is_empty()) {
+        lines.push((
+            "Electrolyser",
+            format!("a capacity factor of {}", text::percent(duty.capacity_factor)),
+        ));
+    }
+    for (name, own) in &summary.demand_response {
+        let (kwh, revenue) = (number(own.reduction_kwh, 0), currency.money(own.revenue, 0));
+        lines.push((
+            "Demand response",
+            format!("{}: {kwh} kWh less in events, for {revenue}", short(name)),
+        ));
+    }
+    if let Some((credit, kg)) =
+        summary.production_credit.as_ref().and_then(|own| Some((own, own.kg_per_kg?)))
+    {
+        lines.push((
+            "Credit",
+            format!(
+                "{}/kg, at {} kg of CO2 for each kg",
+                currency.money(credit.per_kg, 3),
+                figure(kg)
+            ),
+        ));
+    }
+    lines
 }

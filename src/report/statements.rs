@@ -5,6 +5,7 @@ use rust_xlsxwriter::{
 };
 
 use super::File;
+use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::finance::{Finance, Statement, Statements};
 use crate::text;
@@ -19,13 +20,14 @@ pub(super) fn files(
     name: &str,
     finance: &Finance,
     statements: Option<&Statements>,
+    currency: Currency,
 ) -> Result<Vec<File<'static>>> {
     let Some(all) = statements else { return Ok(Vec::new()) };
     let tables = all
         .statements
         .iter()
         .map(|one| (format!("{}.csv", one.name), csv(&all.years, one).into_bytes().into()));
-    let workbook = workbook(name, finance, all).map_err(Error::internal)?;
+    let workbook = workbook(name, finance, all, currency).map_err(Error::internal)?;
     Ok(tables.chain([(WORKBOOK.to_owned(), workbook.into())]).collect())
 }
 
@@ -42,20 +44,29 @@ fn csv(years: &[i64], statement: &Statement) -> String {
     format!("year,{}\n{}", headings.join(","), rows.collect::<String>())
 }
 
-fn workbook(name: &str, finance: &Finance, all: &Statements) -> Result<Vec<u8>, XlsxError> {
+fn workbook(
+    name: &str,
+    finance: &Finance,
+    all: &Statements,
+    currency: Currency,
+) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
     // With a fixed date, the same results give the same bytes.
     workbook.set_properties(
         &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
     );
-    summary(workbook.add_worksheet(), name, finance, all.hydrogen_per_kg)?;
+    summary(workbook.add_worksheet(), name, finance, all.hydrogen_per_kg, currency)?;
     let (bold, amount) = (Format::new().set_bold(), Format::new().set_num_format(DOLLARS));
     let [total_name, total] =
         [&bold, &amount].map(|format| format.clone().set_bold().set_border_top(FormatBorder::Thin));
+    let heading = match currency.sign().as_str() {
+        "$" => "Dollars of the day, by year".to_owned(),
+        sign => format!("Money of the day, {sign}, by year"),
+    };
     for statement in &all.statements {
         let sheet =
             workbook.add_worksheet().set_name(text::label(&statement.name.replace('-', " ")))?;
-        sheet.write_string_with_format(0, 0, "Dollars of the day, by year", &bold)?;
+        sheet.write_string_with_format(0, 0, &heading, &bold)?;
         sheet.write_row_with_format(0, 1, all.years.iter().map(|&year| year as f64), &bold)?;
         for (line, row) in statement.lines.iter().zip(1..) {
             let formats =
@@ -84,6 +95,7 @@ fn summary(
     name: &str,
     finance: &Finance,
     hydrogen_per_kg: f64,
+    currency: Currency,
 ) -> Result<(), XlsxError> {
     let bold = Format::new().set_bold();
     sheet.set_name("Summary")?.set_column_width(0, 44)?.set_column_range_width(1, 2, 16)?;
@@ -108,7 +120,7 @@ fn summary(
     let mut row = 1;
     for (label, key, value, format) in measures {
         row += 1;
-        sheet.write_string(row, 0, label)?;
+        sheet.write_string(row, 0, currency.label(label))?;
         match value {
             Some(value) => sheet.write_number_with_format(
                 row,
@@ -131,7 +143,7 @@ fn summary(
     ] {
         if !parts.is_empty() {
             row += 2;
-            sheet.write_row_with_format(row, 0, [title, unit, "Group"], &bold)?;
+            sheet.write_row_with_format(row, 0, [title, &currency.label(unit), "Group"], &bold)?;
         }
         for part in parts {
             row += 1;

@@ -3,8 +3,9 @@
 use chrono::NaiveDate;
 
 use super::finance::measures;
+use crate::currency::Currency;
 use crate::run::{Comparison, Summary};
-use crate::text::{self, money, number};
+use crate::text::{self, number};
 
 /// `2017-07` as `Jul 2017`.
 pub(super) fn month_name(label: &str, format: &str) -> String {
@@ -47,6 +48,11 @@ pub(super) fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
     cells.map(str::to_owned).to_vec()
 }
 
+/// A row in which `$` stands for the currency.
+pub(super) fn headings<const N: usize>(currency: Currency, cells: [&str; N]) -> Vec<String> {
+    cells.map(|cell| currency.label(cell)).to_vec()
+}
+
 pub(super) fn or_dash(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
     value.map_or("-".to_owned(), show)
 }
@@ -81,9 +87,16 @@ pub(super) fn month_rows(summary: &Summary) -> Vec<Vec<String>> {
 }
 
 pub(crate) fn summary(summary: &Summary) -> String {
+    let currency = summary.money_unit();
     let mut rows = vec![
-        row(["", "Building", "Demand", "Grid", "Fuel cell", "Bill $", "Bill $", "Saved"]),
-        row(["Month", "peak kW", "limit kW", "peak kW", "kWh", "without", "with", "$"]),
+        headings(
+            currency,
+            ["", "Building", "Demand", "Grid", "Fuel cell", "Bill $", "Bill $", "Saved"],
+        ),
+        headings(
+            currency,
+            ["Month", "peak kW", "limit kW", "peak kW", "kWh", "without", "with", "$"],
+        ),
     ];
     rows.extend(month_rows(summary));
 
@@ -100,8 +113,8 @@ pub(crate) fn summary(summary: &Summary) -> String {
         table(&rows),
         format!(
             "Operating cost  {}: the bill, and {} of other running costs",
-            money(summary.operating_cost, 0),
-            money(summary.operating_cost - costs.bill, 0)
+            currency.money(summary.operating_cost, 0),
+            currency.money(summary.operating_cost - costs.bill, 0)
         ),
         format!(
             "Hydrogen        {} kg to vehicles, {} kg to the fuel cell, {} kg short",
@@ -113,13 +126,15 @@ pub(crate) fn summary(summary: &Summary) -> String {
 
     let beyond_operation = summary.net_cost - summary.operating_cost;
     if beyond_operation.round() != 0.0 {
-        let (net_cost, beyond) = (money(summary.net_cost, 0), money(beyond_operation, 0));
+        let (net_cost, beyond) =
+            (currency.money(summary.net_cost, 0), currency.money(beyond_operation, 0));
         let line =
-            format!("Net cost        {net_cost}, with {beyond} of expenses and credits by the kg");
+            format!("Net cost        {net_cost}, with {beyond} of sales, credits and expenses");
         lines.insert(lines.len() - 1, line);
     }
 
-    let [npv, irr, payback, price, _] = measures(&summary.finance).map(|measure| measure.value);
+    let [npv, irr, payback, price, _] =
+        measures(&summary.finance, currency).map(|measure| measure.value);
     let others = [
         irr.map(|irr| format!("IRR {irr}")),
         payback.map(|years| format!("payback {years}")),
@@ -130,8 +145,9 @@ pub(crate) fn summary(summary: &Summary) -> String {
         .chain(others.into_iter().flatten());
     lines.push(format!("NPV             {}", worth.collect::<Vec<_>>().join(", ")));
     if let Some(paper) = &summary.ellis {
-        let npv = paper.npv.map(|npv| format!(", NPV {}", money(npv, 0))).unwrap_or_default();
-        lines.push(format!("As Ellis counts {} saved{npv}", money(paper.savings, 0)));
+        let npv =
+            paper.npv.map(|npv| format!(", NPV {}", currency.money(npv, 0))).unwrap_or_default();
+        lines.push(format!("As Ellis counts {} saved{npv}", currency.money(paper.savings, 0)));
     }
 
     lines.extend(
@@ -141,9 +157,13 @@ pub(crate) fn summary(summary: &Summary) -> String {
 }
 
 pub(crate) fn comparison(comparison: &Comparison) -> String {
+    let currency = Currency::of(comparison.currency.as_deref());
     let mut rows = vec![
         row(["", "Net", "Gap to", "Value", "Bill", "Short", "", "Zero at"]),
-        row(["Strategy", "cost $", "optimal $", "kept %", "saved $", "kg", "NPV $", "$/kg"]),
+        headings(
+            currency,
+            ["Strategy", "cost $", "optimal $", "kept %", "saved $", "kg", "NPV $", "$/kg"],
+        ),
     ];
     rows.extend(comparison.strategies.iter().map(|strategy| {
         let amounts =
@@ -166,9 +186,9 @@ pub(crate) fn comparison(comparison: &Comparison) -> String {
     format!(
         "{}: the building alone pays {}\n\n{}\nValue is what is saved on {}, {}.\n",
         comparison.name,
-        money(comparison.baseline_bill_total, 0),
+        currency.money(comparison.baseline_bill_total, 0),
         table(&rows),
         comparison.reference,
-        money(comparison.reference_cost, 0)
+        currency.money(comparison.reference_cost, 0)
     )
 }

@@ -14,6 +14,8 @@ pub(crate) struct Billed {
     format: u32,
     pub tariff: String,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub tariff_terms: Option<TariffTerms>,
     pub periods: Vec<Period>,
     #[serde(flatten)]
@@ -30,6 +32,7 @@ impl Billed {
         Ok(Self {
             format: FORMAT,
             tariff: case.site.rate.name.clone(),
+            currency: case.currency.clone(),
             tariff_terms: case.site.rate.eligibility.terms(),
             periods: case.site.rate.timetable.periods(),
             bill: case.site.rate.without_station().bill(&grid_kw, &generation_kw),

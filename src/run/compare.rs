@@ -29,6 +29,9 @@ pub struct Comparison {
     pub format: u32,
     /// The scenario's name.
     pub name: String,
+    /// The currency of all its money, where the scenario names one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
     /// The bill of the building alone.
     pub baseline_bill_total: f64,
     /// What `share_kept` is measured from, in words.
@@ -162,6 +165,7 @@ impl Scenario {
         Ok(Comparison {
             format: FORMAT,
             name: case.name,
+            currency: case.currency,
             baseline_bill_total: optimum.baseline_bill.total,
             reference: reference.words,
             reference_cost: reference.net_cost,

@@ -4,16 +4,17 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::backup::{self, Backup};
+use super::agreed;
 use super::conditions::Conditions;
 use super::outages::Outages;
 use super::summary::Summary;
 use super::totals::YearTotals;
 use super::year_books::YearBooks;
+use crate::backup::{self, Backup};
 use crate::dispatch::{self, Account, Audited, Baseline, Strategy};
 use crate::error::{Diagnostic, Result};
-use crate::plant::{Device, Unit};
-use crate::scenario::Case;
+use crate::plant::Unit;
+use crate::scenario::{self, Case};
 use crate::site::Site;
 use crate::source::Digest;
 use crate::text;
@@ -59,7 +60,10 @@ impl DispatchedYear {
         let alike = conditions.apart_from_luck().filter(|_| strategy != Strategy::Forecast);
         let dispatch = || {
             case.cancel.check()?;
-            let site = conditions.site(case);
+            let mut site = conditions.site(case);
+            if conditions.health.iter().any(|&health| health < 1.0) {
+                scenario::fill_in_baselines(site.to_mut(), case.options.solver)?;
+            }
             let make_plan = || strategy.plan(&site, &case.options);
             let plan = match &alike {
                 Some(alike) => case.memo.get_or_make(key(alike), make_plan),
@@ -88,7 +92,9 @@ impl DispatchedYear {
         year.summary.outages = Outages::of(case, strategy, schedule, &baseline)?;
         if let Some(keys) = &case.grid_outage {
             year.backup_hours = backup::hours(site, schedule, keys);
-            year.summary.grid_outage = Some(Backup::of(site, &year.backup_hours, keys));
+            let backup = Backup::of(site, &year.backup_hours, keys);
+            year.warnings.extend(backup.shortfall());
+            year.summary.grid_outage = Some(backup);
         }
         Ok(year)
     }
@@ -119,6 +125,8 @@ impl DispatchedYear {
 
         let totals = YearTotals { site, schedule, account: &account, baseline, unserved_kg };
         let summary = totals.summary(&case.name, strategy);
+        warnings.extend(dispatch::limit_passed(site, schedule));
+        warnings.extend(agreed::paid_back(&summary.demand_response));
         Self { summary, account, books, backup_hours: Vec::new(), paper, warnings }
     }
 }
@@ -133,7 +141,7 @@ fn made_ineligible(site: &Site, account: &Account, baseline: &Baseline) -> Vec<D
 
 /// A warning if a year lives on the tank that it began with.
 fn drawn_down(site: &Site, account: &Account, books: &YearBooks) -> Option<Diagnostic> {
-    let missing_kg = -account.totals.flows[Device::Storage];
+    let missing_kg = -account.totals.tank_gain_kg();
     let is_much = missing_kg > DRAWN_DOWN_SHARE * books.operation.made_kg() + 1.0;
     (site.timeline.is_whole_year() && is_much).then(|| {
         Diagnostic::new(format!(

@@ -105,6 +105,15 @@ impl Life {
         times
     }
 
+    /// The lives of its stack that a device uses up by the project's end.
+    pub(super) fn lives_used(&self, device: Device, terms: &Terms) -> f64 {
+        let of_year = |(year, own): (usize, &LifeYear)| {
+            let within_life = (terms.life_years - year as f64).min(1.0);
+            own.dispatched.books.wear[device] * terms.running_share(year) * within_life
+        };
+        self.years.iter().enumerate().map(of_year).sum()
+    }
+
     /// A row for each year. There are none where all the years are alike and nothing is replaced.
     pub(super) fn listed(&self, case: &Case) -> Vec<ProjectYear> {
         let Some(terms) = case.terms() else { return Vec::new() };

@@ -3,8 +3,8 @@
 //! A schedule becomes a [`DispatchedYear`], which holds its totals and what each product bears. The
 //! years of a project's [`life`] then go to [`valuation`], which hands them to the cash-flow engine.
 
+mod agreed;
 mod attribution;
-mod backup;
 mod billed;
 mod compare;
 mod conditions;
@@ -20,7 +20,7 @@ mod valuation;
 mod valued;
 mod year_books;
 
-pub use backup::Backup;
+pub use agreed::{CreditEarned, Responded, Sale};
 pub(crate) use billed::Billed;
 pub use compare::{Compared, Comparison};
 pub(crate) use conditions::Conditions;

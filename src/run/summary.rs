@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Backup, Outages, ProjectYear};
-
+use super::{CreditEarned, Outages, ProjectYear, Responded, Sale};
+use crate::backup::Backup;
+use crate::currency::Currency;
 use crate::finance::{CostPart, Finance};
 use crate::tariff::{Bill, TariffTerms};
 
-/// The result of a run. Money is in dollars, and totals are over all of the run's steps.
+/// The result of a run. Money is in the scenario's currency, and totals are over all of the run's steps.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Summary {
@@ -19,6 +20,9 @@ pub struct Summary {
     pub version: String,
     /// The scenario's name.
     pub name: String,
+    /// The currency of all its money, where the scenario names one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
     /// The tariff's name.
     pub tariff: String,
     /// The tariff's dates and limits, where it states any.
@@ -62,6 +66,15 @@ pub struct Summary {
     /// How each device that makes hydrogen or power ran, by the name of its table.
     #[serde(default)]
     pub duty: BTreeMap<String, Duty>,
+    /// What each buyer got, by its name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub sales: BTreeMap<String, Sale>,
+    /// How each programme of demand response was met, by its name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub demand_response: BTreeMap<String, Responded>,
+    /// With `production_credit_tiers`, the tier that the electrolyser earns.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub production_credit: Option<CreditEarned>,
     /// With `[outages]`, what they cost.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub outages: Option<Outages>,
@@ -86,6 +99,12 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
+impl Summary {
+    pub(crate) fn money_unit(&self) -> Currency<'_> {
+        Currency::of(self.currency.as_deref())
+    }
+}
+
 /// How a device ran.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
@@ -94,6 +113,9 @@ pub struct Duty {
     pub hours: f64,
     /// The times that it went from off to on.
     pub starts: usize,
+    /// What it made or gave, as a share of what it would at full load in every step.
+    #[serde(default)]
+    pub capacity_factor: f64,
 }
 
 /// The parts of the operating cost.
@@ -139,7 +161,13 @@ pub struct Hydrogen {
     pub fuel_cell_kg: f64,
     /// Given to the vehicles.
     pub vehicles_kg: f64,
-    /// Wanted by the vehicles and not given.
+    /// Sold to the buyers.
+    #[serde(default)]
+    pub sales_kg: f64,
+    /// Lost from the tank.
+    #[serde(default)]
+    pub lost_kg: f64,
+    /// Wanted by the vehicles or owed under a contract, and not given.
     pub unserved_kg: f64,
     /// In the tank at the start.
     pub opening_kg: f64,
@@ -173,6 +201,9 @@ pub struct Electricity {
     pub battery_out_kwh: f64,
     /// The recovered heat that the building used.
     pub heat_used_kwh: f64,
+    /// With `[grid]`, what passed its limits because the building alone does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub over_limit_kwh: Option<f64>,
     /// What each device that makes power or stores energy gave, by the name of its table.
     #[serde(default)]
     pub device_kwh: BTreeMap<String, f64>,

@@ -49,7 +49,7 @@ fn site_columns(
     site: &Site,
     schedule: &Schedule,
     backup_hours: &[f64],
-) -> [(&'static str, Vec<f64>); 10] {
+) -> [(&'static str, Vec<f64>); 12] {
     let sparse = |values: &[Option<f64>]| {
         (0..site.steps())
             .map(|step| values.get(step).copied().flatten().unwrap_or(f64::NAN))
@@ -65,6 +65,8 @@ fn site_columns(
         ("demand_limit_kw", sparse(&schedule.limit_kw)),
         ("energy_per_kwh", per_kwh),
         ("hydrogen_value_per_kg", sparse(&schedule.store_values[Device::Storage])),
+        ("import_limit_kw", site.grid.import_kw.clone().unwrap_or_default()),
+        ("export_limit_kw", site.grid.export_kw.clone().unwrap_or_default()),
         ("forecast_kw", schedule.expected_kw.clone()),
         ("backup_hours", backup_hours.to_vec()),
     ]
@@ -102,11 +104,16 @@ impl Table {
             let name = if is_plain { name.clone() } else { format!("-{number}") };
             (format!("grid_{name}_kg_per_kwh"), factors.clone())
         });
+        let sales = site.buyers.iter().enumerate().map(|(place, buyer)| {
+            let mut kg_per_h = schedule.sold_to(place).to_vec();
+            kg_per_h.resize(site.steps(), 0.0);
+            (buyer.column(), kg_per_h)
+        });
         let named = named.into_iter().map(|(name, values)| (name.to_owned(), values));
         Self {
             time: (0..site.steps()).map(|step| site.timeline.wall(step)).collect(),
             step_minutes: site.timeline.step_minutes,
-            columns: named.chain(outages).chain(factors).collect(),
+            columns: named.chain(sales).chain(outages).chain(factors).collect(),
         }
     }
 

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use enum_map::EnumMap;
 
+use super::agreed;
 use super::summary::{Duty, Electricity, Hydrogen, Month, OperatingCosts, Summary};
 use super::year_books::REFILL;
-use crate::dispatch::{Account, Audited, Baseline, Strategy};
+use crate::dispatch::{Account, Audited, Baseline, Strategy, Unmet};
 use crate::document::FORMAT;
 use crate::finance::{CostPart, Finance, Group};
 use crate::ledger::OperatingPart;
@@ -90,6 +91,7 @@ impl YearTotals<'_> {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             name: name.to_owned(),
+            currency: None,
             tariff: site.rate.name.clone(),
             tariff_terms: site.rate.eligibility.terms(),
             strategy: strategy.name().to_owned(),
@@ -111,6 +113,9 @@ impl YearTotals<'_> {
             hydrogen: self.hydrogen(),
             electricity: self.electricity(&duty),
             duty,
+            sales: agreed::sales(site, schedule, account),
+            demand_response: agreed::responses(site, account),
+            production_credit: agreed::credit(site, account),
             outages: None,
             grid_outage: None,
             years: Vec::new(),
@@ -132,10 +137,12 @@ impl YearTotals<'_> {
             delivered_kg: total[Device::Delivery],
             fuel_cell_kg: total[Device::FuelCell],
             vehicles_kg: total.vehicles_kg_per_h,
+            sales_kg: total.sold_kg_per_h,
+            lost_kg: self.account.totals.lost_kg,
             unserved_kg: self.unserved_kg,
             opening_kg: tank.reserve + opening_kg,
             closing_kg: tank.reserve
-                + (opening_kg + total[Device::Storage]).clamp(0.0, tank.capacity),
+                + (opening_kg + self.account.totals.tank_gain_kg()).clamp(0.0, tank.capacity),
         }
     }
 
@@ -163,6 +170,10 @@ impl YearTotals<'_> {
             battery_in_kwh,
             battery_out_kwh: battery_in_kwh - total[Device::Battery],
             heat_used_kwh: total.heat_used_kw,
+            over_limit_kwh: site
+                .grid
+                .is_limited()
+                .then(|| Unmet::of(site, schedule).over_limit_kwh),
             device_kwh: self.device_kwh(),
         }
     }
@@ -183,7 +194,18 @@ impl YearTotals<'_> {
     fn duty(&self) -> BTreeMap<String, Duty> {
         let duty = |unit: &Unit| {
             let running = self.schedule.running(self.site, unit);
-            (unit.device.table().to_owned(), Duty { hours: running.hours, starts: running.starts })
+            let totals = &self.account.totals;
+            let output = if unit.gives_power() {
+                totals.running_kwh[unit.device]
+            } else {
+                totals.flows[unit.device]
+            };
+            let hours = self.site.steps() as f64 * self.site.timeline.step_hours();
+            let capacity_factor = output / (unit.capacity * unit.size_per_flow() * hours);
+            (
+                unit.device.table().to_owned(),
+                Duty { hours: running.hours, starts: running.starts, capacity_factor },
+            )
         };
         self.site.plant.units.iter().filter(|unit| unit.price_per_kg.is_none()).map(duty).collect()
     }

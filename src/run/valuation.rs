@@ -2,6 +2,7 @@
 
 use super::life::Life;
 use super::year_books::{BySide, REFILL, YearBooks, between};
+use crate::dispatch::Unmet;
 use crate::equipment::{Budget, Owner};
 use crate::finance::{
     Appraisal, Driver, Group, Project, Renewal, Replacement, Side, Stream, Terms,
@@ -110,7 +111,7 @@ impl<'a> Streams<'a> {
 /// During start-up, what the project saves or earns follows its output, and what it spends is a variable cost.
 fn driver(line: &Line, side: Side) -> Driver {
     match line.group {
-        Group::Credit => Driver::Output,
+        Group::Credit | Group::Sales | Group::Power => Driver::Output,
         Group::Emissions if side != Side::Hydrogen => Driver::Output,
         Group::Gas if line.quantity == Quantity::HeatUsed => Driver::Output,
         _ => Driver::Variable,
@@ -139,7 +140,8 @@ impl Life {
         }
         for (device, stack) in case.site.plant.stacks() {
             if self.books().any(|books| books.wear[device] > 0.0) {
-                let due = Renewal::At(self.replacements(device, &budget.terms));
+                let times = self.replacements(device, &budget.terms);
+                let due = Renewal::At { times, lives_used: self.lives_used(device, &budget.terms) };
                 let asset = project.asset(device.table(), device.description().side);
                 let share = stack.replacement_share.unwrap_or(0.0);
                 let cost = stack.replacement_cost.unwrap_or(share * asset.cost);
@@ -200,9 +202,23 @@ impl Life {
         (for_power, account.lines.iter().map(|amount| amount.total()))
     }
 
-    /// What the vehicles go without in the worst year.
-    pub fn most_unserved_kg(&self) -> f64 {
-        let unserved = self.years.iter().map(|year| year.dispatched.summary.hydrogen.unserved_kg);
-        unserved.fold(0.0, f64::max)
+    /// What is left undone in the worst year. The contracts' kg are among the vehicles'.
+    pub fn most_unmet(&self) -> Unmet {
+        let summaries = self.years.iter().map(|year| &year.dispatched.summary);
+        summaries.fold(Unmet::default(), |most, year| Unmet {
+            vehicles_kg: most.vehicles_kg.max(year.hydrogen.unserved_kg),
+            over_limit_kwh: most.over_limit_kwh.max(year.electricity.over_limit_kwh.unwrap_or(0.0)),
+            contracts_kg: 0.0,
+        })
+    }
+
+    /// How much sooner than `grid_outage.hours` the worst outage is no longer carried.
+    pub fn hours_short_of_outage(&self) -> f64 {
+        self.written
+            .summary
+            .grid_outage
+            .as_ref()
+            .and_then(|backup| backup.short_hours)
+            .unwrap_or(0.0)
     }
 }

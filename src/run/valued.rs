@@ -3,16 +3,21 @@
 use super::life::{Life, ProjectYear};
 use super::summary::{PaperAccounting, Summary};
 use super::valuation::{BILL_SAVED, HYDROGEN_POWER};
+use crate::currency::Currency;
 use crate::dispatch::Strategy;
 use crate::error::Diagnostic;
-use crate::finance::{CostPart, FirstYear, Group, Statements};
-use crate::scenario::Case;
+use crate::finance::{CostPart, Finance, FirstYear, Group, Statements};
+use crate::plant::Device;
+use crate::scenario::{Case, MOST_CLEAN_KG_PER_KG, dirty_credit};
 use crate::text;
 
 /// A later year falls short only if it leaves this many kg more unserved than the first.
 const NEGLIGIBLE_KG: f64 = 1e-3;
 /// A line of the yearly gain below this many dollars is the rounding of the others.
 const NEGLIGIBLE_DOLLARS: f64 = 1e-6;
+
+/// Half as much again as the longest life that catalogues give for a stack.
+const LONGEST_STACK_HOURS: f64 = 120_000.0;
 
 /// A smaller share of the tax credits may go unused without a warning.
 const NEGLIGIBLE_CREDITS: f64 = 0.01;
@@ -46,8 +51,11 @@ impl Valued {
         warnings.extend(written.warnings.iter().cloned());
         warnings.extend(part_year(case));
         warnings.extend(later_shortfall(&written.summary, &years));
+        warnings.extend(outlived_stacks(case, &written.summary));
         warnings.extend(unused_credit(case, appraisal.unused_credits));
+        warnings.extend(dirty_electrolysis(case, &written.summary, &appraisal.finance));
         warnings.append(&mut appraisal.warnings);
+        let warnings = Currency::of(case.currency.as_deref()).warnings(warnings);
 
         let yearly_gain = match appraisal.first_year {
             Some(first_year) => gain_in_cash(first_year, &life.years[0].dispatched.summary),
@@ -55,6 +63,7 @@ impl Valued {
         };
         let summary = Summary {
             name: case.name.clone(),
+            currency: case.currency.clone(),
             finance: appraisal.finance,
             yearly_gain,
             ellis,
@@ -118,6 +127,41 @@ fn unused_credit(case: &Case, unused_share: f64) -> Option<Diagnostic> {
             text::percent(unused_share)
         ))
         .help("the NPV may be higher with `finance.tax.credit_steers_dispatch = false`")
+    })
+}
+
+/// A warning if a flat credit is paid on an electrolyser whose power is not clean. Where a reformer or
+/// a delivery shares the supply, the electrolyser is judged by the grid's mean factor.
+fn dirty_electrolysis(case: &Case, summary: &Summary, finance: &Finance) -> Option<Diagnostic> {
+    let (budget, made) = (case.budget.as_ref()?, &summary.hydrogen);
+    let tax = budget.terms.tax.as_ref().filter(|tax| tax.production_credit_per_kg > 0.0)?;
+    let (name, carbon) = budget.carbon().filter(|_| tax.credits(Device::Electrolyser.table()))?;
+    let kg_per_kg = if made.reformer_kg + made.delivered_kg == 0.0 {
+        finance.emissions.get(name)?.kg_per_kg?
+    } else {
+        let hourly =
+            case.grid_factors.get(name).map(|all| all.iter().sum::<f64>() / all.len() as f64);
+        hourly.unwrap_or(carbon.grid_factor(0)) * summary.electricity.electrolyser_kwh
+            / made.electrolyser_kg
+    };
+    (made.electrolyser_kg > 0.0 && kg_per_kg > MOST_CLEAN_KG_PER_KG)
+        .then(|| dirty_credit(Device::Electrolyser, kg_per_kg))
+}
+
+/// A warning for each stack that runs far past any known life, with nothing set aside to replace it.
+fn outlived_stacks<'a>(case: &'a Case, summary: &'a Summary) -> impl Iterator<Item = Diagnostic> {
+    [Device::Electrolyser, Device::FuelCell].into_iter().filter_map(|device| {
+        let (table, budget) = (device.table(), case.budget.as_ref()?);
+        let hours = summary.duty.get(table)?.hours * case.terms()?.life_years;
+        let is_replaced = case.site.plant.unit(device)?.stack.is_some() || budget.replaces(table);
+        (hours > LONGEST_STACK_HOURS && !is_replaced).then(|| {
+            Diagnostic::new(format!(
+                "the {} runs for {} hours in the project's life, and its stack is never replaced",
+                device.noun(),
+                text::number(hours, 0)
+            ))
+            .help(format!("stacks last 80,000 hours at best; add `[{table}.stack]`, or `{table}.cost.life_years`"))
+        })
     })
 }
 

@@ -170,7 +170,10 @@ impl Sharing<'_> {
             Quantity::Flow(device) | Quantity::Power(device) | Quantity::Starts(device) => {
                 self.of_device(device)
             }
-            Quantity::Vehicles => between(1.0, Side::Site, 0.0),
+            Quantity::Vehicles | Quantity::Sold(_) | Quantity::InTier(_) => {
+                between(1.0, Side::Site, 0.0)
+            }
+            Quantity::Reduction(_) | Quantity::LeastReduction(_) => between(0.0, Side::Site, 1.0),
             Quantity::HeatUsed => self.of_heat(),
             Quantity::Grid => {
                 let on_schedule = match &line.price {
@@ -198,6 +201,7 @@ impl Sharing<'_> {
         let boiler_mj = times(self.of_heat(), heat_kwh * MJ_PER_KWH / self.site.boiler_efficiency);
         let mut operation = Operation {
             sold_kg: totals.flows.vehicles_kg_per_h,
+            buyers_kg: totals.flows.sold_kg_per_h,
             purchases: EnumMap::from_fn(|side| Purchases {
                 grid_kwh: grid_kwh[side],
                 gas_mj: -boiler_mj[side],

@@ -4,7 +4,8 @@ use super::case::Case;
 use super::files::Input;
 use super::format::ScenarioFile;
 use super::resolved::Resolved;
-use super::{dispatch_key, schedule};
+use super::{agreed, dispatch_key, schedule};
+use crate::currency::Currency;
 use crate::dispatch::{DispatchKeys, Options};
 use crate::document;
 use crate::error::{Diagnostic, Result};
@@ -55,7 +56,17 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
     builder.outages(&file, &mut site);
     let grid_factors = builder.grid_factors(&file, &site.timeline);
 
+    builder.grid_limits(&file, &mut site);
+    let mut agreed = builder.buyers(&file, &mut site);
+    agreed.extend(builder.responses(&file, &mut site));
+    if let Some(budget) = &budget {
+        site.credit = builder.tiered_credit(budget, &site, &grid_factors);
+        builder.warn_of_credits(budget, &site);
+        agreed.extend(builder.fuel_standard(&file, budget, &site, &grid_factors));
+    }
+
     let charges = Charges {
+        agreed,
         plant: &site.plant,
         gas_per_mj: gas_per_mj.unwrap_or(Price::Flat(0.0)),
         boiler_efficiency: site.boiler_efficiency,
@@ -73,19 +84,23 @@ pub(super) fn case(scenario: &Source) -> Result<Case> {
         return Err(builder.faults.into());
     }
 
+    agreed::fill_in_baselines(&mut site, options.solver)?;
+
     let name = text::printable(file.name.get_or_insert_with(|| scenario.stem.clone()));
     let vehicles = file.vehicles.as_ref();
     Ok(Case {
         name,
+        currency: file.currency.as_deref().map(text::printable),
         strategy: keys.strategy(file.forecast.is_some()),
         options,
         budget,
         hydrogen_per_kg: vehicles.and_then(|vehicles| vehicles.price_per_kg),
         growth: vehicles.and_then(|vehicles| vehicles.growth.clone()),
+        fades: file.fades(),
         is_each_year,
         grid_factors,
         grid_outage: file.grid_outage.clone(),
-        warnings: builder.warnings,
+        warnings: Currency::of(file.currency.as_deref()).warnings(builder.warnings),
         has_only_plain_series: builder.has_only_plain_series,
         dispatch_key: dispatch_key::of(&file, &site, &builder.inputs)?,
         site,

@@ -6,7 +6,7 @@ use crate::equipment::Budget;
 use crate::error::{Diagnostic, Result};
 use crate::finance::{Escalation, Terms};
 use crate::ledger::GridFactors;
-use crate::plant::GridOutage;
+use crate::plant::{Fade, GridOutage};
 use crate::site::Site;
 use crate::source::{CancelToken, Digest, Memo};
 
@@ -14,12 +14,15 @@ use crate::source::{CancelToken, Digest, Memo};
 #[derive(Clone, Debug)]
 pub(crate) struct Case {
     pub name: String,
+    pub currency: Option<String>,
     pub site: Site,
     pub strategy: Strategy,
     pub options: Options,
     pub budget: Option<Budget>,
     pub hydrogen_per_kg: Option<f64>,
     pub growth: Option<Escalation>,
+    /// Of each of the site's generators in turn, and last of the battery.
+    pub fades: Vec<Fade>,
     /// Whether each year is dispatched at its own prices.
     pub is_each_year: bool,
     pub grid_factors: GridFactors,

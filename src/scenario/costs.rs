@@ -2,7 +2,7 @@
 
 use super::build::Builder;
 use super::format::ScenarioFile;
-use crate::equipment::{Accounts, Budget, Outlook, PricedDevice};
+use crate::equipment::{self, Accounts, Budget, Outlook, PricedDevice, USUAL_CURRENCY};
 use crate::finance::Side;
 use crate::ledger::Quantity;
 use crate::plant::Device;
@@ -11,11 +11,19 @@ use crate::plant::Device;
 fn priced(file: &ScenarioFile, device: Device) -> PricedDevice<'_> {
     let (keys, description) = (file.device(device), device.description());
     let size = keys.map_or(Some(0.0), |keys| keys.size());
-    PricedDevice {
+    let mut priced = PricedDevice {
         cost: keys.and_then(|keys| keys.cost()),
         side: description.side,
         ..PricedDevice::new(description.table, &None, size, description.size_unit)
+    };
+    match (device, &file.electrolyser, &file.battery) {
+        (Device::Electrolyser, Some(keys), _) => {
+            [priced.size, priced.other_size] = keys.sizes().map(Some)
+        }
+        (Device::Battery, _, Some(keys)) => priced.other_size = Some((keys.inverter_kw(), "kW")),
+        _ => {}
     }
+    priced
 }
 
 /// In the order in which results list them, which is that of the hydrogen's path.
@@ -49,6 +57,7 @@ impl Builder<'_> {
     pub fn budget(&mut self, file: &ScenarioFile) -> Option<Budget> {
         let devices = devices(file);
         let is_valued = file.finance.is_some()
+            || file.fuel_standard.is_some()
             || devices.iter().any(|device| device.cost.is_some())
             || file.capital.len() + file.expenses.len() + file.emissions.len() > 0;
         let accounts = Accounts {
@@ -63,6 +72,12 @@ impl Builder<'_> {
         };
         let budget = is_valued.then(|| accounts.budget(&mut self.faults, &mut self.warnings));
         self.warn_of_borrowed_kg(file);
+        let currency = file.currency.as_deref().unwrap_or(USUAL_CURRENCY);
+        self.warnings.extend(equipment::doubtful_prices(
+            &self::devices(file),
+            file.capital.values(),
+            currency,
+        ));
         budget
     }
 

@@ -7,6 +7,7 @@ use super::format::ScenarioFile;
 use crate::error::Result;
 use crate::finance::GridFactor;
 use crate::ledger::{Line, Weight};
+use crate::market::TieredCredit;
 use crate::plant::Plant;
 use crate::site::Site;
 use crate::source::Digest;
@@ -22,12 +23,14 @@ struct DispatchKey<'a> {
     /// Every other table, so that a new one counts unless it is taken out here.
     rest: ScenarioFile,
     grid_factors: Vec<(&'a String, &'a Option<GridFactor>)>,
+    /// The limits, the matching and the factors by which a credit's tier is judged.
+    credit: Option<&'a TieredCredit>,
     files: Vec<&'a str>,
 }
 
 pub(super) fn of(file: &ScenarioFile, site: &Site, inputs: &[Input]) -> Result<Digest> {
     let mut rest = file.without_plant_or_money();
-    rest.name = None;
+    (rest.name, rest.currency) = (None, None);
     rest.generation.values_mut().for_each(|generator| generator.cost = None);
     if let Some(dispatch) = &mut rest.dispatch {
         dispatch.each_year = None;
@@ -46,6 +49,7 @@ pub(super) fn of(file: &ScenarioFile, site: &Site, inputs: &[Input]) -> Result<D
         weights: site.ledger.weights(),
         rest,
         grid_factors: hourly.map(|(name, pollutant)| (name, &pollutant.grid_kg_per_kwh)).collect(),
+        credit: site.credit.as_ref(),
         files: inputs.iter().map(|input| input.name.as_str()).collect(),
     })
 }

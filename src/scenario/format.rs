@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::dispatch::{DispatchKeys, ForecastKeys};
 use crate::equipment::{Cost, Expense};
 use crate::finance::{Pollutant, Terms};
+use crate::market::{BuyerKeys, FuelStandard, GridKeys, ResponseKeys};
 use crate::plant::devices::battery::{Battery, Inverter};
 use crate::plant::devices::compressor::CompressorKeys;
 use crate::plant::devices::delivery::Delivery;
@@ -19,7 +20,7 @@ use crate::plant::devices::generation::Generator;
 use crate::plant::devices::reformer::Reformer;
 use crate::plant::devices::storage::Storage;
 use crate::plant::devices::thermal_store::ThermalStore;
-use crate::plant::{Device, DeviceKeys, Gas, GridOutage, OutageKeys, Vehicles};
+use crate::plant::{Device, DeviceKeys, Fade, Gas, GridOutage, OutageKeys, Vehicles};
 use crate::series::{Calendar, Series};
 use crate::tariff::TariffKeys;
 
@@ -31,11 +32,19 @@ pub(crate) struct ScenarioFile {
     pub format: Option<u32>,
     /// The title of reports and charts. The default is the file's name.
     pub name: Option<String>,
+    /// The currency of every price, such as "EUR". It is a label, and nothing is converted. The default is "USD".
+    #[schemars(length(min = 1, max = 8))]
+    pub currency: Option<String>,
     pub calendar: Option<Calendar>,
     pub building: Option<Building>,
     pub tariff: Option<TariffKeys>,
+    pub grid: Option<GridKeys>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub demand_response: BTreeMap<String, ResponseKeys>,
     pub gas: Option<Gas<Series>>,
     pub vehicles: Option<Vehicles>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub sales: BTreeMap<String, BuyerKeys>,
     pub reformer: Option<Reformer>,
     pub electrolyser: Option<Electrolyser>,
     pub delivery: Option<Delivery>,
@@ -62,6 +71,7 @@ pub(crate) struct ScenarioFile {
     pub expenses: BTreeMap<String, Expense>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub emissions: BTreeMap<String, Pollutant>,
+    pub fuel_standard: Option<FuelStandard>,
 }
 
 impl ScenarioFile {
@@ -78,6 +88,15 @@ impl ScenarioFile {
             Device::Battery => self.battery.as_ref()?,
             Device::ThermalStore => self.thermal_store.as_ref()?,
         })
+    }
+
+    /// How each generator fades, and last how the battery does.
+    pub(super) fn fades(&self) -> Vec<Fade> {
+        let generators =
+            self.generation.values().map(|keys| Fade::new(keys.fade_per_year, keys.cost.as_ref()));
+        let battery =
+            self.battery.as_ref().map(|keys| Fade::new(keys.fade_per_year, keys.cost.as_ref()));
+        generators.chain([battery.unwrap_or_default()]).collect()
     }
 
     /// The file without the tables that reach dispatch only through the plant and the ledger.
@@ -98,6 +117,7 @@ impl ScenarioFile {
             capital: BTreeMap::new(),
             expenses: BTreeMap::new(),
             emissions: BTreeMap::new(),
+            fuel_standard: None,
             ..self.clone()
         }
     }

@@ -1,9 +1,11 @@
 //! Scenarios: the file format and its checks, and the [`Site`](crate::site::Site) that it builds.
 
+mod agreed;
 mod build;
 mod case;
 mod corrections;
 mod costs;
+mod credits;
 mod dispatch_key;
 mod files;
 mod format;
@@ -19,7 +21,9 @@ mod tariff_checks;
 
 use std::path::Path;
 
+pub(crate) use agreed::fill_in_baselines;
 pub(crate) use case::Case;
+pub(crate) use credits::{MOST_CLEAN_KG_PER_KG, dirty_credit};
 pub(crate) use format::ScenarioFile;
 pub(crate) use resolved::Resolved;
 

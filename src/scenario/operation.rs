@@ -2,6 +2,7 @@
 
 use super::build::Builder;
 use super::format::ScenarioFile;
+use crate::backup;
 use crate::dispatch::Forecasting;
 use crate::document;
 use crate::ledger::GridFactors;
@@ -27,6 +28,7 @@ impl Builder<'_> {
         site.keeps_full =
             file.grid_outage.is_some() || site.outages.iter().any(|outage| !outage.is_planned);
         self.check_grid_outage(file, site);
+        file.grid_outage.iter().for_each(|keys| backup::keep_reserves(site, keys));
     }
 
     fn check_grid_outage(&mut self, file: &ScenarioFile, site: &Site) {
@@ -148,6 +150,7 @@ impl Builder<'_> {
         let grows = file.vehicles.as_ref().is_some_and(|vehicles| vehicles.growth.is_some());
         let growth = key_if(grows, "vehicles.growth");
         let each_year = key_if(keys.each_year == Some(true), "dispatch.each_year");
+        let fade = key_if(file.fades().iter().any(|fade| fade.is_any()), "fade_per_year");
         let has_ramp = file.finance.as_ref().is_some_and(|terms| terms.demand_ramp.is_some());
         let stack_key = |device: Device| format!("{}.stack", device.table());
 
@@ -155,6 +158,7 @@ impl Builder<'_> {
         let degrading = site.plant.stacks().filter(|(_, stack)| stack.degradation > 0.0);
         let changing: Vec<String> = (growth.clone().into_iter())
             .chain(degrading.map(|(device, _)| stack_key(device) + ".degradation"))
+            .chain(fade.clone())
             .chain(key_if(site.outages.iter().any(Outage::is_random), "outages"))
             .collect();
 
@@ -170,7 +174,7 @@ impl Builder<'_> {
         }
         if !is_valued {
             let stacks = site.plant.stacks().map(|(device, _)| stack_key(device));
-            for key in growth.into_iter().chain(stacks).chain(each_year) {
+            for key in growth.into_iter().chain(stacks).chain(fade).chain(each_year) {
                 self.warn(
                     format!("`{key}` has no effect, because only one year is run"),
                     "add [finance] and the devices' costs",

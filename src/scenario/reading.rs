@@ -53,7 +53,7 @@ impl Builder<'_> {
             .collect();
         let input = self.open(path_key, &keys.file, MOST_FILE_MB)?;
         // The scale is applied apart, so that a study of it parses the file once.
-        let scale = keys.scale.take_if(|_| !quantity.is_per_kwh() && keys.annual_total.is_none());
+        let scale = keys.scale.take_if(|_| !quantity.is_ratio() && keys.annual_total.is_none());
         let memo_key = ReadingKey {
             file_name: input.name.clone(),
             keys: keys.clone(),
@@ -133,7 +133,19 @@ impl Builder<'_> {
         quantity: Quantity,
         on: Option<&Timeline>,
     ) -> Option<Vec<f64>> {
-        let values = self.series(&document::split(key), series, quantity, on)?;
+        self.amounts_at(&document::split(key), series, quantity, on)
+    }
+
+    /// The same, for a key of which a part is a name that the user chose.
+    pub fn amounts_at(
+        &mut self,
+        key: &[String],
+        series: &Series,
+        quantity: Quantity,
+        on: Option<&Timeline>,
+    ) -> Option<Vec<f64>> {
+        let values = self.series(key, series, quantity, on)?;
+        let key = &key.join(".");
         if let Some(step) = values.iter().position(|&value| value < 0.0) {
             self.fault(
                 key,

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use serde_json::Value;
+
 use super::files::Input;
 use super::format::ScenarioFile;
 use crate::dispatch::Strategy;
@@ -42,7 +44,7 @@ impl Resolved {
         copies
     }
 
-    pub fn keys(&self) -> Result<serde_json::Value> {
+    pub fn keys(&self) -> Result<Value> {
         serde_json::to_value(&self.file).map_err(Error::internal)
     }
 
@@ -52,9 +54,10 @@ impl Resolved {
 
         let mut root = serde_json::to_value(file).map_err(Error::internal)?;
         for (input, path) in self.inputs.iter().zip(self.paths()) {
-            if let Some(slot) =
-                input.key.iter().try_fold(&mut root, |node, part| node.get_mut(part))
-            {
+            if let Some(slot) = input.key.iter().try_fold(&mut root, |node, part| match node {
+                Value::Array(items) => items.get_mut(part.parse::<usize>().ok()?),
+                table => table.get_mut(part),
+            }) {
                 *slot = path.into();
             }
         }

@@ -22,7 +22,8 @@ pub(super) fn read(
     }
 
     let mut given = Given { name: input.name.clone(), ..Given::default() };
-    for column in Given::known_columns().filter(|column| sheet.has_heading(column)) {
+    let known = Given::known_columns(site);
+    for column in known.iter().filter(|column| sheet.has_heading(column)) {
         // A level is read as if it were a rate, since it is not a sum over its step.
         let (quantity, unit) = match column.ends_with("_kg_per_h") || column.ends_with("_kg") {
             true => (Quantity::Hydrogen, "kg/h"),
@@ -42,7 +43,7 @@ pub(super) fn read(
                 .map_err(|fault| fault.help("give a row for every step of the run"))
         };
         given.columns.insert(
-            column,
+            column.clone(),
             series::read_in_step(&sheet, &keys, &site.timeline).map_or_else(aligned, Ok)?,
         );
         if given.columns.len() == 1 {
@@ -50,7 +51,7 @@ pub(super) fn read(
         }
     }
 
-    for column in Given::known_columns().filter(|column| !given.columns.contains_key(column)) {
+    for column in known.iter().filter(|column| !given.columns.contains_key(*column)) {
         if let Some(heading) =
             sheet.misspelling_of(column).filter(|heading| !given.columns.contains_key(&heading[..]))
         {

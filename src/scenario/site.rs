@@ -5,6 +5,7 @@ use super::format::{ScenarioFile, usual_boiler_efficiency};
 use super::tariff_checks;
 use crate::document;
 use crate::ledger::Ledger;
+use crate::market::GridLimits;
 use crate::plant::devices::generation;
 use crate::plant::{Plant, Vehicles};
 use crate::series::{self, Calendar, Quantity, Series, Timeline};
@@ -15,7 +16,7 @@ use crate::text;
 const MOST_PROFILE: f64 = 1.5;
 
 impl Builder<'_> {
-    /// The site, with no outages and an empty ledger.
+    /// The site, with no agreements, no outages and an empty ledger.
     pub fn site(&mut self, file: &ScenarioFile, plant: Plant, damaged: &[String]) -> Option<Site> {
         let calendar = file.calendar.clone().unwrap_or_default();
         let dates = self.keep("calendar.start", calendar.first_minute());
@@ -72,6 +73,10 @@ impl Builder<'_> {
             vehicles_kg_per_h: Vec::new(),
             dispenser_kg_per_h: file.dispenser.as_ref().and_then(|keys| keys.capacity_kg_per_h),
             timeline,
+            grid: GridLimits::default(),
+            buyers: Vec::new(),
+            responses: Vec::new(),
+            credit: None,
             outages: Vec::new(),
             down: Vec::new(),
             keeps_full: false,

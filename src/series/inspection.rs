@@ -69,6 +69,9 @@ impl Inspection {
             Quantity::Price | Quantity::GasPrice(_) => {
                 (["mean_per_kwh", "peak_per_kwh", "min_per_kwh"], sum / count as f64)
             }
+            Quantity::HydrogenPrice => {
+                (["mean_per_kg", "peak_per_kg", "min_per_kg"], sum / count as f64)
+            }
             Quantity::Intensity => {
                 (["mean_kg_per_kwh", "peak_kg_per_kwh", "min_kg_per_kwh"], sum / count as f64)
             }

@@ -16,6 +16,7 @@ pub(crate) enum Quantity {
     Price,
     /// A price of gas, with the unit that it is in if its file gives none.
     GasPrice(GasUnit),
+    HydrogenPrice,
     /// What is emitted for each kWh.
     Intensity,
     /// Output per kW of capacity.
@@ -95,9 +96,9 @@ const BEFORE_A_NAME: &[&str] =
     &["building", "bldg", "block", "wing", "meter", "site", "hall", "panel", "feeder", "zone"];
 
 impl Quantity {
-    /// Whether it is a price or a factor for each kWh, and so is no amount that could add up.
-    pub fn is_per_kwh(self) -> bool {
-        matches!(self, Self::Price | Self::GasPrice(_) | Self::Intensity)
+    /// Whether it is a price or an emission factor, and so is no amount that could add up.
+    pub fn is_ratio(self) -> bool {
+        matches!(self, Self::Price | Self::GasPrice(_) | Self::HydrogenPrice | Self::Intensity)
     }
 
     /// The unit that hph works in.
@@ -110,6 +111,7 @@ impl Quantity {
                 let (name, factor) = (format!("$/{}", unit.name()), unit.kwh().recip());
                 return Unit { name, quantity: self, factor, per_interval: false };
             }
+            Self::HydrogenPrice => "$/kg",
             Self::Intensity => "kg/kWh",
             Self::Profile => "kW/kW",
         };
@@ -125,6 +127,7 @@ impl Quantity {
             Self::Hydrogen => "kg/h or kg/day, or kg for the amount in each interval",
             Self::Price => "$/kWh, c/kWh or $/MWh",
             Self::GasPrice(_) => "$/MMBtu, $/therm, $/GJ, $/MJ, $/MWh or c/kWh",
+            Self::HydrogenPrice => "$/kg or $/tonne",
             Self::Profile => "kW/kW or %",
             Self::Intensity => "kg/kWh, g/kWh, kg/MWh, t/MWh or lb/MWh",
         }
@@ -220,6 +223,10 @@ impl Unit {
                 let quantity =
                     if is_of_gas { Quantity::GasPrice(GasUnit::Kwh) } else { Quantity::Price };
                 unit(format!("{money}/{energy}"), quantity, dollars / kwh, false)
+            }
+            (None, "kg" | "tonne") if CURRENCIES.contains(&over) => {
+                let (mass, _, kg) = amount(under)?;
+                unit(format!("$/{mass}"), Quantity::HydrogenPrice, kg.recip(), false)
             }
             (_, "kwh" | "mwh") => {
                 let mass =

@@ -8,7 +8,7 @@ use crate::plant::{CompressorKeys, Gas};
 
 /// Within a table, groups of keys that say the same thing in different ways. An override in one
 /// group removes what the file has in the others.
-const ALTERNATIVES: [(&str, &[&[&str]]); 10] = [
+const ALTERNATIVES: [(&str, &[&[&str]]); 12] = [
     ("gas", &[&[Gas::PRICES[0]], &[Gas::PRICES[1]], &[Gas::PRICES[2]], &[Gas::PRICES[3]]]),
     (
         "vehicles",
@@ -20,6 +20,8 @@ const ALTERNATIVES: [(&str, &[&[&str]]); 10] = [
     ),
     ("vehicles", &[&["kg_per_year_each"], &["miles_per_year", "economy"]]),
     ("electrolyser", &[&["kwh_per_kg"], &["efficiency"]]),
+    ("electrolyser", &[&["capacity_kg_per_h"], &["capacity_kw"]]),
+    ("", &[&["production_credit_per_kg"], &["production_credit_tiers"]]),
     ("dispenser", &[&["count"], &["kg_per_day_each"], &["kg_per_min"]]),
     ("", &[&["replacement_share"], &["replacement_cost"]]),
     ("compressor", &[&["kwh_per_kg"], &CompressorKeys::STAGED]),

@@ -13,6 +13,7 @@ use super::findings::Findings;
 use super::journal::{self, Journal, Row};
 use super::metrics::{self, Metric, STANDARD};
 use super::values::Cell;
+use crate::currency::Currency;
 use crate::error::{self, Diagnostic, Error, Result};
 use crate::examples::Kind;
 use crate::run::{Outcome, Subject};
@@ -55,6 +56,8 @@ pub(super) struct CaseRunner<'a> {
     pub metrics: Vec<usize>,
     /// The name of the first valid case.
     pub name: String,
+    /// The currency of the first valid case.
+    pub currency: Option<String>,
     /// The warnings that the first valid case shares with the others.
     pub warnings: Vec<String>,
     /// Whether a linear program solved the first valid case.
@@ -88,13 +91,18 @@ impl<'a> CaseRunner<'a> {
             columns,
             metrics,
             name: String::new(),
+            currency: None,
             warnings: Vec::new(),
             is_slow: false,
         })
     }
 
     pub fn metric(&self) -> Metric<'_> {
-        Metric::named(&self.columns[self.metrics[0]])
+        Metric::named(&self.columns[self.metrics[0]]).in_currency(self.money_unit())
+    }
+
+    pub fn money_unit(&self) -> Currency<'_> {
+        Currency::of(self.currency.as_deref())
     }
 
     /// The overrides that make a case.
@@ -151,9 +159,9 @@ impl<'a> CaseRunner<'a> {
         let subject = self.preflight(cases)?;
         let outcome = subject.run()?;
         metrics::check(&outcome, &self.columns)?;
-        self.name = match &outcome {
-            Outcome::Yearly(study) => study.name.clone(),
-            Outcome::Hourly(run) => run.name.clone(),
+        (self.name, self.currency) = match &outcome {
+            Outcome::Yearly(study) => (study.name.clone(), None),
+            Outcome::Hourly(run) => (run.name.clone(), run.currency.clone()),
         };
         self.warnings = self.common_warnings(cases, &subject)?;
         self.is_slow = outcome.is_slow();
@@ -299,7 +307,7 @@ impl<'a> CaseRunner<'a> {
     }
 
     pub fn findings(self, cases: Cases, rows: Vec<Row>, answer: Answer) -> Findings {
-        let Self { definition, columns, metrics, mut warnings, journal, name, .. } = self;
+        let Self { definition, columns, metrics, mut warnings, journal, name, currency, .. } = self;
         let older = journal.as_ref().and_then(|journal| journal.other_version.as_ref());
         warnings.extend(older.map(|version| {
             format!("some cases were run by hph {version}, before the study was stopped")
@@ -308,6 +316,7 @@ impl<'a> CaseRunner<'a> {
         Findings {
             definition: definition.clone(),
             name,
+            currency,
             cases,
             columns,
             metrics,

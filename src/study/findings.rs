@@ -11,12 +11,13 @@ use super::answer::Answer;
 use super::cases::Cases;
 use super::definition::Definition;
 use super::journal::Row;
-use super::metrics::{ALWAYS, Metric, STANDARD};
+use super::metrics::{ALWAYS, Metric, STANDARD, UNMET};
 use super::tariff_columns::TariffColumn;
+use crate::currency::Currency;
 use crate::document::FORMAT;
 use crate::text;
 
-pub(super) const UNSERVED: usize = 4;
+pub(super) const UNSERVED: usize = UNMET[0];
 
 /// A finished [`Study`](crate::Study): a row for each case, and the answer. It serialises as
 /// `--json` prints it.
@@ -24,6 +25,7 @@ pub(super) const UNSERVED: usize = 4;
 pub struct Findings {
     pub(crate) definition: Definition,
     pub(crate) name: String,
+    pub(super) currency: Option<String>,
     pub(crate) cases: Cases,
     pub(crate) columns: Vec<String>,
     /// The columns to chart.
@@ -68,7 +70,7 @@ impl Findings {
     }
 
     pub(crate) fn metric(&self, column: usize) -> Metric<'_> {
-        Metric::named(&self.columns[column])
+        Metric::named(&self.columns[column]).in_currency(Currency::of(self.currency.as_deref()))
     }
 
     /// The columns of results that the table has.

@@ -24,6 +24,8 @@ pub(super) struct StudyManifest {
     pub fingerprint: String,
     pub definition: Definition,
     name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    currency: Option<String>,
     pub warnings: Vec<String>,
     pub columns: Vec<String>,
     metrics: Vec<String>,
@@ -46,6 +48,7 @@ impl StudyManifest {
             fingerprint: runner.fingerprint(),
             definition: runner.definition.clone(),
             name: runner.name.clone(),
+            currency: runner.currency.clone(),
             warnings: runner.warnings.clone(),
             columns: runner.columns.clone(),
             metrics: runner.metrics.iter().map(|&column| runner.columns[column].clone()).collect(),
@@ -61,6 +64,7 @@ impl StudyManifest {
             .filter(|metrics| !metrics.is_empty())
             .ok_or_else(|| Diagnostic::new("the study names a metric that it does not keep"))?;
         (runner.name, runner.warnings) = (self.name.clone(), self.warnings.clone());
+        runner.currency.clone_from(&self.currency);
         Ok(runner)
     }
 

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::currency::Currency;
 use crate::error::Diagnostic;
 use crate::run::Outcome;
 use crate::text;
@@ -12,7 +13,9 @@ pub(crate) struct Metric<'a> {
     /// One of the standard names, or a dotted path in the summary.
     pub name: &'a str,
     label: &'a str,
+    /// In it, `$` stands for the currency.
     unit: &'a str,
+    currency: Currency<'a>,
     /// 1 if more is better, -1 if less is, and 0 if that is not known.
     pub sense: f64,
 }
@@ -23,12 +26,12 @@ const fn metric(
     unit: &'static str,
     sense: f64,
 ) -> Metric<'static> {
-    Metric { name, label, unit, sense }
+    Metric { name, label, unit, currency: Currency::DOLLAR, sense }
 }
 
 /// Every table has the first five; it has the others where some case has a value.
 pub(super) const ALWAYS: usize = 5;
-pub(super) const STANDARD: [Metric; 14] = [
+pub(super) const STANDARD: [Metric; 16] = [
     metric("operating_cost", "Operating cost", "$", -1.0),
     metric("bill_savings", "Bill savings", "$", 1.0),
     metric("npv", "NPV", "$", 1.0),
@@ -43,7 +46,12 @@ pub(super) const STANDARD: [Metric; 14] = [
     metric("ellis.npv", "NPV as Ellis counts", "$", 1.0),
     metric("ellis.savings", "Savings as Ellis counts", "$", 1.0),
     metric("breakeven_oil_per_barrel", "Break-even oil", "$/barrel", -1.0),
+    metric("over_limit_kwh", "Beyond the grid's limits", "kWh", -1.0),
+    metric("outage_short_hours", "Short of the outage", "hours", -1.0),
 ];
+
+/// The columns of what a case leaves undone, which outranks its metric. The first is `unserved_kg`.
+pub(super) const UNMET: [usize; 3] = [4, 14, 15];
 
 /// These have a column only where a study asks for them. Each name is a path in the summary.
 const ON_REQUEST: [Metric; 1] = [metric("net_cost", "Net cost", "$", -1.0)];
@@ -55,8 +63,13 @@ impl<'a> Metric<'a> {
             name,
             label: name,
             unit: "",
+            currency: Currency::DOLLAR,
             sense: 0.0,
         })
+    }
+
+    pub fn in_currency(self, currency: Currency<'a>) -> Self {
+        Self { currency, ..self }
     }
 
     pub fn label(&self) -> &str {
@@ -82,7 +95,7 @@ impl<'a> Metric<'a> {
         if self.unit.is_empty() {
             self.label.to_owned()
         } else {
-            format!("{} ({})", self.label, self.unit)
+            format!("{} ({})", self.label, self.currency.label(self.unit))
         }
     }
 
@@ -90,7 +103,7 @@ impl<'a> Metric<'a> {
         match self.unit.strip_prefix('$') {
             _ if value.is_nan() => "-".to_owned(),
             Some(per) => {
-                text::money(
+                self.currency.money(
                     value,
                     ["", "/kg", "/kWh"]
                         .iter()
@@ -130,6 +143,8 @@ fn standard(outcome: &Outcome) -> [Option<f64>; STANDARD.len()] {
         ellis.and_then(|paper| paper.npv),
         ellis.map(|paper| paper.savings),
         study.and_then(|study| study.breakeven_oil_per_barrel),
+        run.and_then(|run| run.electricity.over_limit_kwh),
+        run.and_then(|run| run.grid_outage.as_ref()?.short_hours),
     ]
 }
 

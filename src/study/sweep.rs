@@ -6,12 +6,14 @@ use super::answer::Answer;
 use super::case_runner::CaseRunner;
 use super::cases::Cases;
 use super::definition::{Definition, Vary};
-use super::findings::{Findings, UNSERVED};
+use super::findings::Findings;
 use super::journal::Row;
+use super::metrics::UNMET;
 use super::values::MOST_CASES;
 use crate::error::{Diagnostic, Result};
 
-const GRAMS_PER_KG: f64 = 1e3;
+/// What is left undone is compared in thousandths of a kg, a kWh or an hour.
+const PARTS: f64 = 1e3;
 
 pub(super) fn cases(definition: &Definition, most: f64) -> Result<Cases, Diagnostic> {
     let cells = definition.varied.iter().map(Vary::cells).collect::<Result<_, _>>()?;
@@ -36,18 +38,18 @@ pub(super) fn answer(runner: &CaseRunner, rows: &[Row]) -> Answer {
 /// How good a case is. Less is better, and the first field outweighs the second.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) struct Rank {
-    unserved_grams: f64,
+    unmet: [f64; UNMET.len()],
     /// The metric, with its sign changed if more of it is better.
     cost: f64,
 }
 
 impl Rank {
-    pub const WORST: Self = Self { unserved_grams: f64::INFINITY, cost: f64::INFINITY };
+    pub const WORST: Self = Self { unmet: [f64::INFINITY; UNMET.len()], cost: f64::INFINITY };
 
     pub fn of(runner: &CaseRunner, row: &Row) -> Option<Self> {
         let cost = -runner.metric().sense * row.get(runner.metrics[0]);
-        let unserved_grams = (row.get(UNSERVED).max(0.0) * GRAMS_PER_KG).ceil();
-        (!cost.is_nan()).then_some(Self { unserved_grams, cost })
+        let unmet = UNMET.map(|column| (row.get(column).max(0.0) * PARTS).ceil());
+        (!cost.is_nan()).then_some(Self { unmet, cost })
     }
 
     pub fn order(&self, other: &Self) -> Ordering {

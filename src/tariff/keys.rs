@@ -94,7 +94,7 @@ impl TariffKeys {
         if self.file.is_some() && has_prices {
             return fault(
                 "the tariff has a `file`, and also `energy_per_kwh` or `demand_per_kw`",
-                "keep one; `adder_per_kwh` adds a price to a file's, and `riders` adds a file to the prices",
+                "keep one; `demand_scale` and `energy_scale` change a file's prices, `adder_per_kwh` adds to them, and `riders` adds a file to the two prices",
             );
         }
         if self.metering == Some(Metering::NoExports) && self.export_per_kwh.is_some() {

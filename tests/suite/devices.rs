@@ -121,7 +121,7 @@ fn demand_beyond_the_dispensers_limit_goes_unserved_and_is_blamed_on_it() {
 }
 
 #[test]
-fn the_hydro_depot_and_operated_examples_serve_their_fleets_without_a_warning() {
+fn the_hydro_depot_and_operated_examples_serve_their_fleets() {
     let sandbox = Sandbox::new();
     let sets = [("hydro", ""), ("solar-depot", ""), ("ellis-operated", "--strategy optimal")];
     for (name, set) in sets {
@@ -130,7 +130,13 @@ fn the_hydro_depot_and_operated_examples_serve_their_fleets_without_a_warning() 
         assert!(
             summary["finance"]["npv"].is_number() && summary["proven_optimal"] == set.is_empty()
         );
-        assert_eq!(summary["warnings"].to_string(), "[]");
+        if name == "solar-depot" {
+            assert_warns(&summary, "its stack is never replaced");
+        }
+        assert_eq!(
+            summary["warnings"].as_array().unwrap().len(),
+            usize::from(name == "solar-depot")
+        );
     }
 }
 

@@ -83,6 +83,7 @@ impl Design<'_> {
         };
         let spared = Purchases { grid_kwh: -self.generated_kwh(), ..Purchases::default() };
         Operation {
+            buyers_kg: 0.0,
             sold_kg,
             burnt_kg,
             fuel_cell_kwh: self

@@ -124,8 +124,9 @@ impl<'a> Search<'a> {
         });
 
         let net_to_reach = |kg: f64| {
-            let filling = (kg - problem.state.tank_kg()) / problem.hours;
-            (filling + site.vehicles_kg_per_h[problem.step]).min(problem.inflow_kg_per_h)
+            let filling = (kg - problem.kept_kg) / problem.hours;
+            (filling + site.vehicles_kg_per_h[problem.step] + setpoint.flows.sold_kg_per_h)
+                .min(problem.inflow_kg_per_h)
         };
         let levels =
             [setpoint.levels[Device::Storage], site.plant.tank.capacity, setpoint.reserve_kg];
@@ -151,9 +152,18 @@ impl<'a> Search<'a> {
         unit.map_or(Interval::default(), |unit| self.ranges[unit.device])
     }
 
-    /// The grid draws at which the price of power changes.
-    fn draws_of_note(&self) -> [f64; 2] {
-        [self.problem.cap_kw, 0.0]
+    /// The metered draws at which the price of power changes, or the connection reaches a limit.
+    fn draws_of_note(&self) -> impl Iterator<Item = f64> + use<> {
+        let (site, step) = (self.problem.site, self.problem.step);
+        let sold_apart_kw = site.rate.sold_apart_kw(site.generation_kw[step]);
+        let limits = [
+            site.grid.import_limit_kw(step),
+            self.problem.grid_kw.most,
+            self.problem.grid_kw.least,
+        ];
+        let limits =
+            limits.into_iter().filter(|kw| kw.is_finite()).map(move |kw| kw + sold_apart_kw);
+        [self.problem.cap_kw, 0.0].into_iter().chain(limits)
     }
 
     fn run(&self, visit: &mut dyn FnMut(Flows)) {
@@ -203,7 +213,7 @@ impl<'a> Search<'a> {
             converters.map(planned).sum::<f64>() + self.planned_store_kw,
             self.store_range.least - running_kw(roles.burner, self.range(roles.burner).most),
         ];
-        let by_power = self.draws_of_note().into_iter().flat_map(|draw_kw| {
+        let by_power = self.draws_of_note().flat_map(|draw_kw| {
             takings.map(|taken_kw| (load_kw + taken_kw - draw_kw) / unit.power_kwh)
         });
         let by_heat = heats.map(|kw| kw / unit.heat_kwh);
@@ -214,7 +224,7 @@ impl<'a> Search<'a> {
     /// What the hydrogen devices may draw, for each draw of note and with the store as planned or flat out.
     fn rooms_kw(&self, load_kw: f64) -> Trials {
         let (site, step) = (self.problem.site, self.problem.step);
-        let rooms = self.draws_of_note().into_iter().flat_map(|draw_kw| {
+        let rooms = self.draws_of_note().flat_map(|draw_kw| {
             [self.planned_store_kw, self.store_range.least].map(|taken| draw_kw - load_kw - taken)
         });
         let all_curtailed_kw = load_kw - site.net_load_kw(step) + site.building_kw[step];
@@ -304,7 +314,7 @@ impl<'a> Search<'a> {
             };
             let drawn_kw = load_kw + own_kw + (supplied + made - burnt).max(0.0) * compression;
             let to_draws = self.draws_of_note().map(|draw_kw| draw_kw - drawn_kw);
-            let rates = to_draws.into_iter().chain([self.planned_store_kw, 0.0]);
+            let rates = to_draws.chain([self.planned_store_kw, 0.0]);
             for &rate in Trials::of(self.store_range, rates).all() {
                 flows[store.device] = rate;
                 visit(problem.completed(flows));

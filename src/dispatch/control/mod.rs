@@ -5,11 +5,13 @@
 //! holds the demand limit. Where all is as planned, those are the plan's flows.
 
 mod candidates;
+mod sales;
 mod setpoints;
 mod state;
 mod step_problem;
 mod trials;
 
+pub(super) use sales::share_sales;
 pub(super) use setpoints::{Setpoint, Setpoints};
 pub(super) use state::PlantState;
 pub(super) use step_problem::{Choice, Rank, StepProblem};
@@ -44,6 +46,7 @@ pub(super) fn follow(site: &Site, setpoints: &Setpoints) -> Schedule {
     let mut state = PlantState::opening(site, &schedule);
     for step in 0..site.steps() {
         take_step(site, &setpoints.at(step), &mut state, &mut schedule);
+        share_sales(site, &setpoints.sales_at(step), &mut schedule);
     }
     schedule
 }
@@ -68,6 +71,7 @@ impl StepProblem<'_> {
             after.levels[store.device] >= setpoint.levels[store.device] - slack
         };
         let is_on_course = is_near(choice.flows.grid_kw, setpoint.flows.grid_kw)
+            && is_near(choice.flows.sold_kg_per_h, setpoint.flows.sold_kg_per_h)
             && self.rounded_shortfall(setpoint.lack_kg(&after)) == 0
             && plant.units.iter().all(runs_as_planned)
             && plant.all_stores().all(holds_enough);

@@ -1,5 +1,6 @@
 //! A plan, with the prices by which to depart from it.
 
+use super::sales::PlannedSales;
 use super::state::PlantState;
 use crate::dispatch::flows::Flows;
 use crate::dispatch::schedule::Schedule;
@@ -27,6 +28,7 @@ pub(crate) struct Setpoint {
     pub sell: f64,
     /// Hydrogen that costs no more than this is stored, beyond the plan.
     pub top_up_per_kg: Option<f64>,
+    pub sales: PlannedSales,
     /// What the vehicles to come need.
     pub reserve_kg: f64,
 }
@@ -38,6 +40,9 @@ pub(crate) struct Setpoints {
     limit_kw: Vec<Option<f64>>,
     per_kw: Vec<f64>,
     prices: EnergyPrices,
+    /// For each step, where the site has buyers.
+    sales: Vec<PlannedSales>,
+    buyers: usize,
     /// Before each step, and after the last.
     reserve_kg: Vec<f64>,
 }
@@ -93,11 +98,15 @@ impl Setpoints {
                 Carrier::Power => None,
             },
         };
+        let steps_with_buyers = if site.buyers.is_empty() { 0 } else { site.steps() };
+        let sales = |step| PlannedSales::of(site, step, &sales_in(&plan, site.buyers.len(), step));
         Self {
+            sales: (0..steps_with_buyers).map(sales).collect(),
+            buyers: site.buyers.len(),
             stores: site.plant.all_stores().map(course).collect(),
             limit_kw: site.rate.charged_peaks_kw(&usage),
             per_kw: site.rate.demand_prices(&usage),
-            reserve_kg: service::reserve_kg(site, &site.vehicles_kg_per_h, closing_kg),
+            reserve_kg: service::reserve_within_limit_kg(site, closing_kg),
             prices,
             plan,
         }
@@ -111,6 +120,11 @@ impl Setpoints {
         &self.prices
     }
 
+    /// Each buyer's planned kg/h in a step.
+    pub fn sales_at(&self, step: usize) -> Vec<f64> {
+        sales_in(&self.plan, self.buyers, step)
+    }
+
     pub fn at(&self, step: usize) -> Setpoint {
         let mut setpoint = Setpoint {
             flows: self.plan.flows[step],
@@ -121,6 +135,7 @@ impl Setpoints {
             buy: self.prices.buy[step],
             sell: self.prices.sell[step],
             top_up_per_kg: None,
+            sales: self.sales.get(step).copied().unwrap_or_default(),
             reserve_kg: self.reserve_kg[step + 1],
         };
         for store in &self.stores {
@@ -130,6 +145,10 @@ impl Setpoints {
         }
         setpoint
     }
+}
+
+fn sales_in(plan: &Schedule, buyers: usize, step: usize) -> Vec<f64> {
+    (0..buyers).map(|buyer| plan.sold_to(buyer).get(step).copied().unwrap_or(0.0)).collect()
 }
 
 /// The most that a kg can cost. Where a plan gives hydrogen no price it has this one, so that any

@@ -16,6 +16,10 @@ const SLACK_SHARE: f64 = 1e-9;
 const DEARER: f64 = 1.001;
 /// Shortfalls are compared in units of this many times the tank's slack.
 const SHORTFALL_UNIT: f64 = 10.0;
+/// A kWh beyond the import limit costs more than any way to avoid it.
+const PER_KWH_OVER_LIMIT: f64 = 1e4;
+/// A kg that a contract lacks counts as this much of one that a vehicle lacks.
+const CONTRACT_WEIGHT: f64 = 0.5;
 
 pub(crate) struct StepProblem<'a> {
     pub(super) site: &'a Site,
@@ -28,6 +32,10 @@ pub(crate) struct StepProblem<'a> {
     pub(super) cap_kw: f64,
     /// The most that can reach the tank and the vehicles.
     pub(super) inflow_kg_per_h: f64,
+    /// What is in the tank once the step's loss is taken.
+    pub(super) kept_kg: f64,
+    /// The grid draws that the connection allows.
+    pub(super) grid_kw: Interval,
     slack_kg: f64,
 }
 
@@ -65,6 +73,8 @@ impl<'a> StepProblem<'a> {
             hours: site.timeline.step_hours(),
             cap_kw: passed.map_or(setpoint.limit_kw, |passed| passed.draw_kw),
             inflow_kg_per_h: site.plant.inflow_kg_per_h(site.out(step)),
+            kept_kg: state.tank_kg() * site.plant.tank.kept(site.timeline.step_hours()),
+            grid_kw: Interval::new(site.least_grid_kw(step), site.most_grid_kw(step)),
             slack_kg: SLACK + SLACK_SHARE * site.plant.tank.capacity.min(LARGEST_REAL_SIZE),
         }
     }
@@ -102,7 +112,12 @@ impl<'a> StepProblem<'a> {
 
     /// The flows at which a unit may run.
     pub(super) fn running_range(&self, unit: &Unit) -> Interval {
-        let most = self.site.available(unit, self.step);
+        let mut most = self.site.available(unit, self.step);
+        // Only the plan knows what the year's emissions leave room for.
+        let is_capped = self.site.credit.as_ref().is_some_and(|credit| credit.cap.is_some());
+        if is_capped && unit.device == Device::Electrolyser && unit.is_linear() {
+            most = most.min(self.setpoint.flows[unit.device]);
+        }
         unit.switching.running_range(self.state.unit(unit.device), most, self.hours)
     }
 
@@ -123,11 +138,13 @@ impl<'a> StepProblem<'a> {
     /// The choice of these flows, if the tank, the compressor and the meter can take them.
     pub(super) fn judge(&self, flows: Flows, forced_stops: usize) -> Option<Choice> {
         let (site, setpoint) = (self.site, self.setpoint);
-        let level_kg = self.state.tank_kg() + flows[Device::Storage] * self.hours;
+        let level_kg = self.kept_kg + flows[Device::Storage] * self.hours;
         let metered_kw = flows.metered_kw(site);
         let is_possible = level_kg >= -self.slack_kg
             && level_kg <= site.plant.tank.capacity + self.slack_kg
             && flows[Device::Compressor] <= self.inflow_kg_per_h + SLACK
+            && (flows.grid_kw - self.grid_kw.nearest(flows.grid_kw)).abs()
+                <= SLACK * (1.0 + flows.grid_kw.abs())
             && (metered_kw >= -SLACK || site.may_export());
         if !is_possible {
             return None;
@@ -138,26 +155,39 @@ impl<'a> StepProblem<'a> {
         let running = |unit: &Unit| self.costs.of_running(unit, flows[unit.device]);
         let per_hour = metered_kw * per_kwh - sold_apart_kw * setpoint.sell
             + site.plant.all_units().map(running).sum::<f64>()
-            + flows.heat_used_kw * self.costs.per_heat_kwh;
+            + flows.heat_used_kw * self.costs.per_heat_kwh
+            + (flows.grid_kw - site.grid.import_limit_kw(self.step)).max(0.0) * PER_KWH_OVER_LIMIT
+            - setpoint.sales.income(flows.sold_kg_per_h);
+        let unserved_kg_per_h = site.vehicles_kg_per_h[self.step] - flows.vehicles_kg_per_h
+            + CONTRACT_WEIGHT * (setpoint.sales.owed_kg_per_h - flows.sold_kg_per_h).max(0.0);
         let over_cap_kw = (metered_kw - self.cap_kw * (1.0 + SLACK_SHARE)).max(0.0);
         Some(Choice {
             flows,
-            unserved_kg: (site.vehicles_kg_per_h[self.step] - flows.vehicles_kg_per_h) * self.hours,
+            unserved_kg: unserved_kg_per_h * self.hours,
             cost: per_hour * self.hours,
             demand_cost: over_cap_kw * setpoint.per_kw,
             forced_stops,
         })
     }
 
-    /// Completes the setpoints of the devices, and serves all the vehicles that they allow.
+    /// Completes the setpoints of the devices, and serves all the vehicles and buyers that they allow.
     pub(super) fn completed(&self, mut flows: Flows) -> Flows {
         let (site, setpoint) = (self.site, self.setpoint);
         let demand = site.vehicles_kg_per_h[self.step];
-        let at_hand = self.state.tank_kg() / self.hours + flows.net_kg_per_h(&site.plant);
+        let at_hand = self.kept_kg / self.hours + flows.net_kg_per_h(&site.plant);
         let is_enough = at_hand >= demand - 0.5 * self.slack_kg;
         flows.vehicles_kg_per_h = if is_enough { demand } else { at_hand.max(0.0) };
+        if setpoint.flows.sold_kg_per_h > 0.0 {
+            let spare = at_hand - flows.vehicles_kg_per_h - setpoint.reserve_kg / self.hours;
+            flows.sold_kg_per_h = spare.clamp(0.0, setpoint.flows.sold_kg_per_h);
+        }
         flows.complete(site, self.step);
-        flows.curtail_at_negative_prices(site, setpoint.buy, setpoint.sell, self.cap_kw);
+        flows.curtail_at_negative_prices(
+            site,
+            self.step,
+            [setpoint.buy, setpoint.sell],
+            self.cap_kw,
+        );
         flows
     }
 
@@ -207,7 +237,12 @@ impl<'a> StepProblem<'a> {
             let compressed = &mut flows[Device::Compressor];
             *compressed = compressed.max(plan[Device::Compressor].min(most));
             let available_kw = site.generation_kw[self.step];
-            flows.generation_kw = plan.generation_kw.clamp(available_kw.min(0.0), available_kw);
+            // While imports have a cost, generation that the plan did not expect is still used.
+            let least_kw = match self.setpoint.buy < 0.0 {
+                true => available_kw.min(0.0),
+                false => flows.generation_kw,
+            };
+            flows.generation_kw = plan.generation_kw.max(least_kw).min(available_kw);
             flows.balance(site, self.step);
         }
         self.judge(flows, 0)

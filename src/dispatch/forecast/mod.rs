@@ -3,6 +3,7 @@
 //! A plan is the optimum of a site that holds only what could be known when it is made. The step
 //! in hand is measured, as a controller measures it; later ones are forecast.
 
+mod agreed;
 mod expect;
 mod keys;
 mod outlook;
@@ -61,13 +62,14 @@ pub(super) fn dispatch(site: &Site, forecasting: &Forecasting, solver: Solver) -
 
     while schedule.flows.len() < site.steps() {
         let now = schedule.flows.len();
-        let plan = planner.plan(now, &state, &meter.usage)?;
+        let plan = planner.plan(&schedule, &state, &meter.usage)?;
         for (step, planned) in (now..).zip(plan) {
             if step > now && planner.is_news(step, &planned) {
                 break;
             }
             let setpoint = planner.at_known_prices(step, &planned);
             control::take_step(site, &setpoint, &mut state, &mut schedule);
+            control::share_sales(site, &planned.sales, &mut schedule);
             schedule.limit_kw[step] = Some(setpoint.limit_kw).filter(|kw| kw.is_finite());
             schedule.expected_kw.push(planned.expected_kw);
         }

@@ -88,7 +88,7 @@ impl<'a> Outlook<'a> {
     }
 
     /// A series as like days have shown it. A what-if study with an `error` knows the truth.
-    fn by_habit(&self, actual: &[f64], steps: &Range<usize>) -> Vec<f64> {
+    pub fn by_habit(&self, actual: &[f64], steps: &Range<usize>) -> Vec<f64> {
         if self.keys.error.is_some() {
             return actual[steps.clone()].to_vec();
         }

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::agreed;
 use super::keys::Forecasting;
 use super::outlook::Outlook;
 use crate::dispatch::control::{PlantState, Setpoint, Setpoints};
 use crate::dispatch::optimal::{self, Solver};
-use crate::dispatch::schedule::Method;
+use crate::dispatch::schedule::{Method, Schedule};
 use crate::dispatch::{service, supply};
 use crate::error::Result;
 use crate::plant::{Carrier, Device, DeviceSet, PerDevice};
@@ -47,6 +48,8 @@ pub(super) struct Planner<'a> {
 /// One step of a plan, with what the plan took to be so.
 pub(super) struct PlannedStep {
     setpoint: Setpoint,
+    /// The kg/h of each buyer.
+    pub sales: Vec<f64>,
     pub expected_kw: f64,
     expected_spot_buy: f64,
     expected_spot_sell: f64,
@@ -76,14 +79,16 @@ impl<'a> Planner<'a> {
     /// The steps from now until the next plan is due.
     pub fn plan(
         &mut self,
-        now: usize,
+        past: &Schedule,
         state: &PlantState,
         known: &Usage,
     ) -> Result<Vec<PlannedStep>> {
+        let now = past.flows.len();
         let due = self.next_due(now);
         let steps = now..self.horizon_end(now, due);
         let spot = self.outlook.spot_prices(&steps);
-        let ahead = self.foresee(steps, &spot, state, known);
+        let mut ahead = self.foresee(steps.clone(), &spot, state, known);
+        agreed::foresee(self.site, &self.outlook, past, &steps, &mut ahead);
         let plan = optimal::dispatch(&ahead, self.solver)?;
         self.is_slow |= now == 0 && plan.optimum.is_some_and(|own| own.method != Method::Fast);
 
@@ -95,6 +100,7 @@ impl<'a> Planner<'a> {
             setpoint.reserve_kg = setpoint.reserve_kg.max(self.reserve_kg[now + index + 1]);
             PlannedStep {
                 setpoint,
+                sales: setpoints.sales_at(index),
                 expected_kw: ahead.building_kw[index],
                 expected_spot_buy: spot.buy[index],
                 expected_spot_sell: spot.sell[index],
@@ -112,6 +118,12 @@ impl<'a> Planner<'a> {
         let is_surprise = error_kw.abs() > SURPRISE * net_kw && net_kw > planned.setpoint.limit_kw;
         self.failed(step) != self.failed(step - 1)
             || self.site.rate.contract.notices.contains(&step)
+            || self
+                .site
+                .responses
+                .iter()
+                .flat_map(|own| &own.events)
+                .any(|event| event.known_from == step)
             || (is_surprise && !self.is_slow)
     }
 
@@ -194,6 +206,10 @@ impl<'a> Planner<'a> {
             wanted_kg_per_h: Vec::new(),
             vehicles_kg_per_h: self.hydrogen_needed(&steps, state),
             dispenser_kg_per_h: None,
+            grid: site.grid.within(&steps),
+            buyers: Vec::new(),
+            responses: Vec::new(),
+            credit: None,
             outages: Vec::new(),
             down: self.outages_foreseen(steps),
             keeps_full: site.keeps_full,

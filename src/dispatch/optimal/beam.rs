@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use crate::dispatch::control::{Choice, PlantState, Rank, Setpoints, StepProblem};
+use crate::dispatch::control::{self, Choice, PlantState, Rank, Setpoints, StepProblem};
 use crate::dispatch::schedule::Schedule;
 use crate::plant::{Plant, Unit};
 use crate::site::Site;
@@ -171,6 +171,7 @@ fn replay(site: &Site, setpoints: &Setpoints, choices: &[usize]) -> Schedule {
         let choice = all.get(wanted).copied().unwrap_or_else(|| problem.idle());
         state = problem.state_after(&choice);
         schedule.push(choice.flows, choice.forced_stops > 0);
+        control::share_sales(site, &setpoints.sales_at(schedule.flows.len() - 1), &mut schedule);
     }
     schedule
 }

@@ -298,8 +298,10 @@ impl BillBuilder<'_> {
         }
 
         for (period, kwh) in kwh.iter_mut().enumerate() {
-            let net = self.program.name(&(kwh.clone() - &bank[period]));
+            // The range is taken first, since that of a named sum has a margin.
+            let net = kwh.clone() - &bank[period];
             let (least, most) = self.program.range(&net);
+            let net = self.program.name(&net);
             let is_billed = if least >= 0.0 || most <= 0.0 {
                 Some(least >= 0.0)
             } else {

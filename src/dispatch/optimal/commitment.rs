@@ -17,6 +17,7 @@ use crate::dispatch::control::{self, Rank, Setpoints};
 use crate::dispatch::schedule::{Method, Optimum, Schedule};
 use crate::dispatch::service::Service;
 use crate::dispatch::settlement;
+use crate::dispatch::unmet::Unmet;
 use crate::error::{Diagnostic, Result};
 use crate::plant::Device;
 use crate::site::Site;
@@ -27,6 +28,10 @@ const ROUNDS: usize = 2;
 /// Hydrogen that is lacking counts in units of these kg, and this share of the tank.
 const SHORTFALL_KG: f64 = 1e-4;
 const SHORTFALL_SHARE: f64 = 1e-5;
+/// A kg that a contract lacks, or a kWh past the import limit, counts as this much of a vehicle's kg.
+const LESSER_SHORTFALL: f64 = 0.01;
+/// Emissions may pass their cap by this share, and still be within the tier.
+const CAP_NOISE: f64 = 5e-7;
 /// A gap below this many dollars is shown with its cents.
 const SMALL_GAP: f64 = 10.0;
 
@@ -43,11 +48,20 @@ impl Ranked {
     fn of(site: &Site, service: &Service, schedule: Schedule) -> Self {
         let account = Account::of_trial(site, &schedule);
         let total = &account.totals.flows;
-        let unserved_kg = site.timeline.total(&service.served_kg_per_h) - total.vehicles_kg_per_h;
-        let borrowed_kg = if site.boundary.is_some() { 0.0 } else { -total[Device::Storage] };
+        let unmet = Unmet::of(site, &schedule);
+        let unserved_kg = site.timeline.total(&service.served_kg_per_h) - total.vehicles_kg_per_h
+            + LESSER_SHORTFALL * (unmet.contracts_kg + unmet.over_limit_kwh);
+        let borrowed_kg =
+            if site.boundary.is_some() { 0.0 } else { -account.totals.tank_gain_kg() };
+        let emissions = account.totals.agreed.emissions;
+        let cap = site.credit.as_ref().and_then(|credit| credit.cap);
+        let misses_tier = cap.is_some_and(|cap| {
+            emissions.emitted_kg
+                > cap.kg_per_kg * emissions.made_kg * (1.0 + CAP_NOISE) + cap.spare_kg
+        });
         let unit_kg = SHORTFALL_KG + SHORTFALL_SHARE * site.plant.tank.capacity;
         let rank = Rank {
-            forced_stops: schedule.forced_stops.len(),
+            forced_stops: schedule.forced_stops.len() + usize::from(misses_tier),
             shortfall: ((unserved_kg + borrowed_kg.max(0.0)).max(0.0) / unit_kg) as i64,
             cost: account.objective(site) - account::closing_worth(site, &schedule),
         };

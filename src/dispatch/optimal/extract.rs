@@ -2,11 +2,12 @@
 
 use super::model::Solved;
 use super::plant::Variables;
+use super::program::Sum;
 use super::solve::Solution;
 use super::stores::NEGLIGIBLE;
 use crate::dispatch::flows::Flows;
 use crate::dispatch::schedule::Schedule;
-use crate::plant::{Carrier, Device, PerDevice, Unit};
+use crate::plant::{Carrier, Device, DeviceSet, PerDevice, Unit};
 use crate::site::Site;
 
 /// The tank may pass a bound by this many kg before units that are off or flat out are moved.
@@ -14,9 +15,16 @@ const STRAY_KG: f64 = 1e-6;
 /// The compressor is taken to do more than it must only beyond this share of the inflow.
 const EXTRA_COMPRESSION: f64 = 10.0 * NEGLIGIBLE;
 
-/// A value that is negligibly far from an end of its range is at that end.
-fn snap(value: f64, least: f64, most: f64) -> f64 {
-    let near = NEGLIGIBLE * (most - least);
+/// A draw within this share of the site's flows from a limit is at it. Flows are then tidied only by
+/// the next share of their range.
+const AT_LIMIT: f64 = 1e-4;
+const NEGLIGIBLE_AT_LIMIT: f64 = 1e-9;
+/// A sale is tidied by this share of its range, which is little enough for a whole year's total.
+const NEGLIGIBLE_SALE: f64 = 1e-8;
+
+/// A value that is within a share of its range from an end is at that end.
+fn snap(value: f64, least: f64, most: f64, share: f64) -> f64 {
+    let near = share * (most - least);
     if value < least + near {
         least
     } else if value > most - near {
@@ -80,17 +88,66 @@ impl<'a> Reader<'a> {
             }
             schedule.push(flows, false);
         }
+        let of_buyer = |buyer| (0..self.site.steps()).map(|step| self.sold(buyer, step)).collect();
+        schedule.sales = (0..self.site.buyers.len()).map(of_buyer).collect();
         schedule
+    }
+
+    fn sold(&self, buyer: usize, step: usize) -> f64 {
+        let sold = self.solution.value(&self.variables.sales[buyer][step]);
+        let (most, inflow) = (
+            self.site.buyers[buyer].most_kg_per_h[step],
+            self.site.plant.inflow_kg_per_h(DeviceSet::empty()),
+        );
+        let near = NEGLIGIBLE_SALE * most.min(inflow);
+        if sold < near {
+            0.0
+        } else if sold > most - near {
+            most
+        } else {
+            sold
+        }
+    }
+
+    /// Whether the grid draw is at a limit of the connection, so that to tidy a flow might pass it.
+    fn is_at_limit(&self, step: usize) -> bool {
+        let site = self.site;
+        site.grid.is_limited() && {
+            let grid_kw = self.solution.value(&self.variables.grid[step]);
+            let near_kw = AT_LIMIT
+                * (grid_kw.abs()
+                    + site.building_kw[step].abs()
+                    + site.generation_kw[step].abs()
+                    + 1.0);
+            site.grid.beyond_kw(step, grid_kw + near_kw)
+                + site.grid.beyond_kw(step, grid_kw - near_kw)
+                > 0.0
+        }
+    }
+
+    /// A solver's value within its range, and at an end of it if it is negligibly far from that.
+    fn tidied(&self, step: usize, sum: &Sum, least: f64, most: f64) -> f64 {
+        let value = self.solution.value(sum);
+        let noise = if self.is_at_limit(step) { NEGLIGIBLE_AT_LIMIT } else { NEGLIGIBLE };
+        snap(value, least, most, noise)
     }
 
     /// The units' flows, and the rates that bring each store to the solver's level.
     fn setpoints(&self, step: usize) -> Flows {
         let (site, solution) = (self.site, self.solution);
-        let served = solution.value(&self.variables.served[step]);
-        let mut flows = Flows { vehicles_kg_per_h: served, ..Flows::default() };
+        let served = &self.variables.served[step];
+        let mut flows = Flows {
+            vehicles_kg_per_h: match served.terms.is_empty() {
+                true => served.constant,
+                false => self.tidied(step, served, 0.0, site.vehicles_kg_per_h[step]),
+            },
+            sold_kg_per_h: (0..site.buyers.len())
+                .fold(0.0, |sum, buyer| sum + self.sold(buyer, step)),
+            ..Flows::default()
+        };
         for unit in &site.plant.units {
-            let flow = solution.value(&self.variables.flows[unit.device][step]);
-            flows[unit.device] = snap(flow, 0.0, site.available(unit, step));
+            let flow = &self.variables.flows[unit.device][step];
+            flows[unit.device] = self.tidied(step, flow, 0.0, site.available(unit, step));
         }
         for own in &self.variables.stores {
             let store = &own.store;
@@ -110,7 +167,8 @@ impl<'a> Reader<'a> {
     /// would otherwise pass a bound.
     fn keep_tank_on_course(&self, step: usize, flows: &mut Flows) {
         let (site, plant) = (self.site, &self.site.plant);
-        let (level_kg, served) = (self.levels[Device::Storage], flows.vehicles_kg_per_h);
+        let level_kg = self.levels[Device::Storage] * plant.tank.kept(self.hours);
+        let served = flows.vehicles_kg_per_h + flows.sold_kg_per_h;
         let inflow = plant.inflow_kg_per_h(site.out(step));
         let target_kg = self.solution.value(&self.variables.tank.after[step]);
         let wanted_net = ((target_kg - level_kg) / self.hours + served).min(inflow);
@@ -122,7 +180,8 @@ impl<'a> Reader<'a> {
         let is_at_part_load = |unit: &&Unit| {
             flows[unit.device] > 0.0 && flows[unit.device] < site.available(unit, step)
         };
-        let at_part_load = units().find(is_at_part_load);
+        let at_part_load = units().find(is_at_part_load).filter(|_| !self.is_at_limit(step));
+        let strays = strays && !self.is_at_limit(step);
 
         for unit in at_part_load.into_iter().chain(units().filter(|_| strays || net > inflow)) {
             let change = (wanted_net - flows.net_kg_per_h(plant)) / unit.hydrogen_kg;
@@ -142,8 +201,8 @@ impl<'a> Reader<'a> {
         flows[Device::Compressor] = if is_more { solved.min(most).max(least) } else { least };
 
         let available_kw = site.generation_kw[step];
-        let generation_kw = self.solution.value(&self.variables.generation[step]);
-        flows.generation_kw = snap(generation_kw, available_kw.min(0.0), available_kw);
+        let generation = &self.variables.generation[step];
+        flows.generation_kw = self.tidied(step, generation, available_kw.min(0.0), available_kw);
         settle_heat(site, step, flows);
         flows.balance(site, step);
     }

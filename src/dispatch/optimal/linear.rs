@@ -15,6 +15,7 @@ use crate::dispatch::audit::audit;
 use crate::dispatch::rules::demand_limit;
 use crate::dispatch::schedule::{Method, Optimum, Schedule};
 use crate::dispatch::service::Service;
+use crate::dispatch::unmet::Unmet;
 use crate::error::{Diagnostic, Error, Result};
 use crate::plant::{Carrier, Device};
 use crate::site::Site;
@@ -50,6 +51,8 @@ struct Search {
     best: Option<Candidate>,
     tried: Vec<Tangent>,
     lower_bound: Option<f64>,
+    /// Whether it has turned out that no schedule does all that is asked.
+    is_lenient: bool,
 }
 
 pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
@@ -90,12 +93,17 @@ impl Search {
         mut point: Point,
     ) -> Result<Option<Candidate>> {
         for _ in 0..MOST_TANGENTS {
-            let model = Model::of(site, service, Form::default(), &point);
+            let form = Form { is_lenient: self.is_lenient, ..Form::default() };
+            let model = Model::of(site, service, form, &point);
             if self.tried.contains(&model.tangent) {
                 break;
             }
             let candidate = match Candidate::of(site, model) {
                 Err(_) if self.best.is_some() => break,
+                Err(_) if site.may_fall_short() && !self.is_lenient => {
+                    self.is_lenient = true;
+                    continue;
+                }
                 result => result?,
             };
             if candidate.is_proven || site.boundary.is_some() {
@@ -141,7 +149,8 @@ fn is_better(site: &Site, service: &Service, rule: &Schedule, cost: f64) -> bool
     let account = Account::of_trial(site, rule);
     let total = &account.totals.flows;
     let unserved_kg = site.timeline.total(&service.served_kg_per_h) - total.vehicles_kg_per_h;
-    total[Device::Storage].abs().max(unserved_kg) < NEGLIGIBLE_KG
+    !site.may_fall_short()
+        && total[Device::Storage].abs().max(unserved_kg) < NEGLIGIBLE_KG
         && audit(site, rule).is_ok()
         && account.objective(site) < cost
 }
@@ -169,7 +178,7 @@ fn stop_waste(site: &Site, mut solved: Solved) -> Result<(Solved, bool)> {
 impl Candidate {
     fn of(site: &Site, model: Model) -> Result<Self> {
         let solved = model.solve()?;
-        let lower_bound = solved.lower_bound();
+        let lower_bound = solved.bound_at_its_service();
         let (solved, was_wasteful) = stop_waste(site, solved)?;
 
         let schedule = extract::schedule(site, &solved.model.variables, &solved.solution);
@@ -191,6 +200,7 @@ impl Candidate {
     fn finish(self, site: &Site, service: &Service) -> Schedule {
         let is_as_cheap = |steady: &Schedule| {
             audit(site, steady).is_ok()
+                && !Unmet::of(site, steady).is_worse_than(&Unmet::of(site, &self.schedule))
                 && Account::of_trial(site, steady).objective(site) <= self.cost + self.noise
         };
         let steady = site.boundary.is_none().then(|| tie_break::steadiest(site, &self.solved));

@@ -6,12 +6,14 @@
 //! | [`fast`] | Solves the classic station without a linear program |
 //! | [`program`], [`solve`] | Hold and solve a linear program |
 //! | [`plant`], [`units`], [`stores`], [`bill`] | Write the site into one, from its lists and its ledger |
+//! | [`agreed`], [`penalties`] | Add its sales, demand response and credit, and the prices of falling short |
 //! | [`model`], [`extract`], [`tie_break`] | Join those parts, and turn a solution into a schedule |
 //! | [`linear`] | Follows a tariff that is not convex, from tangent to tangent |
 //! | [`commitment`], [`beam`] | Choose the starts and stops of units with part load |
 //! | [`sizing`] | Adds the capacities to the variables |
 //! | [`oversize`] | Cuts down capacities that are far beyond any use |
 
+mod agreed;
 mod beam;
 mod bill;
 mod commitment;
@@ -20,6 +22,7 @@ mod fast;
 mod linear;
 mod model;
 mod oversize;
+mod penalties;
 mod plant;
 mod program;
 mod sizing;
@@ -34,9 +37,13 @@ use serde::{Deserialize, Serialize};
 
 use self::bill::Point;
 use self::model::Model;
+use self::plant::Form;
+use self::program::Program;
 pub(crate) use self::sizing::{FreeSize, Rating, SizingYear, best_sizes};
+use super::alternatives::{self, Alternative};
 use super::schedule::{Method, Optimum, Schedule};
 use super::service::Service;
+use super::unmet::Unmet;
 use crate::error::{Error, Result};
 use crate::site::Site;
 
@@ -60,6 +67,11 @@ impl Solver {
 }
 
 pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
+    alternatives::best(site, &Alternative::all(site), |site| dispatch_convex(site, solver))
+}
+
+/// Of a site whose choices for the whole year are made.
+fn dispatch_convex(site: &Site, solver: Solver) -> Result<Schedule> {
     oversize::dispatch(site, |site| {
         let service = Service::of(site);
         match solver.fast(site, &service) {
@@ -73,7 +85,7 @@ pub(super) fn dispatch(site: &Site, solver: Solver) -> Result<Schedule> {
 /// The least objective of the site's convex relaxation. A tariff that is not convex is taken at its
 /// tangent at the schedule `near`, so that two sites which differ little are compared alike.
 pub(super) fn least_cost(site: &Site, solver: Solver, near: &Schedule) -> Result<f64> {
-    let relaxed = oversize::dispatch(site, |site| {
+    let relaxed = oversize::dispatch(&Alternative::of_schedule(site, near).site(site), |site| {
         let service = Service::of(site);
         if let Some(schedule) = solver.fast(site, &service) {
             return Ok(schedule);
@@ -86,4 +98,34 @@ pub(super) fn least_cost(site: &Site, solver: Solver, near: &Schedule) -> Result
     })?;
     let bound = relaxed.optimum.and_then(|optimum| optimum.lower_bound);
     bound.ok_or_else(|| Error::internal("a relaxed program gave no bound"))
+}
+
+/// What the vehicles must go without, by the capacities alone.
+pub(super) fn unmet_flat_out(site: &Site) -> Unmet {
+    let served_kg = site.timeline.total(&Service::of(site).served_kg_per_h);
+    Unmet {
+        vehicles_kg: site.timeline.total(&site.vehicles_kg_per_h) - served_kg,
+        ..Unmet::default()
+    }
+}
+
+/// The least that any schedule leaves undone, with every unit free to take any load.
+pub(super) fn least_unmet(site: &Site) -> Result<Unmet> {
+    if !site.may_fall_short() {
+        return Ok(unmet_flat_out(site));
+    }
+    let mut site = site.clone();
+    site.plant.units.iter_mut().for_each(|unit| unit.linearise());
+    let mut program = Program::default();
+    let form = Form { is_lenient: true, ..Form::default() };
+    let short = plant::add(&mut program, &site, &Service::of(&site), form).shortfalls;
+    program.objective = short.penalty;
+    let solution = program.solve().map_err(|cause| {
+        Error::internal(format!("the most that can be served was not found: {cause}"))
+    })?;
+    Ok(Unmet {
+        vehicles_kg: solution.value(&short.vehicles_kg),
+        contracts_kg: solution.value(&short.contracts_kg),
+        over_limit_kwh: solution.value(&short.over_limit_kwh),
+    })
 }

@@ -50,13 +50,20 @@ impl Model {
 }
 
 impl Solved {
+    /// Without any penalties.
     pub fn objective(&self) -> f64 {
-        self.solution.value(&self.model.program.objective)
+        let Model { program, variables, .. } = &self.model;
+        self.solution.value(&program.objective) - self.solution.value(&variables.shortfalls.penalty)
     }
 
     /// A cost that no schedule is below, if the program is the true cost or a relaxation of it.
     pub fn lower_bound(&self) -> Option<f64> {
         (self.model.tangent.is_exact() && !self.model.is_lenient).then(|| self.objective())
+    }
+
+    /// The same among the schedules that leave no more undone than this solution does.
+    pub fn bound_at_its_service(&self) -> Option<f64> {
+        self.model.tangent.is_exact().then(|| self.objective())
     }
 
     /// Gives a schedule what the program says that each store's contents are worth. Hydrogen has no

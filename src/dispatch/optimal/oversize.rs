@@ -132,8 +132,11 @@ impl CutDown {
 
 pub(super) fn dispatch(site: &Site, solve: impl Fn(&Site) -> Result<Schedule>) -> Result<Schedule> {
     let own_kw = highest(&site.building_kw) + highest(&site.generation_kw);
+    let takes = site.buyers.iter().map(|buyer| highest(&buyer.most_kg_per_h));
+    let taken_kg_per_h =
+        highest(&site.vehicles_kg_per_h) + takes.filter(|most| most.is_finite()).sum::<f64>();
     let mut cuts = Cuts {
-        kg_per_h: TIMES * (own_kw / KWH_PER_KG + highest(&site.vehicles_kg_per_h)),
+        kg_per_h: TIMES * (own_kw / KWH_PER_KG + taken_kg_per_h),
         filling_hours: FILLING_SHARE * site.steps() as f64 * site.timeline.step_hours(),
     };
     while let Some(smaller) = cuts.apply(site) {

@@ -1,19 +1,18 @@
 //! The plant's part of the linear program: a balance of each carrier in each step, built from the
 //! lists of units and stores, and priced by the ledger.
 
+use super::agreed;
+use super::penalties::Penalties;
 use super::program::{Program, Sum};
 use super::stores::{Levels, StoreVariables};
 use super::units::{self, Running};
 use crate::dispatch::schedule::Schedule;
 use crate::dispatch::service::Service;
-use crate::dispatch::supply;
 use crate::ledger::StepCosts;
 use crate::plant::{Carrier, Device, Interval, PerDevice, Unit};
 use crate::site::{Closing, Site};
 
-/// A lenient program pays this many times the most that a shortfall could gain it.
-const PENALTY_FACTOR: f64 = 2.0;
-/// It pays this many times more for hydrogen that it takes from the tank and does not replace, so
+/// A lenient program pays this many times more for hydrogen that it takes from the tank and does not replace, so
 /// that it never serves vehicles in that way.
 const BORROWING_FACTOR: f64 = 1.5;
 
@@ -24,24 +23,31 @@ pub(super) struct Variables {
     pub tank: Levels,
     pub stores: Vec<StoreVariables>,
     pub served: Vec<Sum>,
+    /// By buyer.
+    pub sales: Vec<Vec<Sum>>,
     pub generation: Vec<Sum>,
-    /// The power through the building's meter.
+    /// The power through the connection, and through the building's meter.
+    pub grid: Vec<Sum>,
     pub metered: Vec<Sum>,
+    pub shortfalls: Shortfalls,
+}
+
+/// What a lenient program leaves undone, and the part of its objective that it pays for that.
+#[derive(Default)]
+pub(super) struct Shortfalls {
+    pub vehicles_kg: Sum,
+    pub contracts_kg: Sum,
+    pub over_limit_kwh: Sum,
+    pub penalty: Sum,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Form<'a> {
     /// The schedule whose starts and stops are kept.
     pub held: Option<&'a Schedule>,
-    /// Whether vehicles may go short, and a store end at another level, for a price above any gain.
+    /// Whether vehicles and contracts may go short, the building pass the import limit, and a store end at
+    /// another level, each for a price above any gain.
     pub is_lenient: bool,
-}
-
-/// The prices at which a lenient program may fall short.
-#[derive(Clone, Copy)]
-struct Penalties {
-    per_kg: f64,
-    per_kwh: f64,
 }
 
 /// What the units and the stores of one step take and give.
@@ -59,23 +65,6 @@ struct Builder<'a> {
     service: &'a Service,
     penalties: Option<Penalties>,
     hours: f64,
-}
-
-impl Penalties {
-    /// More than a kg or a kWh can cost to make, or save.
-    fn of(site: &Site) -> Self {
-        let usage = site.usage(&site.without_plant());
-        let most = |prices: Vec<f64>| prices.into_iter().map(f64::abs).fold(0.0, f64::max);
-        let costs = site.ledger.costs().mean();
-        let per_kwh = most(site.energy_prices(&usage).buy)
-            + most(site.rate.demand_prices(&usage)) / site.timeline.step_hours();
-        let making = |unit| supply::cost_per_kg(&site.plant, &costs, unit, per_kwh).abs();
-        let per_kg: f64 = site.plant.suppliers().map(making).sum();
-        Self {
-            per_kg: PENALTY_FACTOR * (1.0 + per_kg + costs.per_vehicle_kg.abs()),
-            per_kwh: PENALTY_FACTOR * (1.0 + per_kwh + costs.per_heat_kwh.abs()),
-        }
-    }
 }
 
 pub(super) fn add(program: &mut Program, site: &Site, service: &Service, form: Form) -> Variables {
@@ -98,12 +87,25 @@ pub(super) fn add(program: &mut Program, site: &Site, service: &Service, form: F
         tank: Levels::from(builder.opening_kg()),
         flows: PerDevice::default(),
         served: Vec::new(),
+        sales: agreed::sales(builder.program, site, service, form.is_lenient),
         generation: Vec::new(),
+        grid: Vec::new(),
+        shortfalls: Shortfalls::default(),
         metered: Vec::new(),
     };
 
     for step in 0..site.steps() {
         builder.add_step(step, &running, &mut variables);
+    }
+    agreed::hold_quotas(program, site, &mut variables, form.is_lenient);
+    agreed::pay_responses(program, site, &variables);
+    agreed::cap_emissions(program, site, &variables, &running[Device::Electrolyser]);
+    if let Some(penalties) = penalties {
+        let short = &mut variables.shortfalls;
+        short.penalty += &short.vehicles_kg * penalties.per_kg
+            + &(&short.contracts_kg * penalties.per_contract_kg)
+            + &(&short.over_limit_kwh * penalties.per_kwh_over);
+        program.objective += short.penalty.clone();
     }
     for unit in &site.plant.units {
         let steps = std::mem::take(&mut running[unit.device]);
@@ -213,6 +215,9 @@ impl Builder<'_> {
             self.pay(&grid, per_kwh[step]);
         }
 
+        self.hold_limits(step, &grid, &mut variables.shortfalls);
+        variables.grid.push(grid.clone());
+
         let has_own_meter = site.rate.sells_all_generation() && available_kw > 0.0;
         let metered = if has_own_meter { load } else { grid };
         if !site.may_export() {
@@ -220,6 +225,20 @@ impl Builder<'_> {
         }
         variables.generation.push(generation);
         variables.metered.push(metered);
+    }
+
+    /// Only a lenient program may pass the import limit, and only as far as the building does alone.
+    fn hold_limits(&mut self, step: usize, grid_kw: &Sum, shortfalls: &mut Shortfalls) {
+        let site = self.site;
+        if let Some(limits) = &site.grid.import_kw {
+            let allowed_kw = self.penalties.map_or(0.0, |_| site.most_grid_kw(step) - limits[step]);
+            let over_kw = self.program.variable(0.0, allowed_kw);
+            self.program.at_most(grid_kw, &(over_kw.clone() + &limits[step].into()));
+            shortfalls.over_limit_kwh += &over_kw * self.hours;
+        }
+        if site.grid.export_kw.is_some() {
+            self.program.at_most(&site.least_grid_kw(step).into(), grid_kw);
+        }
     }
 
     fn balance_hydrogen(
@@ -230,10 +249,10 @@ impl Builder<'_> {
         variables: &mut Variables,
     ) {
         let served = match self.penalties {
-            Some(penalties) => {
+            Some(_) => {
                 let wanted = self.site.vehicles_kg_per_h[step];
                 let served = self.program.variable(0.0, wanted);
-                self.pay(&(Sum::from(wanted) - &served), penalties.per_kg);
+                variables.shortfalls.vehicles_kg += &(Sum::from(wanted) - &served) * self.hours;
                 served
             }
             None => self.service.served_kg_per_h[step].into(),
@@ -241,11 +260,12 @@ impl Builder<'_> {
         self.pay(&served, costs.per_vehicle_kg);
 
         let after = match step + 1 == self.site.steps() {
-            true => self.closing_kg(&variables.tank.opening),
+            true => self.closing_kg(&variables.tank.opening, &mut variables.shortfalls),
             false => self.level_kg(step + 1),
         };
-        let gained = &(net - &served) * self.hours;
-        variables.tank.push(self.program, after, 1.0, &gained);
+        let sold: Sum = variables.sales.iter().map(|sales| sales[step].clone()).sum();
+        let gained = &(net - &served - &sold) * self.hours;
+        variables.tank.push(self.program, after, self.site.plant.tank.kept(self.hours), &gained);
         variables.served.push(served);
     }
 
@@ -261,7 +281,7 @@ impl Builder<'_> {
         self.site.opening(&self.site.plant.tank).map_or_else(|| self.level_kg(0), Sum::from)
     }
 
-    fn closing_kg(&mut self, opening: &Sum) -> Sum {
+    fn closing_kg(&mut self, opening: &Sum, shortfalls: &mut Shortfalls) -> Sum {
         let required = match self.site.closing(&self.site.plant.tank) {
             Closing::AsOpened => opening.clone(),
             Closing::At(kg) => kg.into(),
@@ -274,7 +294,7 @@ impl Builder<'_> {
         let Some(penalties) = self.penalties else { return required };
         let level = self.level_kg(self.site.steps());
         let strayed = self.program.magnitude(level.clone() - &required);
-        self.program.objective += &strayed * (BORROWING_FACTOR * penalties.per_kg);
+        shortfalls.penalty += &strayed * (BORROWING_FACTOR * penalties.per_kg);
         level
     }
 }

@@ -4,7 +4,9 @@ use super::bill::{self, Point};
 use super::oversize::{KWH_PER_KG, TIMES, highest};
 use super::plant::{self, Form, Variables};
 use super::program::{Program, Sum};
+use crate::dispatch::alternatives::Alternative;
 use crate::dispatch::service::Service;
+use crate::dispatch::unmet::Unmet;
 use crate::error::{Error, Result};
 use crate::plant::{Carrier, Device, Interval, Store, Unit};
 use crate::site::Site;
@@ -17,11 +19,15 @@ const AMPLE_HOURS: f64 = 24.0;
 pub(crate) enum Rating {
     /// A unit's highest flow or power, or what a store holds.
     Capacity(Device),
+    /// The most power that a unit takes, which is so many kW for each unit of its flow.
+    Power(Device, f64),
     /// The most that a store takes or gives.
     Rate(Device),
     Dispenser,
     /// The rated power of the generator whose table has this dotted key.
     Generation(String),
+    /// A key that is no size, and whose range is one value.
+    Fixed,
 }
 
 /// A size for the program to choose.
@@ -47,11 +53,14 @@ pub(crate) struct Sizes {
 }
 
 impl Rating {
-    pub fn of_key(key: &str) -> Option<Self> {
+    pub fn of_key(key: &str, site: &Site) -> Option<Self> {
         let (table, name) = key.rsplit_once('.')?;
         match (Device::named(table), name) {
             (Some(device), _) if name == device.description().size_key => {
                 Some(Self::Capacity(device))
+            }
+            (Some(device), "capacity_kw") => {
+                Some(Self::Power(device, site.plant.unit(device)?.power_kwh.abs()))
             }
             (Some(device), "power_kw") => Some(Self::Rate(device)),
             (None, "capacity_kg_per_h") if table == "dispenser" => Some(Self::Dispenser),
@@ -66,7 +75,9 @@ impl Rating {
     /// each range, so a wider range is cut to this at first.
     pub fn ample(&self, site: &Site) -> f64 {
         let kw = highest(&site.building_kw) + highest(&site.heat_kw);
-        let kg_per_h = TIMES * (kw / KWH_PER_KG + highest(&site.wanted_kg_per_h));
+        let sold_kg_per_h: f64 =
+            site.buyers.iter().map(|buyer| highest(&buyer.most_kg_per_h)).sum();
+        let kg_per_h = TIMES * (kw / KWH_PER_KG + highest(&site.wanted_kg_per_h) + sold_kg_per_h);
         let of_power = KWH_PER_KG * kg_per_h;
         match *self {
             Self::Capacity(device) => match (site.plant.unit(device), site.plant.store(device)) {
@@ -76,7 +87,9 @@ impl Rating {
                 _ => of_power,
             },
             Self::Dispenser => kg_per_h,
+            Self::Power(_, kw_per_flow) => kg_per_h * kw_per_flow,
             Self::Rate(_) | Self::Generation(_) => of_power,
+            Self::Fixed => 0.0,
         }
     }
 
@@ -89,7 +102,10 @@ impl Rating {
         let stored =
             |device: Device| variables.stores.iter().find(|own| own.store.device == device);
         let with_reserve = |store: &Store, levels: &[Sum]| {
-            levels.iter().map(|level| level.clone() + &store.reserve.into()).collect()
+            levels
+                .iter()
+                .map(|level| &(level.clone() + &store.reserve.into()) * store.health.recip())
+                .collect()
         };
         match *self {
             Self::Capacity(Device::Storage) => {
@@ -106,21 +122,51 @@ impl Rating {
                 .map(|own| (0..site.steps()).map(|step| own.throughput(step)).collect())
                 .unwrap_or_default(),
             Self::Dispenser => variables.served.clone(),
-            Self::Generation(_) => Vec::new(),
+            Self::Power(device, kw_per_flow) => {
+                variables.flows[device].iter().map(|flow| flow * kw_per_flow).collect()
+            }
+            Self::Generation(_) | Self::Fixed => Vec::new(),
         }
     }
 }
 
 impl SizingYear {
-    /// The hydrogen that its vehicles can be given.
-    pub fn most_served_kg(&self) -> f64 {
-        self.site.timeline.total(&Service::of(&self.site).served_kg_per_h)
+    pub fn least_unmet(&self) -> Result<Unmet> {
+        super::least_unmet(&self.site)
     }
 }
 
 /// The sizes of least cost that serve as much as the sites' own, which are the largest allowed. A tariff
 /// that is not convex is taken at the building's own tiers, and every unit at its full-load efficiency.
+///
+/// Every year has the same pair of prices and the same tier of a credit. That is a bound only if one year
+/// alone has the choice.
 pub(crate) fn best_sizes(years: &[SizingYear], free: &[FreeSize]) -> Result<Sizes> {
+    let choices: Vec<_> = years.iter().map(|year| Alternative::all(&year.site)).collect();
+    let widest = choices.iter().max_by_key(|own| own.len()).map_or(&[][..], Vec::as_slice);
+    let total = |found: &Sizes| {
+        let capital = free.iter().zip(&found.sizes).map(|(free, size)| free.cost_per_unit * size);
+        found.operating_cost + capital.sum::<f64>()
+    };
+
+    // A tier that no sizes can reach has no solution, and the last alternative asks for none.
+    let mut all: Vec<Result<Sizes>> =
+        widest.iter().map(|own| sizes_under(own, years, free)).collect();
+    let last = all.pop().unwrap_or_else(|| Err(Error::internal("there is no year to size")))?;
+    let is_bound = choices.iter().filter(|own| own.len() > 1).count() <= 1
+        && all.iter().flatten().all(|found| found.is_bound);
+    let best = all
+        .into_iter()
+        .flatten()
+        .fold(last, |best, other| if total(&other) < total(&best) { other } else { best });
+    Ok(Sizes { is_bound: is_bound && best.is_bound, ..best })
+}
+
+fn sizes_under(
+    alternative: &Alternative,
+    years: &[SizingYear],
+    free: &[FreeSize],
+) -> Result<Sizes> {
     let mut program = Program::default();
     let sizes: Vec<Sum> =
         free.iter().map(|size| program.variable(size.range.least, size.range.most)).collect();
@@ -128,7 +174,7 @@ pub(crate) fn best_sizes(years: &[SizingYear], free: &[FreeSize]) -> Result<Size
     let mut is_bound = true;
 
     for year in years {
-        let mut site = year.site.clone();
+        let mut site = alternative.site(&year.site).into_owned();
         is_bound &= !site.plant.has_part_load();
         site.plant.units.iter_mut().for_each(Unit::linearise);
 

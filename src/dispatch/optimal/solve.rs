@@ -31,6 +31,9 @@ const ATTEMPTS: [Attempt; 3] = [
 /// Rows are never asked to hold more closely than this, which is near the limit that rounding sets.
 const TIGHTEST_FEASIBILITY: f64 = 1e-10;
 
+/// A row that fails by this share of its range is beyond any rounding.
+const IMPOSSIBLE: f64 = 1e-6;
+
 pub(super) struct Solution {
     values: Vec<f64>,
     /// For each variable, the bound at which every optimum has it, if there is one.
@@ -95,6 +98,9 @@ impl Attempt {
 impl Program {
     /// The error is the solver's reason for the last attempt's failure.
     pub fn solve(&self) -> Result<Solution, String> {
+        if self.has_impossible_row() {
+            return Err("a row cannot hold within the variables' bounds".to_owned());
+        }
         let mut failure = String::new();
         for attempt in &ATTEMPTS {
             match self.solve_with(attempt) {
@@ -103,6 +109,14 @@ impl Program {
             }
         }
         Err(failure)
+    }
+
+    /// Whether some row fails by more than rounding, whatever its variables are.
+    fn has_impossible_row(&self) -> bool {
+        self.rows.iter().filter(|row| !row.is_equality).any(|row| {
+            let (least, most) = self.range(&row.sum);
+            least > IMPOSSIBLE * (1.0 + most - least + row.sum.constant.abs())
+        })
     }
 
     fn solve_with(&self, attempt: &Attempt) -> Result<Solution, String> {

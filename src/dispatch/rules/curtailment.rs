@@ -16,6 +16,11 @@ pub(in crate::dispatch) fn curtail_at_negative_prices(site: &Site, schedule: &mu
     for (step, flows) in schedule.flows.iter_mut().enumerate() {
         let peak_kw = peaks_kw[step].unwrap_or(f64::INFINITY);
         let limit_kw = schedule.limit_kw[step].map_or(peak_kw, |limit| limit.min(peak_kw));
-        flows.curtail_at_negative_prices(site, prices.buy[step], prices.sell[step], limit_kw);
+        flows.curtail_at_negative_prices(
+            site,
+            step,
+            [prices.buy[step], prices.sell[step]],
+            limit_kw,
+        );
     }
 }

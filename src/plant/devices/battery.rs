@@ -46,6 +46,18 @@ pub(crate) struct Battery {
     /// Energy out over energy in. Each way has its square root.
     #[schemars(range(min = 0.01, max = 1))]
     pub round_trip_efficiency: f64,
+    /// The level at the year's start and end. By default `optimal` chooses it, and `forecast` starts full.
+    #[schemars(range(min = 0))]
+    pub initial_kwh: Option<f64>,
+    /// The part of the capacity that is kept for a grid outage.
+    #[schemars(range(min = 0))]
+    pub reserve_kwh: Option<f64>,
+    /// The share of what it holds above the reserve that it loses in an hour.
+    #[schemars(range(min = 0, max = 0.5))]
+    pub loss_per_hour: Option<f64>,
+    /// The share of its capacity that it loses each year, until `cost.life_years` replaces it.
+    #[schemars(range(min = 0, max = 0.5))]
+    pub fade_per_year: Option<f64>,
     pub cost: Option<Cost>,
 }
 
@@ -66,10 +78,21 @@ impl DeviceKeys for Battery {
     }
 
     fn install(&self, plant: &mut Plant) -> Result<(), Diagnostic> {
+        let reserve = self.reserve_kwh.unwrap_or(0.0);
+        let levels = [0.0, reserve, self.initial_kwh.unwrap_or(reserve), self.capacity_kwh];
+        if !levels.is_sorted() {
+            return Err(Diagnostic::new(
+                "the battery's `reserve_kwh`, `initial_kwh` and `capacity_kwh` are out of order",
+            )
+            .help("the reserve is part of the level, and the level part of the capacity"));
+        }
         plant.add_store(Store {
+            reserve,
+            initial: self.initial_kwh.map(|kwh| kwh - reserve),
+            loss_per_hour: self.loss_per_hour.unwrap_or(0.0),
             most_rate: self.power_kw,
             one_way_efficiency: self.round_trip_efficiency.sqrt(),
-            ..Store::ideal(Device::Battery, Carrier::Power, self.capacity_kwh)
+            ..Store::ideal(Device::Battery, Carrier::Power, self.capacity_kwh - reserve)
         });
         Ok(())
     }

@@ -39,7 +39,10 @@ pub(super) static DESCRIPTION: Description = Description {
 pub(crate) struct Electrolyser {
     /// The most hydrogen it makes, in kg/h.
     #[schemars(range(min = 0))]
-    pub capacity_kg_per_h: f64,
+    pub capacity_kg_per_h: Option<f64>,
+    /// In place of that, the most power that it takes. `per_unit` is then for each kW.
+    #[schemars(range(min = 0))]
+    pub capacity_kw: Option<f64>,
     /// Electricity for each kg, without compression. Hydrogen holds 33.3 kWh/kg; about 55 is usual.
     #[schemars(range(min = 33.3, max = 1000))]
     pub kwh_per_kg: f64,
@@ -75,9 +78,24 @@ const PEM: [[f64; 2]; 9] = [
     [1.0, 0.5798],
 ];
 
+impl Electrolyser {
+    fn kg_per_h(&self) -> f64 {
+        self.capacity_kg_per_h.or(self.capacity_kw.map(|kw| kw / self.kwh_per_kg)).unwrap_or(0.0)
+    }
+
+    /// Its capacity with its unit: first as the scenario gives it, and then in the other way.
+    pub fn sizes(&self) -> [(f64, &'static str); 2] {
+        let in_kg_per_h = (self.kg_per_h(), DESCRIPTION.size_unit);
+        match self.capacity_kw {
+            Some(kw) => [(kw, "kW"), in_kg_per_h],
+            None => [in_kg_per_h, (self.kg_per_h() * self.kwh_per_kg, "kW")],
+        }
+    }
+}
+
 impl DeviceKeys for Electrolyser {
     fn size(&self) -> Option<f64> {
-        Some(self.capacity_kg_per_h)
+        Some(self.kg_per_h())
     }
 
     fn cost(&self) -> Option<&Cost> {
@@ -86,13 +104,19 @@ impl DeviceKeys for Electrolyser {
 
     fn install(&self, plant: &mut Plant) -> Result<(), Diagnostic> {
         let table = DESCRIPTION.table;
+        if self.capacity_kg_per_h.is_some() == self.capacity_kw.is_some() {
+            return Err(Diagnostic::new(
+                "the electrolyser needs one of `capacity_kg_per_h` and `capacity_kw`",
+            )
+            .help("give one of the two"));
+        }
         let full = FullLoad { key: "kwh_per_kg", efficiency: LHV_KWH_PER_KG / self.kwh_per_kg };
         let efficiencies = Curve::points(self.curve.as_ref(), table, &PEM, full)?;
         let unit = Unit {
             hydrogen_kg: 1.0,
             power_kwh: -self.kwh_per_kg,
             stack: self.stack.clone(),
-            ..Unit::new(Device::Electrolyser, self.capacity_kg_per_h)
+            ..Unit::new(Device::Electrolyser, self.kg_per_h())
         };
         let switching = SwitchingKeys {
             minimum_load: self.minimum_load,

@@ -20,6 +20,9 @@ pub(crate) struct Generator {
     pub profile: Option<Series>,
     /// Whether the site has it already. It is then in the baseline too, and is no part of the project.
     pub existing: Option<bool>,
+    /// The share of its output that it loses each year, until `cost.life_years` replaces it.
+    #[schemars(range(min = 0, max = 0.5))]
+    pub fade_per_year: Option<f64>,
     pub cost: Option<Cost>,
 }
 

@@ -40,6 +40,9 @@ pub(crate) struct Storage {
     #[serde(default)]
     #[schemars(range(min = 0))]
     pub reserve_kg: f64,
+    /// The share of what it holds above the reserve that it loses in an hour, as by boil-off.
+    #[schemars(range(min = 0, max = 0.5))]
+    pub loss_per_hour: Option<f64>,
     pub cost: Option<Cost>,
 }
 
@@ -56,6 +59,7 @@ impl DeviceKeys for Storage {
         let above_reserve = |kg: f64| (kg - self.reserve_kg).max(0.0);
         plant.tank = Store {
             reserve: self.reserve_kg,
+            loss_per_hour: self.loss_per_hour.unwrap_or(0.0),
             initial: self.initial_kg.map(above_reserve),
             ..Store::ideal(Device::Storage, Carrier::Hydrogen, above_reserve(self.capacity_kg))
         };

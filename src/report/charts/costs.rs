@@ -8,6 +8,7 @@ use super::figure::{
     TANK, Topic, tint,
 };
 use crate::cost_model::CostRun;
+use crate::currency::Currency;
 use crate::finance::{CostPart, Finance};
 use crate::report::finance::by_name;
 use crate::text;
@@ -24,18 +25,18 @@ const GROUPS: [(&str, RGBColor); 8] = [
 ];
 const MOST_LINES: usize = 24;
 
-pub(super) fn breakdowns(finance: &Finance) -> impl Iterator<Item = Figure> {
+pub(super) fn breakdowns(finance: &Finance, currency: Currency) -> impl Iterator<Item = Figure> {
     let charts = [
         waterfall(
             "cost-of-hydrogen",
             "Levelised cost of hydrogen",
-            ("$/kg", 2),
+            (&currency.label("$/kg"), 2),
             &finance.lcoh_parts,
         ),
         waterfall(
             "cost-of-power",
             "Levelised cost of fuel cell power",
-            ("$/kWh", 3),
+            (&currency.label("$/kWh"), 3),
             &finance.lcoe_parts,
         ),
     ];

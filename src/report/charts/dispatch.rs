@@ -59,6 +59,11 @@ pub(super) fn trace(values: &[f64], as_stairs: bool) -> Vec<Vec<(f64, f64)>> {
     runs(0..values.len(), |step| !values[step].is_nan()).into_iter().map(run).collect()
 }
 
+/// The colour of the connection's limits, and those of the buyers in turn.
+const CONNECTION: RGBColor = RGBColor(0x6a, 0x3d, 0x9a);
+const BUYERS: [RGBColor; 3] =
+    [RGBColor(0x00, 0x9e, 0x73), RGBColor(0x6a, 0x3d, 0x9a), RGBColor(0xd5, 0x5e, 0x00)];
+
 /// A column of the table that a device asks to have drawn.
 pub(super) struct Plotted {
     pub column: &'static str,
@@ -148,6 +153,18 @@ impl Span<'_> {
         if !limits.is_empty() {
             layers.push(dashed("Demand limit", LIMIT, limits));
         }
+        if self.table.get("import_limit_kw").is_some() {
+            layers.push(dashed(
+                "Import limit",
+                CONNECTION,
+                trace(self.values("import_limit_kw"), true),
+            ));
+        }
+        if self.table.get("export_limit_kw").is_some() {
+            let below_zero: Vec<f64> =
+                self.values("export_limit_kw").iter().map(|kw| -kw).collect();
+            layers.push(dashed("Export limit", CONNECTION, trace(&below_zero, true)));
+        }
         let mut panel = Panel::new(250.0, "Power (kW)", layers);
         shade_outages(self.table, &self.steps, &mut panel);
         panel
@@ -160,12 +177,23 @@ impl Span<'_> {
         (!layers.is_empty()).then(|| Panel::new(SMALL_PANEL, "Power (kW)", layers))
     }
 
-    /// It is drawn only where the supply is of note: some of it is bought, or the reformer has outages.
+    /// It is drawn only where the supply is of note: some of it is bought or sold, or the reformer has outages.
     fn hydrogen(&self) -> Option<Panel> {
-        let is_of_note =
-            is_used(self.table, "delivered_kg_per_h") || self.table.get("reformer_out").is_some();
+        let sales = self.table.columns.iter().filter_map(|(column, _)| {
+            Some((column, column.strip_prefix("sales_")?.strip_suffix("_kg_per_h")?))
+        });
+        let sales: Vec<Layer> = sales
+            .zip(BUYERS.into_iter().cycle())
+            .map(|((column, buyer), colour)| {
+                self.line(column, &format!("To {buyer}"), colour, false)
+            })
+            .collect();
+        let is_of_note = !sales.is_empty()
+            || is_used(self.table, "delivered_kg_per_h")
+            || self.table.get("reformer_out").is_some();
         let mut layers = self.device_lines(Plot::Hydrogen, false);
         layers.extend(self.line_if_used("vehicles_kg_per_h", "To vehicles", INK, false));
+        layers.extend(sales);
         is_of_note.then(|| Panel::new(SMALL_PANEL, "Hydrogen (kg/h)", layers))
     }
 
@@ -230,9 +258,9 @@ fn shade_outages(table: &Table, steps: &Range<usize>, panel: &mut Panel) {
     }
 }
 
-/// The day of the building's highest load.
+/// The day of the building's highest load or, without a building, of the highest draw.
 pub(super) fn peak_day(table: &Table) -> Figure {
-    let load = table.column("building_kw");
+    let load = table.column(if is_used(table, "building_kw") { "building_kw" } else { "grid_kw" });
     let peak = (0..load.len()).rev().max_by(|&a, &b| load[a].total_cmp(&load[b])).unwrap_or(0);
     let date = table.time[peak].date();
     let steps = runs(0..load.len(), |step| table.time[step].date() == date).swap_remove(0);

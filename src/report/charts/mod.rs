@@ -20,6 +20,7 @@ use std::ops::Range;
 
 use super::terminal::month_name;
 use crate::cost_model::CostRun;
+use crate::currency::Currency;
 use crate::error::Result;
 use crate::run::{Run, Summary, Table};
 use crate::text;
@@ -27,8 +28,8 @@ use crate::text;
 pub(crate) fn all(run: &Run) -> Vec<Figure> {
     let (summary, table) = (run.summary(), &run.table);
     let mut figures = vec![money::bills(summary)];
-    figures.extend(money::cash_flow(&summary.finance));
-    figures.extend(costs::breakdowns(&summary.finance));
+    figures.extend(money::cash_flow(&summary.finance, summary.money_unit()));
+    figures.extend(costs::breakdowns(&summary.finance, summary.money_unit()));
     figures.extend(operation::all(summary, table));
     figures.extend([dispatch::peak_day(table), year::duration(table), year::heat_map(table)]);
     for (month, runs) in summary.months.iter().zip(&run.month_steps) {
@@ -49,8 +50,9 @@ pub(crate) fn caption(summary: &Summary) -> String {
 
 pub(crate) fn of_cost(run: &CostRun) -> Vec<Figure> {
     let finance = &run.summary().finance;
-    let figures =
-        costs::breakdowns(finance).chain(money::cash_flow(finance)).chain(costs::demand(run));
+    let figures = costs::breakdowns(finance, Currency::DOLLAR)
+        .chain(money::cash_flow(finance, Currency::DOLLAR))
+        .chain(costs::demand(run));
     figures.map(|figure| Figure { caption: run.title(), ..figure }).collect()
 }
 

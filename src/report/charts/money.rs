@@ -2,6 +2,7 @@
 
 use super::axis::Axis;
 use super::figure::{BUILDING, Figure, GRID, INK, Layer, Mark, Panel, Topic, tint};
+use crate::currency::Currency;
 use crate::finance::Finance;
 use crate::report::terminal::month_name;
 use crate::run::Summary;
@@ -48,11 +49,11 @@ pub(super) fn bills(summary: &Summary) -> Figure {
         Topic::Money,
         "Monthly electricity bills",
         x,
-        vec![Panel::new(300.0, "Bill ($)", layers)],
+        vec![Panel::new(300.0, &summary.money_unit().label("Bill ($)"), layers)],
     )
 }
 
-pub(super) fn cash_flow(finance: &Finance) -> Option<Figure> {
+pub(super) fn cash_flow(finance: &Finance, currency: Currency) -> Option<Figure> {
     let (flows, rate) = (&finance.cash_flow, finance.npv.and(finance.discount_rate)?);
     let running_total = |label: String, rate: f64, colour| {
         let points = flows.iter().zip(0..).scan(0.0, |total, (flow, year)| {
@@ -76,6 +77,6 @@ pub(super) fn cash_flow(finance: &Finance) -> Option<Figure> {
         Topic::Money,
         "Cumulative cash flow",
         x,
-        vec![Panel::new(300.0, "Cash flow ($)", layers)],
+        vec![Panel::new(300.0, &currency.label("Cash flow ($)"), layers)],
     ))
 }

@@ -49,14 +49,17 @@ fn at_peak(summary: &Summary) -> Option<Figure> {
         Topic::Risk,
         "If the fuel cell is out at the month's peak",
         month_axis(summary),
-        vec![Panel::new(240.0, "Demand charges ($)", layers)],
+        vec![Panel::new(240.0, &summary.money_unit().label("Demand charges ($)"), layers)],
     ))
 }
 
 fn risk(summary: &Summary) -> Option<Figure> {
     let costs = &summary.outages.as_ref()?.risk.as_ref()?.costs;
-    let x =
-        Axis::spanning("Cost of a year's outages, with lost sales ($)", costs.iter().copied(), 8.0);
+    let x = Axis::spanning(
+        &summary.money_unit().label("Cost of a year's outages, with lost sales ($)"),
+        costs.iter().copied(),
+        8.0,
+    );
     let layers = vec![line(
         &format!("{} years of random failures", costs.len()),
         LIMIT,
@@ -105,7 +108,7 @@ fn years(summary: &Summary) -> Option<Figure> {
     };
     let mut panels = vec![Panel::fitted(
         130.0,
-        "Cost ($)",
+        &summary.money_unit().label("Cost ($)"),
         stairs("Net cost, at the first year's prices", GRID, |year| year.net_cost)
             .into_iter()
             .collect(),

@@ -70,7 +70,7 @@ pub(super) fn settle_unit(
     let doubtful = match quantity {
         _ if keys.annual_total.is_some() => return Ok(usual),
         Quantity::Profile => return Ok(usual),
-        Quantity::GasPrice(_) => false,
+        Quantity::GasPrice(_) | Quantity::HydrogenPrice => false,
         Quantity::Price => mean * keys.scale.unwrap_or(1.0).abs() > HIGHEST_PLAUSIBLE_PRICE_PER_KWH,
         Quantity::Intensity => {
             mean * keys.scale.unwrap_or(1.0).abs() > HIGHEST_PLAUSIBLE_KG_PER_KWH

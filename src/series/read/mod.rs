@@ -68,7 +68,7 @@ pub(crate) fn read(
 
     let unit = meaning::settle_unit(&values, keys, quantity, &placed, &mut warnings)?;
     let is_stated_rate = !unit.per_interval && stated_unit.is_some();
-    let may_be_register = !is_stated_rate && !quantity.is_per_kwh();
+    let may_be_register = !is_stated_rate && !quantity.is_ratio();
     if keys.cumulative.is_some() || may_be_register {
         meaning::settle_register(&sheet.name, &mut placed, keys, &unit, &mut warnings)?;
     }

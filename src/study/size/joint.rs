@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::capital::{self, Capital, CostLine};
 use super::year_blocks::{self, YearBlocks};
 use super::{Design, largest};
-use crate::dispatch::{self, FreeSize, Rating, SizingYear, Strategy};
+use crate::dispatch::{self, FreeSize, Rating, SizingYear, Strategy, Unmet};
 use crate::error::Result;
 use crate::finance::Terms;
 use crate::plant::Interval;
@@ -29,8 +29,6 @@ const PROGRAMS_PER_KEY: usize = 4;
 const SPARE_PROGRAMS: usize = 4;
 /// A range is split no nearer to its end than this share of it.
 const LEAST_SPLIT: f64 = 0.05;
-/// A design that can serve this many kg a year less than the largest does not serve as much.
-const NEGLIGIBLE_KG: f64 = 1e-3;
 /// A range is widened this many times if a design has more than this share of its top.
 const WIDENING: f64 = 30.0;
 const CLEAR: f64 = 0.9;
@@ -86,8 +84,8 @@ struct Tree<'a> {
     capital: &'a Capital<'a>,
     ratings: Vec<Rating>,
     blocks: YearBlocks<'a>,
-    /// The hydrogen that the largest design can serve in each block.
-    served_kg: Vec<f64>,
+    /// What even the largest design leaves undone in each block.
+    unmet: Vec<Unmet>,
     /// A node's NPV is this less its cost.
     constant: f64,
 }
@@ -129,15 +127,22 @@ fn doubt_of(case: &Case, terms: &Terms) -> Option<Doubt> {
 impl<'a> Joint<'a> {
     /// The inner error says why the programs do not apply.
     pub fn solve(runner: &'a CaseRunner<'a>, ranges: &[Interval]) -> Result<Result<Self, Doubt>> {
-        let keys = runner.definition.varied.iter();
-        let ratings: Option<Vec<Rating>> = keys.map(|vary| Rating::of_key(&vary.key)).collect();
-        let (Some(ratings), Ok(case)) = (ratings, capital::case(runner, &largest(ranges))) else {
+        let rated = capital::case(runner, &largest(ranges)).ok().and_then(|case| {
+            let keys = runner.definition.varied.iter().zip(ranges);
+            let ratings = keys.map(|(vary, range)| {
+                Rating::of_key(&vary.key, &case.site)
+                    .or((range.least == range.most).then_some(Rating::Fixed))
+            });
+            Some((ratings.collect::<Option<Vec<Rating>>>()?, case))
+        });
+        let Some((ratings, case)) = rated else {
             return Ok(Err("only the capacities of a scenario have a proof"));
         };
         let hydrogen_per_kg = match runner.metric().name {
             "npv" => case.hydrogen_per_kg.unwrap_or(0.0),
             // Among designs that sell as much, the cost of hydrogen is in proportion to this NPV.
-            "lcoh_per_kg" => 0.0,
+            "lcoh_per_kg" if case.site.buyers.is_empty() => 0.0,
+            "lcoh_per_kg" => return Ok(Err("with buyers, only the NPV has a proof")),
             _ => return Ok(Err("only the NPV and the cost of hydrogen have a proof")),
         };
         let Some(terms) = case.terms().cloned().filter(|_| case.strategy == Strategy::Optimal)
@@ -147,7 +152,7 @@ impl<'a> Joint<'a> {
         let life = Life::of(&case, case.strategy)?;
         let capital = Capital { runner, largest: case, life, hydrogen_per_kg };
 
-        let tree = Tree::new(&capital, &terms, ratings);
+        let tree = Tree::new(&capital, &terms, ratings)?;
         let Found { nodes, lower_cost, searched } = tree.search_widening(ranges)?;
         let Some(best) = nodes.first() else { return Ok(Err("its linear program was not solved")) };
         let doubts = [
@@ -180,8 +185,8 @@ impl<'a> Joint<'a> {
     pub fn judge(&self, design: &[f64]) -> Verdict {
         let npv = |case: Case| {
             let life = Life::of(&case, case.strategy).ok()?;
-            let serves_as_much =
-                life.most_unserved_kg() <= self.capital.life.most_unserved_kg() + NEGLIGIBLE_KG;
+            let serves_as_much = !life.most_unmet().is_worse_than(&self.capital.life.most_unmet())
+                && life.hours_short_of_outage() <= self.capital.life.hours_short_of_outage();
             serves_as_much.then(|| {
                 Some(life.npv_with(&case, case.budget.as_ref()?, self.capital.hydrogen_per_kg))
             })?
@@ -203,16 +208,20 @@ impl<'a> Joint<'a> {
 }
 
 impl<'a> Tree<'a> {
-    fn new(capital: &'a Capital<'a>, terms: &'a Terms, ratings: Vec<Rating>) -> Self {
+    fn new(capital: &'a Capital<'a>, terms: &'a Terms, ratings: Vec<Rating>) -> Result<Self> {
         let Capital { largest, life, .. } = capital;
         let blocks = YearBlocks::of(largest, terms, life);
-        Self {
-            served_kg: blocks.years_of(largest).iter().map(SizingYear::most_served_kg).collect(),
+        Ok(Self {
+            unmet: blocks
+                .years_of(largest)
+                .iter()
+                .map(SizingYear::least_unmet)
+                .collect::<Result<_>>()?,
             constant: year_blocks::present_cost(largest, terms, life),
             capital,
             ratings,
             blocks,
-        }
+        })
     }
 
     /// Searches ranges that are cut to ample sizes, and widens those whose cut any design comes near.
@@ -327,12 +336,10 @@ impl<'a> Tree<'a> {
         let top = largest(&ranges);
         let Ok(case) = capital::case(self.capital.runner, &top) else { return Ok(None) };
         let years = self.blocks.years_of(&case);
-        if years
-            .iter()
-            .zip(&self.served_kg)
-            .any(|(year, kg)| year.most_served_kg() < kg - NEGLIGIBLE_KG)
-        {
-            return Ok(None);
+        for (year, of_largest) in years.iter().zip(&self.unmet) {
+            if year.least_unmet()?.is_worse_than(of_largest) {
+                return Ok(None);
+            }
         }
 
         let line = |(key, &range): (usize, &Interval)| self.capital.line(&top, key, range);

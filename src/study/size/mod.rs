@@ -8,6 +8,7 @@
 mod capital;
 mod joint;
 mod nelder_mead;
+mod outage;
 mod search;
 mod year_blocks;
 
@@ -74,10 +75,11 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
         return Err(Diagnostic::new(problem).help("fix some with --set").into());
     }
     runner.prepare(&grid(&varied, &ranges, 1.0)?)?;
-    choose_metric(&mut runner, &ranges)?;
+    let searched = outage::narrowed(&runner, &ranges);
+    choose_metric(&mut runner, &searched)?;
     runner.watcher.expect(None);
 
-    let search = Search::new(&runner, &ranges);
+    let search = Search::new(&runner, &searched);
     let Best { designs, doubt } = search.run()?;
     let rows: Vec<Row> = designs.iter().map(|design| search.row(design)).collect();
     runner.carry_on()?;
@@ -91,6 +93,7 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
     let sizes = varied.iter().zip(best).map(|(vary, value)| (vary.key.clone(), (*value).into()));
     let value = row.get(runner.metrics[0]);
     let answer = Answer::Size { sizes: sizes.collect(), value, npv, proven: doubt.is_none() };
+    let doubt = doubt.map(|doubt| runner.money_unit().amounts_in(&doubt));
     runner.warnings.extend(doubt);
 
     let cases =

@@ -95,7 +95,12 @@ impl<'a> YearBlocks<'a> {
                 ((a - b) / a.max(b).max(LEAST_WEIGHT)).powi(2)
             };
             let of_demand = ((demands[0] - demands[1]) / highest.max(LEAST_WEIGHT)).powi(2);
-            let distance = of_demand + lines.iter().map(gap).fold(0.0, f64::max);
+            let fading = |place: usize| {
+                let [a, b] = [a, b].map(|years| self.mean(years, |own| own.health[place]));
+                (a - b).powi(2)
+            };
+            let of_fade: f64 = (0..self.conditions[0].health.len()).map(fading).sum();
+            let distance = of_demand + of_fade + lines.iter().map(gap).fold(0.0, f64::max);
             distance / (self.weight(a).recip() + self.weight(b).recip())
         };
         let losses = self.blocks.array_windows().map(loss).enumerate();
@@ -104,15 +109,20 @@ impl<'a> YearBlocks<'a> {
     }
 
     /// Whether the blocks can cost no more than the years that they stand for. That is so of years which
-    /// share one schedule. It is also so of years that differ only in demand, as cost is convex in that.
+    /// share one schedule. It is also so of years that differ only in demand or in fade, as cost is convex in those.
     pub fn understate(&self, lines: &[Line]) -> bool {
         self.blocks.iter().all(|years| {
             let is_at_mean = |line: &Line, year: usize| {
                 let mean = self.relative_weight(years, line);
                 (self.relative_weight(&(year..year + 1), line) - mean).abs() <= SAME_WEIGHT * mean
             };
+            let is_alike = |year: usize| {
+                self.conditions[year].grid_kg_per_kwh
+                    == self.conditions[years.start].grid_kg_per_kwh
+                    && lines.iter().all(|line| is_at_mean(line, year))
+            };
             years.clone().all(|year| self.conditions[year] == self.conditions[years.start])
-                || years.clone().all(|year| lines.iter().all(|line| is_at_mean(line, year)))
+                || years.clone().all(is_alike)
         })
     }
 
@@ -126,6 +136,10 @@ impl<'a> YearBlocks<'a> {
             let conditions = Conditions {
                 demand_share: self.mean(years, |own| own.demand_share),
                 losses: PerDevice::from_fn(|device| self.mean(years, |own| own.losses[device])),
+                health: (0..case.fades.len())
+                    .map(|place| self.mean(years, |own| own.health[place]))
+                    .collect(),
+                grid_kg_per_kwh: self.conditions[years.start].grid_kg_per_kwh,
                 weights: case.site.ledger.lines().iter().map(weight).collect(),
                 draw: 0,
             };

@@ -81,7 +81,7 @@ fn several_meters_are_listed_and_may_be_summed() {
 
 #[test]
 fn heat_is_read_from_the_gas_meter_and_a_load_never_is() {
-    const BTU_PER_KWH: f64 = 3412.141_633;
+    const BTU_PER_KWH: f64 = 3_412.141_633;
     let days = Days::in_july(60);
     let gas =
         channel(2, 1, GAS_IN_BTU, &days.rows(|step| reading(step, 3.0 * step.kwh * BTU_PER_KWH)));

@@ -117,7 +117,7 @@ pub(super) fn to_sheet(
 
     let mut warnings = Vec::new();
     if !request.keys.filter.names("channel") {
-        warnings.extend(explain_choice(file, &picked[0][0], channels.len(), quantity)?);
+        warnings.extend(explain_choice(file, picked[0][0], channels.len(), quantity)?);
     }
     let mut sheet = Sheet::fill(file, |sheet| write(sheet, &picked))?;
     sheet.warnings.splice(0..0, warnings);

@@ -47,6 +47,13 @@ impl Frontier {
         self.0.push(stock);
     }
 
+    /// Keeps a share of each store's contents.
+    pub fn scale(&mut self, shares: Stock) {
+        for stock in &mut self.0 {
+            *stock = Stock { kg: stock.kg * shares.kg, kwh: stock.kwh * shares.kwh };
+        }
+    }
+
     /// Adds a stock that has no fewer kg than any so far, and drops those that it makes needless.
     fn push(&mut self, stock: Stock) {
         while let Some(&last) = self.0.last() {
