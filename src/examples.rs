@@ -36,7 +36,7 @@ macro_rules! examples {
 pub(crate) const EXAMPLES: &[Example] = examples! {
     Scenario in "scenarios":
         "ellis", "ellis-operated", "electrolyser", "hydro", "solar-depot", "chao-park",
-        "weinert-energy-station";
+        "weinert-energy-station", "bus-depot", "hospital", "texas-merchant", "german-works";
     Study in "studies":
         "chao-current", "chao-future", "chao-distributed-generation",
         "weinert-reformer-100", "weinert-reformer-1000", "weinert-electrolyser-30",
@@ -49,19 +49,23 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     Tariff in "tariffs": "ellis-rate", "chao-d6", "time-of-use";
 };
 
-const PROFILES: [(&str, &str); 4] = [
-    ("synthetic-river.csv", include_str!("../profiles/synthetic-river.csv")),
-    ("synthetic-solar.csv", include_str!("../profiles/synthetic-solar.csv")),
-    (
-        "synthetic-office-electricity.csv",
-        include_str!("../profiles/synthetic-office-electricity.csv"),
-    ),
-    ("synthetic-office-heat.csv", include_str!("../profiles/synthetic-office-heat.csv")),
-];
+macro_rules! profiles {
+    ($($name:literal),+) => {
+        &[$((
+            concat!("synthetic-", $name, ".csv"),
+            include_str!(concat!("../profiles/synthetic-", $name, ".csv")),
+        )),+]
+    };
+}
+
+const PROFILES: &[(&str, &str)] = profiles!(
+    "river", "solar", "office-electricity", "office-heat", "hospital", "works", "texas-prices",
+    "german-prices"
+);
 
 /// The built-in file that a path in a built-in scenario stands for.
 pub(crate) fn profile(path: &str) -> Option<(&'static str, &'static str)> {
-    PROFILES.into_iter().find(|&(name, _)| path.strip_prefix(PROFILE_FOLDER) == Some(name))
+    PROFILES.iter().copied().find(|&(name, _)| path.strip_prefix(PROFILE_FOLDER) == Some(name))
 }
 
 pub(crate) fn tariff(name: &str) -> Option<&'static Example> {

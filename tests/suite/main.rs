@@ -5,6 +5,7 @@ mod bad_input;
 mod bills;
 mod clocks;
 mod commands;
+mod contracts;
 mod costs;
 mod damaged;
 mod devices;

@@ -66,7 +66,11 @@ impl Worked {
             let output = self.sandbox.output(&format!("run site.toml --strategy {rule} {sets}"));
             let error = String::from_utf8_lossy(&output.stderr).replace('_', " ");
             assert_eq!(output.status.code(), Some(2), "{rule}: {error}");
-            let names_both = |line: &str| line.contains(rule) && line.contains(device);
+            // Only the first cause is named, and `ellis` runs no electrolyser.
+            let is_cause = |line: &str| {
+                line.contains(device) || (rule == "ellis" && line.contains("an electrolyser"))
+            };
+            let names_both = |line: &str| line.contains(rule) && is_cause(line);
             assert!(error.lines().any(names_both), "{rule}: {error}");
         }
     }
