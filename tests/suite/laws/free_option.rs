@@ -2,6 +2,7 @@
 
 use proptest::sample::Index;
 
+use super::agreements::Agreement;
 use super::series::{Series, Wave};
 use super::site::*;
 use super::tariff::Exports;
@@ -22,6 +23,8 @@ pub enum FreeOption {
     Battery,
     GasGenerator,
     ThermalStore,
+    Buyer,
+    NoImportLimit,
 }
 
 use FreeOption as Free;
@@ -37,8 +40,14 @@ const FOR_THE_FAST_SOLVER: [FreeOption; 9] = [
     Free::NoOutages,
     Free::NoReserve,
 ];
-const FOR_THE_LP: [FreeOption; 4] =
-    [Free::Delivery, Free::Battery, Free::GasGenerator, Free::ThermalStore];
+const FOR_THE_LP: [FreeOption; 6] = [
+    Free::Delivery,
+    Free::Battery,
+    Free::GasGenerator,
+    Free::ThermalStore,
+    Free::Buyer,
+    Free::NoImportLimit,
+];
 
 /// A site before and after it is given an option.
 pub struct Designs {
@@ -77,6 +86,15 @@ fn wave(file: &'static str, unit: &'static str, low: f64, high: f64) -> Series {
 impl FreeOption {
     /// A larger unit has a larger minimum load, and exports would change a baseline that generates.
     fn make_free(self, site: &mut Site) {
+        // A larger rating pays more standby, and a device brings in the agreements that need it.
+        match self {
+            Self::FuelCell | Self::GasGenerator => site.remove_agreements(&["standby_per_kw"]),
+            Self::Tank if !site.plant.has("storage") => {
+                site.remove_agreements(&["sales.", "storage."])
+            }
+            Self::Battery => site.remove_agreements(&["battery"]),
+            _ => {}
+        }
         let plant = &mut site.plant;
         match self {
             Self::Reformer => plant.reformer.iter_mut().for_each(|unit| unit.part_load = None),
@@ -133,6 +151,8 @@ impl FreeOption {
                 let export_per_kwh = wave("export", "$/kWh", 0.0, 0.03);
                 site.tariff.exports = Some(Exports { metering: "net-billing", export_per_kwh });
             }
+            Self::Buyer => site.agreements.push(Agreement::free_buyer()),
+            Self::NoImportLimit => site.remove_agreements(&["import_limit_kw"]),
             Self::NoFlowLimits => {
                 plant.compressor.iter_mut().for_each(|unit| unit.capacity_kg_per_h = None);
                 plant.dispenser.iter_mut().for_each(|unit| unit.capacity_kg_per_h = None);

@@ -4,6 +4,7 @@ use proptest::bool::weighted;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::agreements::agreements;
 use super::series::{Series, Span, Wave};
 use super::site::*;
 use super::tariff::tariff;
@@ -291,6 +292,7 @@ prop_compose! {
             maybe(0.65, series("heat", "kW", Just(-20.0), amount(20.0, 100.0))),
         ).boxed(),
         price_per_mj in amount(0.003, 0.015),
+        agreements in agreements().boxed(),
     ) -> Site {
         Site {
             span: Span::Year,
@@ -306,6 +308,7 @@ prop_compose! {
             emissions: named([("co2", co2)]),
             finance,
             dispatch: Dispatch { each_year },
+            agreements,
         }
     }
 }
@@ -327,6 +330,7 @@ pub fn year() -> BoxedStrategy<Site> {
         let (keeps_devices, keeps_part_load, keeps_tariff) = kept;
         site.may_use_lp = keeps_devices || keeps_part_load || keeps_tariff;
         if !keeps_devices {
+            site.agreements.retain(|agreement| agreement.is_quick);
             site.plant = Plant {
                 delivery: None,
                 gas_generator: None,

@@ -17,6 +17,7 @@ fn cut_down_for_the_rules(site: &mut Site) {
     plant.remove_part_load();
     (plant.delivery, plant.battery) = (None, None);
     (plant.gas_generator, plant.thermal_store) = (None, None);
+    site.agreements.retain(|agreement| agreement.is_quick);
     site.remove_orphans();
 }
 
@@ -43,6 +44,8 @@ fn against_the_rules(site: &Site, (): ()) -> TestCaseResult {
 fn against_random_flows(site: &Site, seed: u64) -> TestCaseResult {
     let mut site = site.with_dispatch_seeing_every_dollar().with_years_alike();
     site.plant.remove_part_load();
+    // The random flows know nothing of these.
+    site.remove_agreements(&["import_limit_kw", "export_limit_kw", "loss_per_hour", "initial_kwh"]);
     let folder = site.write(FileKind::Csv);
     let optimum = Outcome::in_folder(&folder, &[])?;
 
@@ -61,6 +64,7 @@ fn against_the_optimum_for_other_money(site: &Site, gas_per_mj: Option<f64>) -> 
     other.finance.tax = Tax { rate: None, state_rate: None, ..site.finance.tax };
     other.expenses.pop_first();
     other.emissions.clear();
+    other.remove_agreements(&["production_credit_tiers"]);
     let plan = Outcome::of(&other)?;
     if plan.run.summary().warnings.concat().contains("stopped against") {
         return Err(not_judged("a user's schedule allows no forced stop"));
@@ -70,6 +74,7 @@ fn against_the_optimum_for_other_money(site: &Site, gas_per_mj: Option<f64>) -> 
         "reformer_kg_per_h", "electrolyser_kg_per_h", "delivered_kg_per_h", "vehicles_kg_per_h",
         "compressor_kw", "storage_kg", "fuel_cell_kw", "gas_generator_kw", "generation_kw",
         "heat_used_kw", "battery_kw", "battery_kwh", "thermal_store_kw", "thermal_store_kwh",
+        "sales_works_kg_per_h",
     ];
     let flows = names.into_iter().filter_map(|name| Some((name, plan.run.column(name)?.to_vec())));
     let folder = site.write(FileKind::Csv);

@@ -78,6 +78,7 @@ fn delivered_price(site: Site, per_kg: f64) -> Option<[Site; 2]> {
 }
 
 fn credit(mut site: Site, per_kg: f64) -> Option<[Site; 2]> {
+    site.remove_agreements(&["production_credit_tiers"]);
     // A credit does not escalate, and here it lasts as long as the project.
     site.finance.escalation.iter_mut().for_each(|rates| rates.operation = None);
     let tax = &mut site.finance.tax;

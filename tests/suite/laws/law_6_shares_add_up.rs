@@ -22,6 +22,7 @@ fn sum_of_shares(outcome: &Outcome, path: &str) -> Result<f64, TestCaseError> {
 fn the_ledger_adds_up(site: &Site, (): ()) -> TestCaseResult {
     // The summary does not give the kg compressed, nor say whether a delivered kg is one made.
     let mut site = site.clone();
+    site.remove_agreements(&["production_credit_tiers", "fuel_standard"]);
     let has_delivery = site.plant.has("delivery");
     site.expenses.retain(|_, expense| match expense.device {
         Some(device) => !["storage", "compressor"].contains(&device),
@@ -43,7 +44,10 @@ fn the_ledger_adds_up(site: &Site, (): ()) -> TestCaseResult {
     let expenses: f64 = site.expenses.values().map(|one| one.per_kg * kg_of(one.device)).sum();
     let tax = &site.finance.tax;
     let credit = tax.production_credit_per_kg.unwrap_or(0.0) * made_kg / tax.share_kept();
-    let expected = outcome.number("operating_cost")? + expenses - credit;
+    let summary = outcome.run.summary();
+    let sales: f64 = summary.sales.values().map(|sale| sale.revenue).sum();
+    let responses: f64 = summary.demand_response.values().map(|own| own.revenue).sum();
+    let expected = outcome.number("operating_cost")? + expenses - credit - sales - responses;
     require_near("the net cost", net_cost, expected, noise)?;
 
     require_near("the ledger's sum", sum_of_lines(&outcome.summary, "ledger")?, net_cost, noise)?;
@@ -71,6 +75,7 @@ fn the_shares_of_cost_add_up_to_what_an_untaxed_project_with_no_sales_loses() {
     check(8, year(), Just(()), |site, ()| {
         let mut site = site.clone();
         site.finance.tax = Tax::default();
+        site.remove_agreements(&["production_credit_tiers", "sales."]);
         site.vehicles.iter_mut().for_each(|vehicles| vehicles.price_per_kg = 0.0);
         let outcome = Outcome::of(&site)?;
         let (shares, npv) = (sum_of_shares(&outcome, "finance")?, outcome.number("finance.npv")?);

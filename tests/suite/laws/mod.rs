@@ -4,6 +4,7 @@
 //! a whole year, where it is judged on the NPV. `HPH_CASES` multiplies the number of cases, and
 //! `HPH_SEED` chooses other ones. A failure is shrunk, printed as TOML, and left in a folder.
 
+mod agreements;
 mod free_option;
 mod generator;
 mod harness;

@@ -110,6 +110,10 @@ impl Outcome {
     pub fn require_unbeaten_by(&self, rival: &Self, name: &str) -> TestCaseResult {
         let extra_kg = |year| rival.unserved_kg_in(year) - self.unserved_kg_in(year);
         let same_kg = SAME_SERVICE_KG + SOLVER_ACCURACY * self.worst_unserved_kg();
+        let over_kwh = |own: &Self| own.run.summary().electricity.over_limit_kwh.unwrap_or(0.0);
+        if (over_kwh(self) - over_kwh(rival)).abs() > same_kg {
+            return Err(not_judged("the two pass the import limit by different amounts"));
+        }
         prop_assert!(
             !self.is_proven() || extra_kg(0) >= -same_kg,
             "{name} serves {} kg more than the proven optimum",

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::agreements::Agreement;
 use super::series::{FileKind, Series, Span};
 use super::tariff::Tariff;
 use crate::support::Sandbox;
@@ -30,6 +31,8 @@ pub struct Site {
     pub emissions: Named<Pollutant>,
     pub finance: Finance,
     pub dispatch: Dispatch,
+    #[serde(skip)]
+    pub agreements: Vec<Agreement>,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -281,6 +284,7 @@ impl Site {
         let mut site = self.clone();
         site.vehicles.iter_mut().for_each(|vehicles| vehicles.growth = None);
         (site.finance.escalation, site.dispatch.each_year) = (None, None);
+        site.remove_agreements(&["fade_per_year"]);
         site
     }
 
@@ -303,7 +307,7 @@ impl Site {
     /// A folder with `site.toml` and all that it reads.
     pub fn write(&self, kind: FileKind) -> Sandbox {
         let sandbox = Sandbox::new();
-        sandbox.write("site.toml", toml::to_string(self).unwrap());
+        sandbox.write("site.toml", self.toml());
         if let Some(rate) = &self.tariff.file {
             sandbox.write("rate.toml", rate.toml());
         }
@@ -324,6 +328,6 @@ impl fmt::Debug for Site {
         if let Some(rate) = &self.tariff.file {
             rate.toml().lines().try_for_each(|line| writeln!(out, "# rate.toml: {line}"))?;
         }
-        write!(out, "{}", toml::to_string(self).unwrap())
+        write!(out, "{}", self.toml())
     }
 }
