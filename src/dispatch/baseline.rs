@@ -4,7 +4,6 @@ use super::audit::Audited;
 use super::optimal::{self, Solver};
 use crate::error::Result;
 use crate::ledger::{Line, Price, Quantity};
-use crate::market::GridLimits;
 use crate::plant::Plant;
 use crate::site::{Generator, Metered, Site};
 use crate::tariff::{Bill, Ladder};
@@ -29,7 +28,6 @@ impl Baseline {
                 generators: existing().cloned().collect(),
                 generation_kw: available_kw,
                 vehicles_kg_per_h: vec![0.0; site.steps()],
-                grid: GridLimits { import_kw: None, ..site.grid.clone() },
                 buyers: Vec::new(),
                 responses: Vec::new(),
                 credit: None,

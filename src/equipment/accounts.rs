@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::USUAL_CURRENCY;
 use super::budget::Budget;
 use super::cost::Cost;
 use super::device::PricedDevice;
@@ -188,22 +189,26 @@ impl<'a> Accounts<'a> {
             wanted.push((key, PricedDevice { name: name.clone(), ..device }, owner, kind, cost));
         }
 
-        let (mut items, mut dated) = (Vec::new(), BTreeMap::<u32, Vec<String>>::new());
+        let (mut items, mut dated) = (Vec::new(), BTreeMap::<(u32, &str), Vec<String>>::new());
         for (key, device, owner, usual, typed) in wanted {
             let checked = typed.completed(&device).and_then(|(cost, entry)| {
                 cost.check(&key, &device).and(self.check_names(&key, &cost.of))?;
                 Ok((cost, entry))
             });
             let Some((cost, entry)) = self.document.keep(&key, checked, faults) else { continue };
-            let year = entry.map(|entry| entry.dollar_year).filter(|_| cost.scale.is_none());
-            if let Some(year) = year.filter(|&year| Some(year) != self.terms.dollar_year) {
-                dated.entry(year).or_default().push(device.name.clone());
+            let unscaled = entry.filter(|_| cost.scale.is_none());
+            if let Some(entry) =
+                unscaled.filter(|own| Some(own.dollar_year) != self.terms.dollar_year)
+            {
+                let money =
+                    if entry.currency() == USUAL_CURRENCY { "dollars" } else { entry.currency() };
+                dated.entry((entry.dollar_year, money)).or_default().push(device.name.clone());
             }
             items.push(Item { kind: cost.kind.unwrap_or(usual), key, device, owner, cost });
         }
-        warnings.extend(dated.into_iter().map(|(year, names)| {
+        warnings.extend(dated.into_iter().map(|((year, money), names)| {
             Diagnostic::new(format!(
-                "the library prices {} in dollars of {year}",
+                "the library prices {} in {money} of {year}",
                 text::names(names, "and")
             ))
             .help(format!("convert with `scale`, or set `finance.dollar_year` to {year}"))

@@ -64,13 +64,14 @@ impl Books<'_> {
         self.entries.iter().map(amount).collect()
     }
 
+    /// Sales to buyers are reported in the group of hydrogen, but here they are revenue.
     fn running(&self, group: Group) -> Vec<f64> {
+        let is_in = |own: Group| {
+            own.name() == group.name() && (own == Group::Sales) == (group == Group::Sales)
+        };
         self.column(|entry| {
             let streams = self.venture.streams.iter().zip(&entry.running);
-            streams
-                .filter(|(stream, _)| stream.group.name() == group.name())
-                .map(|(_, cost)| -cost)
-                .sum()
+            streams.filter(|(stream, _)| is_in(stream.group)).map(|(_, cost)| -cost).sum()
         })
     }
 
@@ -85,8 +86,9 @@ impl Books<'_> {
     pub fn statements(&self, price: f64) -> Statements {
         let count = self.entries.len();
         let (none, assessments) = (vec![0.0; count], self.assessments(price));
+        let to_vehicles = self.column(|entry| price * entry.sales_per_price);
         let sales = vec![
-            ("hydrogen_sales", self.column(|entry| price * entry.sales_per_price)),
+            ("hydrogen_sales", combine(&to_vehicles, &self.running(Group::Sales), 1.0)),
             ("power_sales_and_savings", self.running(Group::Power)),
         ];
         let costs = vec![

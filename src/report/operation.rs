@@ -4,6 +4,9 @@ use super::finance::Rows;
 use crate::run::Summary;
 use crate::text::{self, figure, number};
 
+/// An intensity is rounded down to a part in this many, so that one just within its tier is shown so.
+const SHOWN_PER_KG: f64 = 1e3;
+
 /// Lines for the terminal, each with its heading.
 pub(super) fn lines(summary: &Summary) -> Vec<(&'static str, String)> {
     let (mut lines, currency) = (Vec::new(), summary.money_unit());
@@ -116,8 +119,8 @@ pub(super) fn backup(summary: &Summary) -> Option<Rows> {
 
 pub(super) fn years(summary: &Summary) -> Option<Rows> {
     let rows = summary.years.iter().map(|year| {
-        let amounts =
-            [year.net_cost, year.vehicles_kg, year.unserved_kg].map(|amount| number(amount, 0));
+        let amounts = [year.net_cost, year.vehicles_kg + year.sales_kg, year.unserved_kg]
+            .map(|amount| number(amount, 0));
         let losses = [year.electrolyser_loss, year.fuel_cell_loss]
             .map(|loss| if loss > 0.0 { text::percent(loss) } else { "-".to_owned() });
         let stacks = year.replaced.chunk_by(|a, b| a == b).map(|same| {
@@ -146,10 +149,19 @@ pub(super) fn years(summary: &Summary) -> Option<Rows> {
     )
 }
 
-/// The lines of sales, of demand response and of a tiered credit.
+/// The lines of the hours of use, of sales, of demand response and of a tiered credit.
 fn agreed(summary: &Summary) -> Vec<(&'static str, String)> {
     let short = |name: &str| text::excerpt(name, 20);
     let (mut lines, currency) = (Vec::new(), summary.money_unit());
+    if let Some(hours) = summary.electricity.hours_of_use {
+        lines.push((
+            "Hours of use",
+            format!(
+                "{}; the last month's bill has the charge on the year's peak",
+                number(hours, 0)
+            ),
+        ));
+    }
     for (name, sale) in &summary.sales {
         let (kg, revenue) = (number(sale.kg, 0), currency.money(sale.revenue, 0));
         lines.push(("Sales", format!("{}: {kg} kg for {revenue}", short(name))));
@@ -173,9 +185,9 @@ fn agreed(summary: &Summary) -> Vec<(&'static str, String)> {
         lines.push((
             "Credit",
             format!(
-                "{}/kg, at {} kg of CO2 for each kg",
+                "{}/kg; its tier counts {} kg of CO2 a kg, after matching",
                 currency.money(credit.per_kg, 3),
-                figure(kg)
+                figure((kg * SHOWN_PER_KG).floor() / SHOWN_PER_KG)
             ),
         ));
     }

@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 
 use super::finance::measures;
 use crate::currency::Currency;
+use crate::plant::Device;
 use crate::run::{Comparison, Summary};
 use crate::text::{self, number};
 
@@ -126,11 +127,20 @@ pub(crate) fn summary(summary: &Summary) -> String {
 
     let beyond_operation = summary.net_cost - summary.operating_cost;
     if beyond_operation.round() != 0.0 {
-        let (net_cost, beyond) =
-            (currency.money(summary.net_cost, 0), currency.money(beyond_operation, 0));
+        let net_cost = currency.money(summary.net_cost, 0);
+        let beyond = currency.money(beyond_operation.abs(), 0);
+        let side = if beyond_operation < 0.0 { "gain" } else { "cost" };
         let line =
-            format!("Net cost        {net_cost}, with {beyond} of sales, credits and expenses");
+            format!("Net cost        {net_cost}: sales, credits and expenses {side} {beyond}");
         lines.insert(lines.len() - 1, line);
+    }
+
+    if hydrogen.delivered_kg + hydrogen.sales_kg > 0.0 {
+        let [bought, sold] = [hydrogen.delivered_kg, hydrogen.sales_kg].map(|kg| number(kg, 0));
+        lines.push(format!("                {bought} kg delivered, {sold} kg to buyers"));
+    }
+    if let Some(kwh) = summary.electricity.device_kwh.get(Device::GasGenerator.table()) {
+        lines.push(format!("Gas generator   {} kWh", number(*kwh, 0)));
     }
 
     let [npv, irr, payback, price, _] =

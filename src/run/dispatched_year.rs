@@ -135,7 +135,10 @@ impl DispatchedYear {
 fn made_ineligible(site: &Site, account: &Account, baseline: &Baseline) -> Vec<Diagnostic> {
     let breaches = |bill| site.rate.eligibility.breaches(bill, &site.timeline);
     let (before, mut after) = (breaches(&baseline.bill), breaches(&account.bill));
-    after.retain(|breach| !before.iter().any(|known| known.is_of_same_limit(breach)));
+    let has_building = site.building_kw.iter().any(|&kw| kw != 0.0);
+    after.retain(|breach| {
+        !has_building || !before.iter().any(|known| known.is_of_same_limit(breach))
+    });
     after.iter().map(|breach| breach.warning("the site with its station")).collect()
 }
 

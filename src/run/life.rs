@@ -31,7 +31,10 @@ pub struct ProjectYear {
     pub net_cost: f64,
     /// Hydrogen given to the vehicles.
     pub vehicles_kg: f64,
-    /// Hydrogen that they wanted and did not get.
+    /// Hydrogen sold to buyers.
+    #[serde(default)]
+    pub sales_kg: f64,
+    /// Hydrogen that was wanted and not served.
     pub unserved_kg: f64,
     /// The share of its efficiency that the electrolyser has lost, on average over the year.
     pub electrolyser_loss: f64,
@@ -138,6 +141,7 @@ impl Life {
                 operating_cost: summary.operating_cost,
                 net_cost: summary.net_cost,
                 vehicles_kg: summary.hydrogen.vehicles_kg,
+                sales_kg: summary.hydrogen.sales_kg,
                 unserved_kg: summary.hydrogen.unserved_kg,
                 electrolyser_loss: own.conditions.losses[Device::Electrolyser],
                 fuel_cell_loss: own.conditions.losses[Device::FuelCell],

@@ -204,6 +204,9 @@ pub struct Electricity {
     /// With `[grid]`, what passed its limits because the building alone does.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub over_limit_kwh: Option<f64>,
+    /// Under two pairs of prices, the imported kWh over the peak, which chose the pair.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hours_of_use: Option<f64>,
     /// What each device that makes power or stores energy gave, by the name of its table.
     #[serde(default)]
     pub device_kwh: BTreeMap<String, f64>,

@@ -8,7 +8,7 @@ use crate::dispatch::Strategy;
 use crate::error::Diagnostic;
 use crate::finance::{CostPart, Finance, FirstYear, Group, Statements};
 use crate::plant::Device;
-use crate::scenario::{Case, MOST_CLEAN_KG_PER_KG, dirty_credit};
+use crate::scenario::{Case, FUEL_STANDARD_LINE, MOST_CLEAN_KG_PER_KG, dirty_credit};
 use crate::text;
 
 /// A later year falls short only if it leaves this many kg more unserved than the first.
@@ -39,7 +39,9 @@ impl Valued {
         let unvalued = (case.terms().is_none() && sold_kg == 0.0).then_some(0.0);
         let sales =
             price.map(|price| price * sold_kg).or(appraisal.finance.hydrogen_sales).or(unvalued);
-        appraisal.finance.hydrogen_sales = sales;
+        let to_buyers = written.summary.sales.values().map(|sale| sale.revenue);
+        appraisal.finance.hydrogen_sales =
+            sales.map(|sales| to_buyers.fold(sales, |sum, own| sum + own));
         let ellis = written.paper.map(|paper| PaperAccounting {
             savings: paper.savings + price.unwrap_or(0.0) * paper.sold_kg,
             npv: life.paper_npv(case),
@@ -52,6 +54,7 @@ impl Valued {
         warnings.extend(part_year(case));
         warnings.extend(later_shortfall(&written.summary, &years));
         warnings.extend(outlived_stacks(case, &written.summary));
+        warnings.extend(fuel_standard_deficit(&written.summary));
         warnings.extend(unused_credit(case, appraisal.unused_credits));
         warnings.extend(dirty_electrolysis(case, &written.summary, &appraisal.finance));
         warnings.append(&mut appraisal.warnings);
@@ -146,6 +149,17 @@ fn dirty_electrolysis(case: &Case, summary: &Summary, finance: &Finance) -> Opti
     };
     (made.electrolyser_kg > 0.0 && kg_per_kg > MOST_CLEAN_KG_PER_KG)
         .then(|| dirty_credit(Device::Electrolyser, kg_per_kg))
+}
+
+/// A warning if the hydrogen is dirtier than a fuel standard's benchmark, and so pays.
+fn fuel_standard_deficit(summary: &Summary) -> Option<Diagnostic> {
+    let lines = summary.ledger.iter().filter(|line| line.name == FUEL_STANDARD_LINE);
+    let dollars: f64 = lines.map(|line| line.amount).sum();
+    (dollars > NEGLIGIBLE_DOLLARS).then(|| {
+        let dollars = text::money(dollars, 0);
+        Diagnostic::new(format!("the fuel standard costs {dollars}, because the hydrogen emits more than its benchmark allows"))
+            .help("leave `[fuel_standard]` out if the station need not take part")
+    })
 }
 
 /// A warning for each stack that runs far past any known life, with nothing set aside to replace it.

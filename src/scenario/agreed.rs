@@ -3,10 +3,11 @@
 use super::build::Builder;
 use super::format::ScenarioFile;
 use crate::dispatch::{Baseline, Solver};
-use crate::error::Result;
+use crate::error::{Diagnostic, Result};
 use crate::finance::Group;
 use crate::ledger::{Line, Price, Quantity};
-use crate::market::GridLimits;
+use crate::market::{Buyer, GridLimits};
+use crate::plant::DeviceSet;
 use crate::series::{self, Series};
 use crate::site::Site;
 use crate::text;
@@ -62,6 +63,7 @@ impl Builder<'_> {
                 self.fault(&format!("sales.{name}"), problem, "rename one of the two");
             }
 
+            self.warnings.extend(beyond_supply(&buyer, site));
             let price = Price::of(prices);
             if price.mean() > IMPLAUSIBLE_PER_KG {
                 let problem =
@@ -111,6 +113,20 @@ impl Builder<'_> {
         }
         lines
     }
+}
+
+/// A warning if a contract asks for more than the station could make and hold, with no one else to serve.
+fn beyond_supply(buyer: &Buyer, site: &Site) -> Option<Diagnostic> {
+    let per_step = site.plant.inflow_kg_per_h(DeviceSet::empty()) * site.timeline.step_hours();
+    buyer.quotas.iter().find_map(|quota| {
+        let made_kg = per_step * quota.steps.len() as f64;
+        (quota.least_kg > made_kg + site.plant.tank.capacity).then(|| {
+            let [owed, made] = [quota.least_kg, made_kg].map(text::figure);
+            let from = site.timeline.wall(quota.steps.start).date();
+            Diagnostic::new(format!("`sales.{}` is owed {owed} kg in the period from {from}, and the station can supply only {made}", buyer.name))
+                .help("lower `least_kg`, or raise the capacity of the supply")
+        })
+    })
 }
 
 /// Gives each programme that names no baseline the draw of the site without the project.

@@ -16,6 +16,7 @@ pub(crate) const MOST_CLEAN_KG_PER_KG: f64 = 4.0;
 /// What burning natural gas emits, where the scenario gives no factor.
 const USUAL_GAS_KG_PER_MJ: f64 = 0.0561;
 
+pub(crate) const FUEL_STANDARD_LINE: &str = "fuel-standard credit";
 const TIERS: &str = "finance.tax.production_credit_tiers";
 
 /// What the grid emits in each step of the first year, if the pollutant says.
@@ -128,7 +129,7 @@ impl Builder<'_> {
         let Some(keys) = &file.fuel_standard else { return Vec::new() };
         let line = |quantity, price: Price| Line {
             years: keys.years.map_or(Years::All, |years| Years::First(years as usize)),
-            ..Line::new("fuel-standard credit", quantity, price, Group::Emissions)
+            ..Line::new(FUEL_STANDARD_LINE, quantity, price, Group::Emissions)
         };
         let mut lines = vec![line(Quantity::Vehicles, Price::Flat(-keys.per_kg()))];
         if keys.intensity_g_per_mj.is_some() {

@@ -23,7 +23,7 @@ use std::path::Path;
 
 pub(crate) use agreed::fill_in_baselines;
 pub(crate) use case::Case;
-pub(crate) use credits::{MOST_CLEAN_KG_PER_KG, dirty_credit};
+pub(crate) use credits::{FUEL_STANDARD_LINE, MOST_CLEAN_KG_PER_KG, dirty_credit};
 pub(crate) use format::ScenarioFile;
 pub(crate) use resolved::Resolved;
 

@@ -54,7 +54,7 @@ fn fixed_in_baseline(keys: &TariffKeys, site: &Site) -> Option<Diagnostic> {
 /// A warning for each of the tariff's limits that the site does not meet without the project.
 fn breaches(site: &Site) -> Vec<Diagnostic> {
     let eligibility = &site.rate.eligibility;
-    if !eligibility.has_limits() {
+    if !eligibility.has_limits() || !has_building(site) {
         return Vec::new();
     }
     let existing = site.generators.iter().filter(|generator| generator.is_existing);

@@ -21,7 +21,13 @@ const ALTERNATIVES: [(&str, &[&[&str]]); 12] = [
     ("vehicles", &[&["kg_per_year_each"], &["miles_per_year", "economy"]]),
     ("electrolyser", &[&["kwh_per_kg"], &["efficiency"]]),
     ("electrolyser", &[&["capacity_kg_per_h"], &["capacity_kw"]]),
-    ("", &[&["production_credit_per_kg"], &["production_credit_tiers"]]),
+    (
+        "",
+        &[
+            &["production_credit_per_kg"],
+            &["production_credit_tiers", "production_credit_matching"],
+        ],
+    ),
     ("dispenser", &[&["count"], &["kg_per_day_each"], &["kg_per_min"]]),
     ("", &[&["replacement_share"], &["replacement_cost"]]),
     ("compressor", &[&["kwh_per_kg"], &CompressorKeys::STAGED]),

@@ -46,7 +46,10 @@ impl Rate {
                 self.add_coincident(name, keys, timeline, warnings)?
             }
             Charge::Events(name, keys) => self.add_events(name, keys, timeline)?,
-            Charge::HoursOfUse(keys) => self.add_pairs(keys)?,
+            Charge::HoursOfUse(keys) => {
+                warnings.extend(keys.in_cents());
+                self.add_pairs(keys)?;
+            }
             Charge::Energy(_)
             | Charge::Spot(_)
             | Charge::FuelAdjustment(_)

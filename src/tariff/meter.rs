@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::contract::Foresight;
 use super::keys::Metering;
 use super::rate::{DemandRate, Gauge, MonthRate, Rate};
 
@@ -137,7 +138,9 @@ impl Rate {
             usage.spot_credit += export_kwh * sell;
             for (part, used) in self.contract.spot_parts.iter().zip(&mut usage.spot_parts) {
                 let price = mean_over(&part.per_kwh, &block);
-                used.kwh += if price == 0.0 { 0.0 } else { import_kwh };
+                // A market's price may be zero, but an event's is so only outside the event.
+                let applies = price != 0.0 || part.foresight == Foresight::Market;
+                used.kwh += if applies { import_kwh } else { 0.0 };
                 used.cost += import_kwh * price;
             }
         }

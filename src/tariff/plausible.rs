@@ -2,6 +2,7 @@
 
 use super::charge::{Basis, Demand, Tariff};
 use super::contract::imported_kwh;
+use super::contract_keys::HoursOfUse;
 use super::meter::Usage;
 use super::rate::Rate;
 use super::window::{leap_year, month_and_day};
@@ -14,6 +15,9 @@ const MOST_PER_KW_DAY: f64 = 3.0;
 const MOST_PER_KW_MONTH: f64 = 200.0;
 /// A whole bill of fewer $/kWh than this mostly lacks a charge, or has a slipped decimal point.
 const LEAST_PER_KWH: f64 = 0.03;
+
+/// No network fee is near this many $/kWh.
+const MOST_FEE_PER_KWH: f64 = 0.3;
 
 /// A season of no more days than this was probably meant as an event.
 const MOST_SLIVER_DAYS: usize = 3;
@@ -30,6 +34,20 @@ impl Demand {
                 "`{name}` has a season of only {days}, so it is billed for that share of its month"
             ))
             .help("for a charge on a few named hours, use `coincident`")
+        })
+    }
+}
+
+impl HoursOfUse {
+    /// A warning if a price on energy looks like cents, which German price sheets give.
+    pub(super) fn in_cents(&self) -> Option<Diagnostic> {
+        let price = self.below.per_kwh.max(self.above.per_kwh);
+        (price > MOST_FEE_PER_KWH).then(|| {
+            Diagnostic::new(format!(
+                "`hours_of_use` charges ${}/kWh, which may be a slip; it is billed as written",
+                text::figure(price)
+            ))
+            .help("check that it is not in cents")
         })
     }
 }

@@ -138,10 +138,9 @@ impl Span<'_> {
             colour,
             mark: Mark::Dashed(runs),
         };
-        let mut layers = vec![
-            self.line("building_kw", "Building load", BUILDING, true),
-            self.line("grid_kw", "Grid draw", GRID, false),
-        ];
+        let mut layers =
+            Vec::from_iter(self.line_if_used("building_kw", "Building load", BUILDING, true));
+        layers.push(self.line("grid_kw", "Grid draw", GRID, false));
         if self.table.get("forecast_kw").is_some() && self.steps.len() <= MOST_STAIRS {
             layers.push(dashed("Forecast load", INK, trace(self.values("forecast_kw"), true)));
         }

@@ -117,7 +117,7 @@ fn years(summary: &Summary) -> Option<Figure> {
         (
             "Hydrogen (kg)",
             [
-                stairs("Sold", BUILDING, |year| year.vehicles_kg),
+                stairs("Sold", BUILDING, |year| year.vehicles_kg + year.sales_kg),
                 stairs("Unserved", INK, |year| year.unserved_kg),
             ],
         ),

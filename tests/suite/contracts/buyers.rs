@@ -93,6 +93,26 @@ fn year() -> Worked {
 }
 
 #[test]
+fn the_statements_count_sales_to_buyers_as_revenue() {
+    let sandbox = year().sandbox;
+    let expected = 8760.0 * (0.25 * 10.0 + 0.75 * 4.0);
+    assert_close(&sandbox.json("run site.toml --out out")["finance"]["hydrogen_sales"], expected);
+    let income = sandbox.read("out/income.csv");
+    let (headings, last) = (income.lines().next().unwrap(), income.lines().last().unwrap());
+    let amount =
+        |name| headings.split(',').zip(last.split(',')).find(|&(own, _)| own == name).unwrap().1;
+    let amounts = ["hydrogen_sales", "revenue", "delivered_hydrogen"].map(amount);
+    assert_eq!(amounts, ["48180.00", "48180.00", "0.00"]);
+}
+
+#[test]
+fn a_contract_beyond_the_supply_is_named_before_any_run() {
+    let contract = "--set sales.pipe.least_kg=30 --set sales.pipe.per=day";
+    let output = year().sandbox.output(&format!("check site.toml {contract}"));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("can supply only 24"));
+}
+
+#[test]
 fn the_cost_of_hydrogen_is_over_all_its_outlets() {
     let finance = &year().summary(&[])["finance"];
     assert_close(&finance["npv"], 8760.0 * (2.5 + 3.0 - 2.0 - 1.0));

@@ -149,4 +149,6 @@ fn a_fuel_standard_pays_for_the_tonnes_avoided() {
     assert_close(&day.summary(&[standard])["net_cost"], 24.0 - 12.0 * 2.16);
     let certified = day.summary(&[standard, "fuel_standard.intensity_g_per_mj=30"]);
     assert_close(&certified["net_cost"], 12.0 - 12.0 * 1.8);
+    let dirty = day.summary(&[standard, "fuel_standard.intensity_g_per_mj=280"]);
+    assert!(dirty["warnings"].to_string().contains("the fuel standard costs $14,"), "{dirty}");
 }

@@ -16,7 +16,8 @@ fn summary_of(name: &str) -> serde_json::Value {
 fn the_depot_stays_within_its_connection_and_pays_for_its_own_meter() {
     let summary = summary_of("bus-depot");
     let months = summary["bill"]["months"].as_array().unwrap();
-    assert!(months.iter().all(|month| month["peak_kw"].as_f64().unwrap() <= 1800.001));
+    assert!(months.iter().all(|month| month["peak_kw"].as_f64().unwrap() <= 1500.002));
+    assert!(summary["hydrogen"]["delivered_kg"].as_f64().unwrap() > 0.0);
     assert_eq!(summary["baseline_bill"]["total"], 0.0);
     assert_eq!(summary["warnings"].to_string(), "[]");
 }

@@ -104,6 +104,9 @@ fn dispatch_shaves_its_way_into_the_other_pair_of_prices() {
     let summary = day.summary(&[]);
     assert_close(&summary["baseline_bill"]["total"], 150.0 + 490.0);
     assert_close(&summary["net_cost"], 3.0 * 2450.0 / 24.0 + 245.0);
+    assert_close(&summary["electricity"]["hours_of_use"], 24.0);
+    let in_cents = day.summary(&["tariff.hours_of_use.above.per_kwh=6"]);
+    assert!(in_cents["warnings"].to_string().contains("not in cents"));
     assert_eq!(summary["proven_optimal"], true);
 }
 

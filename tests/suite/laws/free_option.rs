@@ -93,6 +93,7 @@ impl FreeOption {
                 site.remove_agreements(&["sales.", "storage."])
             }
             Self::Battery => site.remove_agreements(&["battery"]),
+            Self::NoImportLimit => site.generation.retain(|_, generation| !generation.existing),
             _ => {}
         }
         let plant = &mut site.plant;

@@ -262,6 +262,10 @@ impl Site {
     pub fn baseline(&self) -> Self {
         let mut site = Self { plant: Plant::default(), expenses: Named::new(), ..self.clone() };
         site.generation.retain(|_, generation| generation.existing);
+        // To take part in demand response is a project in itself, if it changes when generation is curtailed.
+        if !site.generation.is_empty() {
+            site.remove_agreements(&["demand_response"]);
+        }
         site.remove_orphans();
         site
     }
