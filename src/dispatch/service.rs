@@ -83,6 +83,8 @@ pub(super) struct Service {
     pub least_kg: Vec<f64>,
     pub most_kg: Vec<f64>,
     usual_inflow: f64,
+    /// Whether the tank loses hydrogen. The levels above are then only bounds, and settle no flow.
+    leaks: bool,
 }
 
 /// A run through the timeline with production flat out.
@@ -169,6 +171,7 @@ impl Service {
             least_kg,
             most_kg: flat_out.levels_kg,
             usual_inflow: site.plant.inflow_kg_per_h(DeviceSet::empty()),
+            leaks: tank.loss_per_hour > 0.0 && tank.capacity > 0.0,
         }
     }
 
@@ -181,11 +184,13 @@ impl Service {
         };
         let gained_kg = (inflow - self.served_kg_per_h[step]) * site.timeline.step_hours();
         let spare_kg = self.most_kg[step] + gained_kg - self.least_kg[step + 1];
-        spare_kg <= NONE_TO_SPARE * (site.plant.tank.capacity + inflow)
+        !self.leaks && spare_kg <= NONE_TO_SPARE * (site.plant.tank.capacity + inflow)
     }
 
     /// Whether serving the vehicles leaves the tank only one level at this boundary between steps.
     pub fn fixes_level(&self, site: &Site, boundary: usize) -> bool {
-        self.most_kg[boundary] - self.least_kg[boundary] <= NONE_TO_SPARE * site.plant.tank.capacity
+        !self.leaks
+            && self.most_kg[boundary] - self.least_kg[boundary]
+                <= NONE_TO_SPARE * site.plant.tank.capacity
     }
 }

@@ -1,6 +1,6 @@
 //! What fades, what leaks, what is kept back, and what is left at the end.
 
-use super::{BATTERY, day_at};
+use super::{BATTERY, ELECTROLYSER, day_at};
 use crate::support::{assert_near, assert_warns};
 use crate::worked::{Worked, assert_close, during, number};
 
@@ -106,4 +106,14 @@ fn sizing_finds_the_least_that_carries_the_outage() {
         assert_close(&found["sizes"]["storage.capacity_kg"], 156.25);
         assert_eq!(found["proven"], true, "{}", found["warnings"]);
     }
+}
+
+#[test]
+fn a_fleet_that_needs_all_the_supply_goes_short_by_what_the_tank_loses() {
+    // The 2 kg that are made in the first hour wait an hour for the vehicles, and half is lost.
+    let keys =
+        "tariff.energy_per_kwh = 0.1\nvehicles.demand = 'fleet.csv'\nstorage.loss_per_hour = 0.5\n";
+    let fleet = |hour| [0.0, 4.0].get(hour).copied().unwrap_or(2.0);
+    let day = day_at(0.0, &[keys, ELECTROLYSER]).series("fleet.csv", "kg/h", fleet);
+    assert_close(&day.summary(&[])["hydrogen"]["unserved_kg"], 1.0);
 }
