@@ -30,6 +30,7 @@ mod error;
 mod examples;
 mod finance;
 mod ledger;
+mod lp;
 mod market;
 mod plant;
 mod random;
