@@ -3,12 +3,12 @@ use serde_json::json;
 
 use super::console;
 use super::options::{ScenarioArguments, StrategyFlag};
-use crate::dispatch::{Account, Station};
+use crate::dispatch::{self, Account, Station};
 use crate::error::Result;
 use crate::plant::LHV_KWH_PER_KG;
 use crate::site::Metered;
 
-/// For benchmarks/speed.py: dispatch many times, and print the cost and the site's numbers
+/// For the benchmarks: dispatch many times, and print the cost and the site's numbers
 #[derive(Args)]
 pub(super) struct Bench {
     #[command(flatten)]
@@ -17,6 +17,9 @@ pub(super) struct Bench {
     strategy: StrategyFlag,
     #[arg(long, default_value_t = 0)]
     repeat: usize,
+    /// Print the linear program in place of the site's numbers
+    #[arg(long)]
+    program: bool,
 }
 
 impl Bench {
@@ -27,6 +30,15 @@ impl Bench {
             std::hint::black_box(case.strategy.plan(site, &case.options)?);
         }
         let schedule = case.dispatch(case.strategy)?;
+        if self.program {
+            let numbers = json!({
+                "net_cost": Account::of(site, &schedule).net_cost(site),
+                "lower_bound": schedule.optimum.and_then(|optimum| optimum.lower_bound),
+                "solver": schedule.optimum.map(|optimum| optimum.method.name()),
+                "program": dispatch::first_program(site),
+            });
+            return console::print(&numbers.to_string());
+        }
         let station = Station::of(site);
         let Metered { grid_kw, generation_kw } = site.without_plant();
         let usage = rate.usage(&grid_kw, &generation_kw);

@@ -17,7 +17,7 @@ pub(crate) struct DispatchKeys {
     /// The default is `optimal`; with `limits_kw` it is `demand-limit`; with `schedule`, `schedule`; and with `[forecast]`, `forecast`.
     pub strategy: Option<Strategy>,
     /// What `optimal` solves with. The default, `auto`, is [the fast method](solver.md) wherever that
-    /// applies; `lp` is always the linear program.
+    /// applies, and otherwise the general one; `lp` is always Clarabel.
     pub solver: Option<Solver>,
     /// Your own demand limits in place of the search: one number, or one for each billing month.
     pub limits_kw: Option<Limits>,

@@ -47,6 +47,8 @@ pub(crate) struct Optimum {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Method {
     Fast,
+    InteriorPoint,
+    /// By Clarabel.
     LinearProgram,
     UnitCommitment,
 }
@@ -76,6 +78,7 @@ impl Method {
     pub fn name(self) -> &'static str {
         match self {
             Self::Fast => "fast",
+            Self::InteriorPoint => "interior",
             Self::LinearProgram => "lp",
             Self::UnitCommitment => "on-off",
         }

@@ -55,7 +55,7 @@ pub(super) fn settle(site: &Site, audited: Audited, solver: Solver) -> Result<Au
     }
     let mut schedule = audited.into_schedule();
     let repeating = serving_as(site, &schedule);
-    let excess_kg = optimal::least_unmet(&repeating)?.vehicles_kg;
+    let excess_kg = optimal::least_unmet(&repeating, solver)?.vehicles_kg;
     take_back(site, &mut schedule, |_| excess_kg);
     schedule.surcharge = 0.0;
     if !can_close_for_its_refill(site, &schedule) {

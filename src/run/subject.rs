@@ -35,6 +35,7 @@ impl Outcome {
         let Self::Hourly(run) = self else { return false };
         let is_by = |method: Method| run.solver.as_deref() == Some(method.name());
         is_by(Method::LinearProgram)
+            || is_by(Method::InteriorPoint)
             || is_by(Method::UnitCommitment)
             || run.strategy == Strategy::Forecast.name()
     }

@@ -30,7 +30,7 @@ pub struct Summary {
     pub tariff_terms: Option<TariffTerms>,
     /// The strategy's name.
     pub strategy: String,
-    /// What solved it, for `optimal`: `fast`, `lp` or `on-off`.
+    /// What solved it, for `optimal`: `fast`, `interior`, `lp` or `on-off`.
     pub solver: Option<String>,
     /// For `optimal`, whether no schedule can be cheaper.
     pub proven_optimal: Option<bool>,

@@ -14,7 +14,7 @@ fn a_battery_shaves_what_it_holds_and_pays_its_losses() {
     assert_near(run.column("battery_kwh").unwrap()[11], 30.0, 1e-4);
     assert_eq!(
         (run.summary().solver.as_deref(), run.summary().proven_optimal),
-        (Some("lp"), Some(true))
+        (Some("interior"), Some(true))
     );
     sandbox.refuses(
         &format!("run site.toml --strategy ellis --set {BATTERY}"),

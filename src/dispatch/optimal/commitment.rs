@@ -69,12 +69,12 @@ impl Ranked {
         Self { schedule, rank, is_settled }
     }
 
-    fn settled(self, site: &Site, service: &Service) -> Result<Self> {
+    fn settled(self, site: &Site, service: &Service, solver: Solver) -> Result<Self> {
         if self.is_settled {
             return Ok(self);
         }
         let audited = Audited::own(site, self.schedule, "unit commitment")?;
-        let schedule = settlement::settle(site, audited, Solver::Lp)?.into_schedule();
+        let schedule = settlement::settle(site, audited, solver)?.into_schedule();
         Ok(Self { is_settled: true, ..Self::of(site, service, schedule) })
     }
 
@@ -91,14 +91,19 @@ impl Ranked {
 
 /// The schedule that ranks best once it is settled. Settling takes solvers and never improves a rank, so
 /// only those that could still be the best are settled.
-fn best_of(site: &Site, service: &Service, mut found: Vec<Ranked>) -> Result<Ranked> {
+fn best_of(
+    site: &Site,
+    service: &Service,
+    solver: Solver,
+    mut found: Vec<Ranked>,
+) -> Result<Ranked> {
     loop {
         found.sort_by(|a, b| a.rank.partial_cmp(&b.rank).unwrap_or(Ordering::Equal));
         let best = found.remove(0);
         if best.is_settled {
             return Ok(best);
         }
-        found.push(best.settled(site, service)?);
+        found.push(best.settled(site, service, solver)?);
     }
 }
 
@@ -110,16 +115,17 @@ fn setpoints(site: &Site, service: &Service, solved: &Solved) -> Setpoints {
 }
 
 /// The program held to a schedule's starts and stops. It must be lenient if that schedule falls short.
-fn solve_held(site: &Site, service: &Service, found: &Ranked) -> Result<Solved> {
-    let (held, point) = (Some(&found.schedule), Point::of(site, &found.schedule, true));
+fn solve_held(site: &Site, service: &Service, solver: Solver, found: &Ranked) -> Result<Solved> {
+    let form = Form { held: Some(&found.schedule), ..solver.form() };
+    let point = Point::of(site, &found.schedule, true);
     match found.rank.shortfall {
-        0 => Model::solve_or_relent(site, service, held, &point),
-        _ => Model::of(site, service, Form { held, is_lenient: true }, &point).solve(),
+        0 => Model::solve_or_relent(site, service, form, &point),
+        _ => Model::of(site, service, Form { is_lenient: true, ..form }, &point).solve(),
     }
 }
 
-pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
-    let relaxed = Model::solve_or_relent(site, service, None, &Point::idle(site))?;
+pub(super) fn dispatch(site: &Site, service: &Service, solver: Solver) -> Result<Schedule> {
+    let relaxed = Model::solve_or_relent(site, service, solver.form(), &Point::idle(site))?;
     let bound = relaxed.lower_bound();
     let mut plan = setpoints(site, service, &relaxed);
     drop(relaxed);
@@ -131,14 +137,14 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
             break;
         }
         let searched = Ranked::of(site, service, beam::search(site, &plan));
-        let refined = solve_held(site, service, &searched);
+        let refined = solve_held(site, service, solver, &searched);
         found.push(searched);
         let Ok(refined) = refined else { break };
         plan = setpoints(site, service, &refined);
         found.push(followed(&plan));
     }
 
-    let best = best_of(site, service, found)?;
+    let best = best_of(site, service, solver, found)?;
     let is_proven = best.meets(bound);
     let lower_bound = bound.filter(|_| best.is_lawful()).map(|bound| bound.min(best.rank.cost));
     let Ranked { mut schedule, rank, .. } = best;

@@ -13,7 +13,7 @@ use super::{extract, tie_break};
 use crate::dispatch::account::{self, Account};
 use crate::dispatch::audit::audit;
 use crate::dispatch::rules::demand_limit;
-use crate::dispatch::schedule::{Method, Optimum, Schedule};
+use crate::dispatch::schedule::{Optimum, Schedule};
 use crate::dispatch::service::Service;
 use crate::dispatch::unmet::Unmet;
 use crate::error::{Diagnostic, Error, Result};
@@ -47,15 +47,15 @@ struct Candidate {
 
 /// What the search for tangents has found so far.
 #[derive(Default)]
-struct Search {
+struct Search<'a> {
     best: Option<Candidate>,
     tried: Vec<Tangent>,
     lower_bound: Option<f64>,
-    /// Whether it has turned out that no schedule does all that is asked.
-    is_lenient: bool,
+    /// It becomes lenient if it turns out that no schedule does all that is asked.
+    form: Form<'a>,
 }
 
-pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
+pub(super) fn dispatch(site: &Site, service: &Service, form: Form) -> Result<Schedule> {
     let rule = LazyCell::new(|| demand_limit::dispatch(site, None));
     // A site that would gain by exporting, or by staying in a dear tier, may do so from neither of
     // the first two starts.
@@ -65,7 +65,7 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
         &|| Point::giving(site, site.plant.most_generated_kw()),
         &|| Point::giving(site, site.plant.most_output_kw()),
     ];
-    let mut search = Search::default();
+    let mut search = Search { form, ..Search::default() };
     for start in starts {
         if let Some(last) = search.follow_tangents(site, service, start())? {
             return Ok(last.finish(site, service));
@@ -73,18 +73,18 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Result<Schedule> {
     }
 
     let best = search.best.ok_or_else(|| Error::internal("no schedule was found"))?;
+    let method = best.solved.method();
     let mut schedule = match is_better(site, service, &rule, best.cost - best.noise) {
         true => rule.clone(),
         false => best.finish(site, service),
     };
     let lower_bound = search.lower_bound;
-    schedule.optimum =
-        Some(Optimum { method: Method::LinearProgram, lower_bound, is_proven: false });
+    schedule.optimum = Some(Optimum { method, lower_bound, is_proven: false });
     schedule.warnings.push(not_proven(site, &search.tried));
     Ok(schedule)
 }
 
-impl Search {
+impl Search<'_> {
     /// Gives a candidate if the search may end with it: it is proven, or is a plan for a forecast.
     fn follow_tangents(
         &mut self,
@@ -93,15 +93,14 @@ impl Search {
         mut point: Point,
     ) -> Result<Option<Candidate>> {
         for _ in 0..MOST_TANGENTS {
-            let form = Form { is_lenient: self.is_lenient, ..Form::default() };
-            let model = Model::of(site, service, form, &point);
+            let model = Model::of(site, service, self.form, &point);
             if self.tried.contains(&model.tangent) {
                 break;
             }
             let candidate = match Candidate::of(site, model) {
                 Err(_) if self.best.is_some() => break,
-                Err(_) if site.may_fall_short() && !self.is_lenient => {
-                    self.is_lenient = true;
+                Err(_) if site.may_fall_short() && !self.form.is_lenient => {
+                    self.form.is_lenient = true;
                     continue;
                 }
                 result => result?,
@@ -208,7 +207,7 @@ impl Candidate {
         self.solved.price_stores(site, service, &mut schedule);
         schedule.limit_kw = site.rate.charged_peaks_kw(&schedule.usage(site));
         schedule.optimum = Some(Optimum {
-            method: Method::LinearProgram,
+            method: self.solved.method(),
             lower_bound: self.lower_bound,
             is_proven: self.is_proven,
         });

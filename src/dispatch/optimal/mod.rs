@@ -4,7 +4,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`fast`] | Solves the classic station without a linear program |
-//! | [`program`], [`solve`] | Hold and solve a linear program |
+//! | [`program`], [`solve`] | Hold a linear program, and scale it for [`crate::lp`] |
 //! | [`plant`], [`units`], [`stores`], [`bill`] | Write the site into one, from its lists and its ledger |
 //! | [`agreed`], [`penalties`] | Add its sales, demand response and credit, and the prices of falling short |
 //! | [`model`], [`extract`], [`tie_break`] | Join those parts, and turn a solution into a schedule |
@@ -41,10 +41,11 @@ use self::plant::Form;
 use self::program::Program;
 pub(crate) use self::sizing::{FreeSize, Rating, SizingYear, best_sizes};
 use super::alternatives::{self, Alternative};
-use super::schedule::{Method, Optimum, Schedule};
+use super::schedule::{Optimum, Schedule};
 use super::service::Service;
 use super::unmet::Unmet;
 use crate::error::{Error, Result};
+use crate::lp::Engine;
 use crate::site::Site;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -59,6 +60,15 @@ impl Solver {
     /// Whether the fast solver is tried. It may still find that it does not cover the tariff.
     pub(super) fn may_be_fast(self, site: &Site) -> bool {
         self == Self::Auto && fast::SUPPORT.lacks(site).is_none()
+    }
+
+    /// The plain form of a linear program, for this solver.
+    fn form(self) -> Form<'static> {
+        let engine = match self {
+            Self::Auto => Engine::Interior,
+            Self::Lp => Engine::Reference,
+        };
+        Form { engine, ..Form::default() }
     }
 
     fn fast(self, site: &Site, service: &Service) -> Option<Schedule> {
@@ -76,8 +86,8 @@ fn dispatch_convex(site: &Site, solver: Solver) -> Result<Schedule> {
         let service = Service::of(site);
         match solver.fast(site, &service) {
             Some(schedule) => Ok(schedule),
-            None if site.plant.has_part_load() => commitment::dispatch(site, &service),
-            None => linear::dispatch(site, &service),
+            None if site.plant.has_part_load() => commitment::dispatch(site, &service, solver),
+            None => linear::dispatch(site, &service, solver.form()),
         }
     })
 }
@@ -90,14 +100,19 @@ pub(super) fn least_cost(site: &Site, solver: Solver, near: &Schedule) -> Result
         if let Some(schedule) = solver.fast(site, &service) {
             return Ok(schedule);
         }
-        let solved = Model::solve_or_relent(site, &service, None, &Point::of(site, near, false))?;
+        let solved =
+            Model::solve_or_relent(site, &service, solver.form(), &Point::of(site, near, false))?;
         let lower_bound = Some(solved.objective());
-        let optimum =
-            Some(Optimum { method: Method::LinearProgram, lower_bound, is_proven: false });
+        let optimum = Some(Optimum { method: solved.method(), lower_bound, is_proven: false });
         Ok(Schedule { optimum, ..extract::plan(site, &solved) })
     })?;
     let bound = relaxed.optimum.and_then(|optimum| optimum.lower_bound);
     bound.ok_or_else(|| Error::internal("a relaxed program gave no bound"))
+}
+
+/// The site's first linear program, for a benchmark to give to other solvers.
+pub(crate) fn first_program(site: &Site) -> impl Serialize {
+    Model::of(site, &Service::of(site), Form::default(), &Point::idle(site)).program
 }
 
 /// What the vehicles must go without, by the capacities alone.
@@ -110,14 +125,14 @@ pub(super) fn unmet_flat_out(site: &Site) -> Unmet {
 }
 
 /// The least that any schedule leaves undone, with every unit free to take any load.
-pub(super) fn least_unmet(site: &Site) -> Result<Unmet> {
+pub(super) fn least_unmet(site: &Site, solver: Solver) -> Result<Unmet> {
     if !site.may_fall_short() {
         return Ok(unmet_flat_out(site));
     }
     let mut site = site.clone();
     site.plant.units.iter_mut().for_each(|unit| unit.linearise());
-    let mut program = Program::default();
-    let form = Form { is_lenient: true, ..Form::default() };
+    let form = Form { is_lenient: true, ..solver.form() };
+    let mut program = Program::new(form.engine);
     let short = plant::add(&mut program, &site, &Service::of(&site), form).shortfalls;
     program.objective = short.penalty;
     let solution = program.solve().map_err(|cause| {

@@ -5,9 +5,10 @@ use super::plant::{self, Form, Variables};
 use super::program::Program;
 use super::solve::Solution;
 use super::tangent::Tangent;
-use crate::dispatch::schedule::Schedule;
+use crate::dispatch::schedule::{Method, Schedule};
 use crate::dispatch::service::Service;
 use crate::error::{Error, Result};
+use crate::lp::Engine;
 use crate::site::Site;
 
 pub(super) struct Model {
@@ -25,7 +26,7 @@ pub(super) struct Solved {
 impl Model {
     /// A tariff that is not convex is taken at its tangent at `point`.
     pub fn of(site: &Site, service: &Service, form: Form, point: &Point) -> Self {
-        let mut program = Program::default();
+        let mut program = Program::new(form.engine);
         let variables = plant::add(&mut program, site, service, form);
         let tangent = bill::add(&mut program, site, &variables, point);
         Self { program, variables, tangent, is_lenient: form.is_lenient }
@@ -41,15 +42,23 @@ impl Model {
     pub fn solve_or_relent(
         site: &Site,
         service: &Service,
-        held: Option<&Schedule>,
+        form: Form,
         point: &Point,
     ) -> Result<Solved> {
-        let solve = |is_lenient| Self::of(site, service, Form { held, is_lenient }, point).solve();
+        let solve =
+            |is_lenient| Self::of(site, service, Form { is_lenient, ..form }, point).solve();
         solve(false).or_else(|_| solve(true))
     }
 }
 
 impl Solved {
+    pub fn method(&self) -> Method {
+        match self.solution.engine {
+            Engine::Interior => Method::InteriorPoint,
+            Engine::Reference => Method::LinearProgram,
+        }
+    }
+
     /// Without any penalties.
     pub fn objective(&self) -> f64 {
         let Model { program, variables, .. } = &self.model;
@@ -58,12 +67,13 @@ impl Solved {
 
     /// A cost that no schedule is below, if the program is the true cost or a relaxation of it.
     pub fn lower_bound(&self) -> Option<f64> {
-        (self.model.tangent.is_exact() && !self.model.is_lenient).then(|| self.objective())
+        (self.model.tangent.is_exact() && !self.model.is_lenient)
+            .then(|| self.objective() - self.solution.gap)
     }
 
     /// The same among the schedules that leave no more undone than this solution does.
     pub fn bound_at_its_service(&self) -> Option<f64> {
-        self.model.tangent.is_exact().then(|| self.objective())
+        self.model.tangent.is_exact().then(|| self.objective() - self.solution.gap)
     }
 
     /// Gives a schedule what the program says that each store's contents are worth. Hydrogen has no

@@ -9,6 +9,7 @@ use super::units::{self, Running};
 use crate::dispatch::schedule::Schedule;
 use crate::dispatch::service::Service;
 use crate::ledger::StepCosts;
+use crate::lp::Engine;
 use crate::plant::{Carrier, Device, Interval, PerDevice, Unit};
 use crate::site::{Closing, Site};
 
@@ -48,6 +49,7 @@ pub(super) struct Form<'a> {
     /// Whether vehicles and contracts may go short, the building pass the import limit, and a store end at
     /// another level, each for a price above any gain.
     pub is_lenient: bool,
+    pub engine: Engine,
 }
 
 /// What the units and the stores of one step take and give.

@@ -2,12 +2,16 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
+use serde::Serialize;
+
+use crate::lp::Engine;
+
 /// A variable that stands for other sums has bounds wider than their range, by this share of it. The
 /// bounds then never bind, so the shadow prices fall on the rows.
 const BOUND_MARGIN: f64 = 0.01;
 
 /// A linear expression: a constant plus multiples of variables.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub(super) struct Sum {
     pub constant: f64,
     /// Each is a variable's index and its factor. A variable may appear more than once.
@@ -15,22 +19,29 @@ pub(super) struct Sum {
 }
 
 /// A constraint: `sum ≤ 0`, or `sum = 0`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub(super) struct Row {
     pub sum: Sum,
     pub is_equality: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Serialize)]
 pub(super) struct Program {
     /// The least and the most that each variable may be.
     pub bounds: Vec<(f64, f64)>,
     pub rows: Vec<Row>,
     /// The cost to minimise.
     pub objective: Sum,
+    /// What is to solve it.
+    #[serde(skip)]
+    pub engine: Engine,
 }
 
 impl Program {
+    pub fn new(engine: Engine) -> Self {
+        Self { bounds: Vec::new(), rows: Vec::new(), objective: Sum::default(), engine }
+    }
+
     /// A new variable, or a constant if the bounds leave it no room.
     pub fn variable(&mut self, least: f64, most: f64) -> Sum {
         if most <= least {
@@ -133,7 +144,8 @@ impl Add<&Sum> for Sum {
     type Output = Sum;
 
     fn add(mut self, other: &Sum) -> Sum {
-        self += other.clone();
+        self.constant += other.constant;
+        self.terms.extend(&other.terms);
         self
     }
 }
@@ -142,7 +154,8 @@ impl Sub<&Sum> for Sum {
     type Output = Sum;
 
     fn sub(mut self, other: &Sum) -> Sum {
-        self += other * -1.0;
+        self.constant -= other.constant;
+        self.terms.extend(other.terms.iter().map(|&(variable, factor)| (variable, -factor)));
         self
     }
 }
@@ -151,11 +164,8 @@ impl Mul<f64> for &Sum {
     type Output = Sum;
 
     fn mul(self, factor: f64) -> Sum {
-        let terms = self
-            .terms
-            .iter()
-            .filter(|_| factor != 0.0)
-            .map(|&(variable, own)| (variable, own * factor));
+        let terms = if factor == 0.0 { &[][..] } else { &self.terms };
+        let terms = terms.iter().map(|&(variable, own)| (variable, own * factor));
         Sum { constant: self.constant * factor, terms: terms.collect() }
     }
 }

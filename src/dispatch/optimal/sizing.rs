@@ -1,8 +1,9 @@
 //! The linear program with capacities among its variables, over several years at once.
 
+use super::Solver;
 use super::bill::{self, Point};
 use super::oversize::{KWH_PER_KG, TIMES, highest};
-use super::plant::{self, Form, Variables};
+use super::plant::{self, Variables};
 use super::program::{Program, Sum};
 use crate::dispatch::alternatives::Alternative;
 use crate::dispatch::service::Service;
@@ -42,6 +43,7 @@ pub(crate) struct FreeSize {
 pub(crate) struct SizingYear {
     pub site: Site,
     pub weight: f64,
+    pub solver: Solver,
 }
 
 pub(crate) struct Sizes {
@@ -132,7 +134,7 @@ impl Rating {
 
 impl SizingYear {
     pub fn least_unmet(&self) -> Result<Unmet> {
-        super::least_unmet(&self.site)
+        super::least_unmet(&self.site, self.solver)
     }
 }
 
@@ -167,7 +169,8 @@ fn sizes_under(
     years: &[SizingYear],
     free: &[FreeSize],
 ) -> Result<Sizes> {
-    let mut program = Program::default();
+    let form = years.first().map(|year| year.solver).unwrap_or_default().form();
+    let mut program = Program::new(form.engine);
     let sizes: Vec<Sum> =
         free.iter().map(|size| program.variable(size.range.least, size.range.most)).collect();
     let mut operating_cost = Sum::default();
@@ -178,7 +181,7 @@ fn sizes_under(
         is_bound &= !site.plant.has_part_load();
         site.plant.units.iter_mut().for_each(Unit::linearise);
 
-        let variables = plant::add(&mut program, &site, &Service::of(&site), Form::default());
+        let variables = plant::add(&mut program, &site, &Service::of(&site), form);
         is_bound &= bill::add(&mut program, &site, &variables, &Point::idle(&site)).is_exact();
         for (free, size) in free.iter().zip(&sizes) {
             for used in free.rating.in_use(&site, &variables) {

@@ -147,6 +147,7 @@ impl<'a> YearBlocks<'a> {
             SizingYear {
                 site: Site { down, ..conditions.site(case).into_owned() },
                 weight: self.weight(years),
+                solver: case.options.solver,
             }
         };
         self.blocks.iter().map(year).collect()

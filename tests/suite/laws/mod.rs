@@ -12,6 +12,7 @@ mod outcome;
 mod random_schedule;
 mod series;
 mod site;
+mod solvers_agree;
 mod tariff;
 
 mod law_1_empty_project;
