@@ -72,7 +72,7 @@ def files() -> dict[str, Writer]:
     )
     return {
         "Text with too many rows": text(repeated("1\n", 120_000_000)),
-        "Text with too many cells": text(repeated("1" + "," * 999 + "\n", 250_000)),
+        "Text with too many cells": text(repeated("1" + "," * 998 + "1\n", 250_000)),
         "Text with too long a line": text(repeated("1,", 120_000_000)),
         "A gzip too large unpacked": text(repeated("1\n", 200_000_000), packed=True),
         "A gzip with too many rows": text(repeated("1\n", 120_000_000), packed=True),

@@ -13,7 +13,8 @@ const PATIENCE: usize = 30;
 /// the worst row's miss, and the cost's distance from its bound as a share of the cost.
 const WANTED_ERROR: f64 = 1e-10;
 const ACCEPTED_ERROR: f64 = 1e-8;
-/// With an error that can be accepted, it stops once that has not halved in this many iterations.
+const ROUGH_ERROR: f64 = 1e-4;
+/// Within `ACCEPTED_ERROR`, it stops once that has not halved in this many iterations.
 const LAST_PATIENCE: usize = 3;
 /// The bound must pass the dearest point's cost by this factor to prove that no point is feasible.
 const INFEASIBLE_FACTOR: f64 = 10.0;
@@ -67,6 +68,15 @@ struct Progress {
 }
 
 pub(super) fn solve(problem: &Problem) -> Result<Answer, Failure> {
+    solve_within(problem, ACCEPTED_ERROR)
+}
+
+/// It aims as high, but if it stalls it accepts a rough answer.
+pub(super) fn solve_roughly(problem: &Problem) -> Result<Answer, Failure> {
+    solve_within(problem, ROUGH_ERROR)
+}
+
+fn solve_within(problem: &Problem, accepted_error: f64) -> Result<Answer, Failure> {
     let unsolved = |reason: &str| Failure::Unsolved(reason.to_owned());
     let system = System::of(problem).ok_or_else(|| unsolved("its factors are too dense"))?;
     let mut method = Method::starting(problem, system);
@@ -74,7 +84,7 @@ pub(super) fn solve(problem: &Problem) -> Result<Answer, Failure> {
     let mut directions = [method.point.clone(), method.point.clone()];
     let mut targets = vec![0.0; method.point.gaps.len()];
 
-    let (mut best, mut best_error) = (None, ACCEPTED_ERROR);
+    let (mut best, mut best_error) = (None, accepted_error);
     let (mut halved_to, mut halved_in) = (f64::INFINITY, 0);
     for iteration in 0..MOST_ITERATIONS {
         let Progress { error, lower_bound } = method.measure();
@@ -89,7 +99,8 @@ pub(super) fn solve(problem: &Problem) -> Result<Answer, Failure> {
             (halved_to, halved_in) = (error, iteration);
         }
         if error.is_nan()
-            || iteration - halved_in >= if best.is_some() { LAST_PATIENCE } else { PATIENCE }
+            || iteration - halved_in
+                >= if best_error < ACCEPTED_ERROR { LAST_PATIENCE } else { PATIENCE }
         {
             break;
         }

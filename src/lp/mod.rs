@@ -95,6 +95,15 @@ impl Problem {
         }
     }
 
+    /// For a caller that checks the answer and can do without one. Rows that cannot quite all hold
+    /// would keep the reference busy for long, so there is no fallback.
+    pub fn solve_roughly(&self, engine: Engine) -> Result<Answer, Failure> {
+        match engine {
+            Engine::Interior => interior::solve_roughly(self),
+            Engine::Reference => self.solve(engine),
+        }
+    }
+
     pub fn cost_of(&self, values: &[f64]) -> f64 {
         self.costs.iter().zip(values).map(|(cost, value)| cost * value).sum()
     }

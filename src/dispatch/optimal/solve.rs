@@ -151,6 +151,12 @@ impl Program {
         Ok(scaled.solution(&scaled.problem.solve(self.engine)?))
     }
 
+    /// The answer may miss its rows by a little, and must be checked.
+    pub fn solve_roughly(&self) -> Result<Solution, Failure> {
+        let scaled = Scaled::of(self)?;
+        Ok(scaled.solution(&scaled.problem.solve_roughly(self.engine)?))
+    }
+
     /// The set of all optima, as a program with no objective.
     pub fn optimal_face(&self, solution: &Solution) -> Self {
         let bounds = self

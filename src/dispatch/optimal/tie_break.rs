@@ -18,6 +18,7 @@ fn share(sum: &Sum, capacity: f64) -> Sum {
 
 /// Of the optima, the one whose units change least from step to step. Beneath that it prefers less
 /// running and a fuller tank, and beneath those less curtailment. None if the solver fails.
+/// Rounding can leave the set of optima a trace too narrow, so the caller must check the schedule.
 pub(super) fn steadiest(site: &Site, solved: &Solved) -> Option<Schedule> {
     let variables = &solved.model.variables;
     let mut face: Program = solved.model.program.optimal_face(&solved.solution);
@@ -48,5 +49,5 @@ pub(super) fn steadiest(site: &Site, solved: &Solved) -> Option<Schedule> {
             &fullness * if site.keeps_full { FOR_BACKUP } else { 1.0 } + &(&generating * SLIGHTLY);
         face.objective += &(running - &wanted) * (SLIGHTLY * site.timeline.step_hours());
     }
-    face.solve().ok().map(|solution| extract::schedule(site, variables, &solution))
+    face.solve_roughly().ok().map(|solution| extract::schedule(site, variables, &solution))
 }
