@@ -120,7 +120,7 @@ impl Flows {
     }
 
     /// Curtails what would be exported at a price below zero. Where imports are paid for too, it
-    /// curtails until the grid draw reaches `limit_kw`.
+    /// curtails until the grid draw reaches `limit_kw`, unless to export earns more.
     #[inline]
     pub fn curtail_at_negative_prices(
         &mut self,
@@ -133,7 +133,12 @@ impl Flows {
         if site.rate.sells_all_generation() {
             self.curtail(if sell < 0.0 { most_kw - self.grid_kw } else { 0.0 });
         } else if buy < 0.0 {
-            self.curtail(limit_kw.min(most_kw) - self.grid_kw);
+            let cost = |flows: &Self| flows.grid_kw * if flows.grid_kw > 0.0 { buy } else { sell };
+            let mut curtailed = *self;
+            curtailed.curtail(limit_kw.min(most_kw) - self.grid_kw);
+            if !site.may_export() || cost(&curtailed) <= cost(self) {
+                *self = curtailed;
+            }
         } else if sell < 0.0 {
             self.curtail(-self.grid_kw);
         }

@@ -18,6 +18,13 @@ fn clipped(runs: &[Range<usize>], steps: &Range<usize>) -> Vec<Range<usize>> {
         .collect()
 }
 
+/// A convex rate over the steps ahead.
+pub(crate) struct RateAhead {
+    pub rate: Rate,
+    /// For each step, what an export is expected to earn beyond the most that a convex rate can pay.
+    pub withheld_per_kwh: Vec<f64>,
+}
+
 /// What a planner knows and expects over its horizon.
 struct Horizon<'a> {
     rate: &'a Rate,
@@ -155,23 +162,23 @@ impl Rate {
         known: &[MonthUsage],
         load_kw: &[f64],
         spot: [Vec<f64>; 2],
-    ) -> Self {
+    ) -> RateAhead {
         let horizon = Horizon::new(self, steps.clone(), known, load_kw);
 
         // Every energy price becomes a price for each step. To keep the rate convex, an export
         // through the main meter never earns more than an import costs.
         let [mut buy, mut sell] = spot;
+        let mut withheld_per_kwh = vec![0.0; steps.len()];
         let of_pair = horizon.pair().map_or(0.0, |pair| pair.per_kwh);
         for &month in &horizon.months {
             let prices = horizon.energy_prices(month);
             for step in clipped(&self.months[month].span.runs, &steps).into_iter().flatten() {
                 let period = prices[self.period[steps.start + step]];
                 buy[step] += period.buy;
-                sell[step] = match self.metering {
-                    Some(Metering::Net) => buy[step].min(sell[step] + period.buy),
-                    Some(Metering::BuyAllSellAll) => sell[step] + period.sell,
-                    _ => buy[step].min(sell[step] + period.sell),
-                };
+                let paid =
+                    sell[step] + if self.is_net_metered() { period.buy } else { period.sell };
+                sell[step] = if self.sells_all_generation() { paid } else { paid.min(buy[step]) };
+                withheld_per_kwh[step] = paid - sell[step];
                 buy[step] += of_pair;
             }
         }
@@ -181,7 +188,7 @@ impl Rate {
         for demand in horizon.yearly_demands() {
             months[demand.terms[0].month].demands.push(demand);
         }
-        Self {
+        let rate = Self {
             name: String::new(),
             step_hours: self.step_hours,
             months,
@@ -198,7 +205,8 @@ impl Rate {
             contract: Contract::default(),
             eligibility: self.eligibility,
             timetable: self.timetable.clone(),
-        }
+        };
+        RateAhead { rate, withheld_per_kwh }
     }
 
     /// Raises each recorded peak as far as it can go at no cost, because a ratchet or a minimum

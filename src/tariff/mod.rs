@@ -27,6 +27,7 @@ mod timetable;
 mod urdb;
 mod window;
 
+pub(crate) use ahead::RateAhead;
 pub use bill::{Bill, BillItem, MonthBill};
 pub(crate) use charge::Tariff;
 pub(crate) use contract::Foresight;

@@ -1,6 +1,7 @@
 //! The `forecast` strategy, on cases worked by hand.
 
 use crate::support::{Sandbox, assert_is, assert_near, assert_warns, stamped};
+use crate::worked::{Worked, assert_close, during};
 
 #[test]
 fn a_peak_that_came_on_earlier_days_is_expected_and_shaved() {
@@ -60,4 +61,19 @@ fn maintenance_beyond_the_horizon_is_stocked_up_for() {
         "forecast={error=0,interval_hours=2,horizon_hours=2}",
     ]);
     assert_eq!(run.summary().hydrogen.unserved_kg, 0.0);
+}
+
+#[test]
+fn generation_is_exported_or_curtailed_by_the_price_that_comes_and_not_by_the_one_expected() {
+    // There are 50 kW to spare in every hour. The day's one plan expects the price of its first hour.
+    let site = "building.electricity = 'load.csv'
+        generation.roof.output = 150
+        tariff = { energy_per_kwh = 0.1, metering = 'net-billing', export_per_kwh = 'export.csv' }
+        forecast.interval_hours = 24";
+    for (morning, afternoon) in [(0.3, 0.05), (0.05, -0.02), (-0.02, 0.05)] {
+        let day = Worked::day(site).series("load.csv", "kW", |_| 100.0);
+        let day = day.series("export.csv", "$/kWh", during(0..12, morning, afternoon));
+        let earned = 12.0 * 50.0 * (f64::max(morning, 0.0) + f64::max(afternoon, 0.0));
+        assert_close(&day.summary(&["dispatch.strategy=forecast"])["bill"]["total"], -earned);
+    }
 }

@@ -55,7 +55,10 @@ impl StepProblem<'_> {
     /// The plan's flows, if the plant is on its course or ahead of it and can run them.
     fn as_planned(&self) -> Option<Choice> {
         let (plant, setpoint) = (&self.site.plant, self.setpoint);
-        if setpoint.top_up_per_kg.is_some() || self.cap_kw != setpoint.limit_kw {
+        if setpoint.top_up_per_kg.is_some()
+            || setpoint.has_price_turned
+            || self.cap_kw != setpoint.limit_kw
+        {
             return None;
         }
         let choice = self.nearest_to_plan()?;

@@ -26,6 +26,9 @@ pub(crate) struct Setpoint {
     /// The $/kWh of imports and of exports.
     pub buy: f64,
     pub sell: f64,
+    /// Whether one of those has another sign than the plan took it to have, so that the plan may
+    /// curtail what it should not, or export at a loss.
+    pub has_price_turned: bool,
     /// Hydrogen that costs no more than this is stored, beyond the plan.
     pub top_up_per_kg: Option<f64>,
     pub sales: PlannedSales,
@@ -55,6 +58,12 @@ struct StoreCourse {
 }
 
 impl Setpoint {
+    /// The same step at other prices than were planned.
+    pub fn repriced(self, buy: f64, sell: f64) -> Self {
+        let has_price_turned = (buy < 0.0) != (self.buy < 0.0) || (sell < 0.0) != (self.sell < 0.0);
+        Self { buy, sell, has_price_turned, ..self }
+    }
+
     /// What a kg in the tank is worth.
     pub fn per_kg(&self) -> f64 {
         self.values[Device::Storage]
@@ -134,6 +143,7 @@ impl Setpoints {
             per_kw: self.per_kw[step].max(0.0),
             buy: self.prices.buy[step],
             sell: self.prices.sell[step],
+            has_price_turned: false,
             top_up_per_kg: None,
             sales: self.sales.get(step).copied().unwrap_or_default(),
             reserve_kg: self.reserve_kg[step + 1],

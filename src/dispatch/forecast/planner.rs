@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::plant::{Carrier, Device, DeviceSet, PerDevice};
 use crate::series::Timeline;
 use crate::site::{Closing, EnergyPrices, HorizonBoundary, Site};
-use crate::tariff::Usage;
+use crate::tariff::{RateAhead, Usage};
 
 /// The hours between plans, and how far past the billing month each looks.
 const INTERVAL_HOURS: f64 = 6.0;
@@ -51,6 +51,7 @@ pub(super) struct PlannedStep {
     /// The kg/h of each buyer.
     pub sales: Vec<f64>,
     pub expected_kw: f64,
+    /// The parts of the setpoint's prices that are known only once the step has come.
     expected_spot_buy: f64,
     expected_spot_sell: f64,
 }
@@ -87,7 +88,7 @@ impl<'a> Planner<'a> {
         let due = self.next_due(now);
         let steps = now..self.horizon_end(now, due);
         let spot = self.outlook.spot_prices(&steps);
-        let mut ahead = self.foresee(steps.clone(), &spot, state, known);
+        let (mut ahead, withheld_per_kwh) = self.foresee(steps.clone(), &spot, state, known);
         agreed::foresee(self.site, &self.outlook, past, &steps, &mut ahead);
         let plan = optimal::dispatch(&ahead, self.solver)?;
         self.is_slow |= now == 0 && plan.optimum.is_some_and(|own| own.method != Method::Fast);
@@ -103,7 +104,7 @@ impl<'a> Planner<'a> {
                 sales: setpoints.sales_at(index),
                 expected_kw: ahead.building_kw[index],
                 expected_spot_buy: spot.buy[index],
-                expected_spot_sell: spot.sell[index],
+                expected_spot_sell: spot.sell[index] - withheld_per_kwh[index],
             }
         };
         Ok(top_ups.into_iter().enumerate().map(planned).collect())
@@ -130,11 +131,10 @@ impl<'a> Planner<'a> {
     /// The prices that change from step to step are known once their step has come.
     pub fn at_known_prices(&self, step: usize, planned: &PlannedStep) -> Setpoint {
         let spot = self.outlook.spot_prices(&(step..step + 1));
-        Setpoint {
-            buy: planned.setpoint.buy + spot.buy[0] - planned.expected_spot_buy,
-            sell: planned.setpoint.sell + spot.sell[0] - planned.expected_spot_sell,
-            ..planned.setpoint
-        }
+        planned.setpoint.repriced(
+            planned.setpoint.buy + spot.buy[0] - planned.expected_spot_buy,
+            planned.setpoint.sell + spot.sell[0] - planned.expected_spot_sell,
+        )
     }
 
     fn in_maintenance(&self, step: usize) -> DeviceSet {
@@ -168,14 +168,15 @@ impl<'a> Planner<'a> {
         end.clamp(due, self.site.steps())
     }
 
-    /// The site as it is expected to be, with the safety stock set aside from its tank.
+    /// The site as it is expected to be, with the safety stock set aside from its tank; and for each
+    /// step, what an export earns beyond that site's price.
     fn foresee(
         &self,
         steps: Range<usize>,
         spot: &EnergyPrices,
         state: &PlantState,
         known: &Usage,
-    ) -> Site {
+    ) -> (Site, Vec<f64>) {
         let site = self.site;
         let building_kw = self.outlook.building_kw(&steps);
         let generation_kw = self.outlook.generation_kw(&steps);
@@ -184,18 +185,16 @@ impl<'a> Planner<'a> {
         let mut plant = site.plant.clone();
         plant.tank.capacity -= self.safety_kg;
 
+        let prices = [spot.buy.clone(), spot.sell.clone()];
+        let RateAhead { rate, withheld_per_kwh } =
+            site.rate.ahead(steps.clone(), known, &net_kw, prices);
         let mut ahead = Site {
             timeline: Timeline {
                 start: site.timeline.instant(steps.start),
                 steps: steps.len(),
                 ..site.timeline.clone()
             },
-            rate: site.rate.ahead(
-                steps.clone(),
-                known,
-                &net_kw,
-                [spot.buy.clone(), spot.sell.clone()],
-            ),
+            rate,
             plant,
             ledger: site.ledger.of_plant_within(&steps),
             building_kw,
@@ -216,7 +215,7 @@ impl<'a> Planner<'a> {
             boundary: None,
         };
         ahead.boundary = Some(self.boundary(&ahead, state));
-        ahead
+        (ahead, withheld_per_kwh)
     }
 
     /// The vehicles' demand. What has been taken of the safety stock is put back over a day, and the
