@@ -9,6 +9,15 @@ use super::site::Site;
 /// Two hours that are inside every span.
 const AT: &str = "at = ['2018-05-31 15:00', '2018-06-01 09:00']";
 
+/// The files that the riders are read from, which are written beside every site.
+pub const RIDERS: [(&str, &str); 2] = [
+    ("plain-rider.toml", "energy = [{ per_kwh = 0.01 }]\ndemand = [{ per_kw = 3 }]"),
+    (
+        "tiered-rider.toml",
+        "energy = [{ tiers = [{ up_to_kwh = 3000, per_kwh = 0.004 }, { per_kwh = 0.02 }] }]",
+    ),
+];
+
 #[derive(Clone, Debug)]
 pub struct Agreement {
     pub keys: String,
@@ -39,6 +48,7 @@ fn of_the_tariff() -> Vec<BoxedStrategy<Agreement>> {
         amount(0.005, 0.03).prop_map(|price| quick(None, format!("tariff.adder_per_kwh = {price}"))).boxed(),
         amount(1.0, 5.0).prop_map(|price| quick(None, format!("tariff.standby_per_kw = {price}"))).boxed(),
         amount(0.2, 1.0).prop_map(|price| quick(None, format!("tariff.events.peak = {{ per_kwh = {price}, {AT}, notice_hours = 4 }}"))).boxed(),
+        select(&RIDERS[..]).prop_map(|(file, _)| Agreement { is_quick: file.starts_with("plain"), ..slow(None, format!("tariff.riders = ['{file}']")) }).boxed(),
         amount(2.0, 30.0).prop_map(|price| slow(None, format!("tariff.annual_demand_per_kw = {price}"))).boxed(),
         select(&["mean", "highest"][..]).prop_map(|of| slow(None, format!("tariff.coincident.grid = {{ per_kw = 20, {AT}, of = '{of}', notice_hours = 6 }}"))).boxed(),
         Just(slow(None, format!("tariff.hours_of_use = {{ threshold_hours = 60, {pairs} }}"))).boxed(),
@@ -65,6 +75,7 @@ fn of_the_market() -> Vec<BoxedStrategy<Agreement>> {
         amount(80.0, 0.0).prop_map(|kw| slow(None, format!("grid.export_limit_kw = {kw}"))).boxed(),
         amount(0.0, 20.0).prop_map(|price| slow(None, format!("demand_response.utility = {{ {AT}, per_kwh = 0.5, per_kw = {price}, notice_hours = 3 }}"))).boxed(),
         select(&["hourly", "yearly"][..]).prop_map(tiered).boxed(),
+        amount(0.001, 0.01).prop_map(|rise| slow(None, format!("gas.price_per_mj = {:?}", [0.0, rise].repeat(6)))).boxed(),
         Just(quick(Some("vehicles"), standard.to_owned())).boxed(),
     ]
 }
@@ -77,6 +88,11 @@ fn of_the_plant() -> Vec<BoxedStrategy<Agreement>> {
             "battery = { loss_per_hour = 0.01, reserve_kwh = 10, fade_per_year = 0.2 }".to_owned(),
         ),
         slow(Some("battery"), "battery.initial_kwh = 20".to_owned()),
+        quick(Some("storage"), "grid_outage = { critical_share = 0.2, hours = 2 }".to_owned()),
+        quick(
+            Some("fuel_cell"),
+            "fuel_cell.cost.life_years = 2.5\nfinance.residual_value = true".to_owned(),
+        ),
         quick(Some("generation.field"), "generation.field.fade_per_year = 0.2".to_owned()),
     ];
     all.map(|one| Just(one).boxed()).into()
@@ -88,10 +104,15 @@ pub fn agreements() -> impl Strategy<Value = Vec<Agreement>> {
     chosen.prop_map(|chosen| chosen.into_iter().flatten().collect())
 }
 
+/// Twelve monthly values are added to the one that they replace, so that a law can still raise that.
 fn merge(into: &mut toml::Table, from: toml::Table) {
     for (key, value) in from {
         match (into.get_mut(&key), value) {
             (Some(toml::Value::Table(own)), toml::Value::Table(other)) => merge(own, other),
+            (Some(own @ toml::Value::Float(_)), toml::Value::Array(rises)) => {
+                let add = |rise: &toml::Value| own.as_float().unwrap() + rise.as_float().unwrap();
+                *own = rises.iter().map(add).collect::<Vec<_>>().into();
+            }
             (_, value) => drop(into.insert(key, value)),
         }
     }

@@ -86,6 +86,10 @@ fn wave(file: &'static str, unit: &'static str, low: f64, high: f64) -> Series {
 impl FreeOption {
     /// A larger unit has a larger minimum load, and exports would change a baseline that generates.
     fn make_free(self, site: &mut Site) {
+        // A plant that can carry more of an outage keeps more in reserve for it.
+        if matches!(self, Self::FuelCell | Self::Tank | Self::NoOutages | Self::NoReserve) {
+            site.remove_agreements(&["grid_outage"]);
+        }
         // A larger rating pays more standby, and a device brings in the agreements that need it.
         match self {
             Self::FuelCell | Self::GasGenerator => site.remove_agreements(&["standby_per_kw"]),

@@ -45,7 +45,9 @@ fn against_random_flows(site: &Site, seed: u64) -> TestCaseResult {
     let mut site = site.with_dispatch_seeing_every_dollar().with_years_alike();
     site.plant.remove_part_load();
     // The random flows know nothing of these.
-    site.remove_agreements(&["import_limit_kw", "export_limit_kw", "loss_per_hour", "initial_kwh"]);
+    site.remove_agreements(&[
+        "import_limit_kw", "export_limit_kw", "loss_per_hour", "initial_kwh", "grid_outage",
+    ]);
     let folder = site.write(FileKind::Csv);
     let optimum = Outcome::in_folder(&folder, &[])?;
 

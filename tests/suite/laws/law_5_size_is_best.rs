@@ -49,6 +49,8 @@ fn question() -> impl Strategy<Value = Question> {
 fn law(site: &Site, question: Question) -> TestCaseResult {
     // A tank of any size must be able to hold its reserve and its first level.
     let mut site = site.clone();
+    // A sweep also has the designs that do not carry the outage, which `size` may not choose.
+    site.remove_agreements(&["grid_outage"]);
     site.plant
         .storage
         .iter_mut()

@@ -117,6 +117,8 @@ fn the_shares_of_emissions_add_up_to_those_of_all_that_the_project_buys() {
         // The columns are of the first year, and emissions are of the first with full demand.
         let mut site = site.clone();
         site.vehicles.iter_mut().for_each(|vehicles| vehicles.growth = None);
+        // The gas is found from its cost, and so needs one price.
+        site.remove_agreements(&["gas.price_per_mj"]);
         let outcome = Outcome::of(&site)?;
         let expected = tonnes_bought(&site, &outcome, &site.emissions["co2"])?;
 

@@ -60,6 +60,7 @@ impl GridFailure {
         let mut site = site.with_years_alike();
         site.plant.storage.iter_mut().for_each(|tank| tank.initial_kg = None);
         site.vehicles = None;
+        site.remove_agreements(&["grid_outage"]);
         let steady = |value| vec![value; site.span.times().len()];
         let idle = Columns::from([
             ("reformer_kg_per_h", steady(0.0)),

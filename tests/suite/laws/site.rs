@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::agreements::Agreement;
+use super::agreements::{Agreement, RIDERS};
 use super::series::{FileKind, Series, Span};
 use super::tariff::Tariff;
 use crate::support::Sandbox;
@@ -314,6 +314,9 @@ impl Site {
         sandbox.write("site.toml", self.toml());
         if let Some(rate) = &self.tariff.file {
             sandbox.write("rate.toml", rate.toml());
+        }
+        for (file, text) in RIDERS {
+            sandbox.write(file, text);
         }
         for series in self.series() {
             sandbox.write(series.file, series.bytes(self.span, kind));
