@@ -95,6 +95,10 @@ impl Site {
         self.timeline.steps
     }
 
+    pub fn has_building(&self) -> bool {
+        self.building_kw.iter().any(|&kw| kw != 0.0)
+    }
+
     /// The devices that are out of service in a step.
     #[inline]
     pub fn out(&self, step: usize) -> DeviceSet {

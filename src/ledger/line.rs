@@ -96,6 +96,11 @@ impl Line {
         }
     }
 
+    /// The taxed dollars that a dollar of it comes to in a year of operation, at the first year's prices.
+    pub fn paid_in(&self, year: usize, tax_rate: f64) -> f64 {
+        self.years.share(year) * self.worth_before_tax(tax_rate)
+    }
+
     /// What a dollar of it is worth in taxed dollars, at this rate of income tax.
     pub fn worth_before_tax(&self, tax_rate: f64) -> f64 {
         if self.group == Group::Credit { 1.0 / (1.0 - tax_rate) } else { 1.0 }

@@ -33,7 +33,7 @@ pub(crate) struct Ledger {
 impl Weight {
     /// Of a line in a year of operation, at the first year's prices or at that year's own.
     pub fn in_year(line: &Line, terms: &Terms, year: usize, is_escalated: bool) -> Self {
-        let paid = line.years.share(year) * line.worth_before_tax(terms.tax_rate());
+        let paid = line.paid_in(year, terms.tax_rate());
         let net = if line.steers { paid } else { 0.0 };
         let electricity = Group::Electricity.escalation(terms, year).max(LEAST_ESCALATION);
         let escalation = (line.group.escalation(terms, year) / electricity).min(MOST_WEIGHT);

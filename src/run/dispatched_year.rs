@@ -135,7 +135,7 @@ impl DispatchedYear {
 fn made_ineligible(site: &Site, account: &Account, baseline: &Baseline) -> Vec<Diagnostic> {
     let breaches = |bill| site.rate.eligibility.breaches(bill, &site.timeline);
     let (before, mut after) = (breaches(&baseline.bill), breaches(&account.bill));
-    let has_building = site.building_kw.iter().any(|&kw| kw != 0.0);
+    let has_building = site.has_building();
     after.retain(|breach| {
         !has_building || !before.iter().any(|known| known.is_of_same_limit(breach))
     });

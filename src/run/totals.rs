@@ -174,11 +174,8 @@ impl YearTotals<'_> {
                 .grid
                 .is_limited()
                 .then(|| Unmet::of(site, schedule).over_limit_kwh),
-            hours_of_use: site.rate.contract.hours_of_use.as_ref().and_then(|_| {
-                let months = account.bill.months.iter();
-                let peak_kw = months.clone().map(|month| month.peak_kw).fold(0.0, f64::max);
-                (peak_kw > 0.0).then(|| months.map(|month| month.import_kwh).sum::<f64>() / peak_kw)
-            }),
+            hours_of_use: (site.rate.contract.hours_of_use.as_ref())
+                .and_then(|_| site.rate.hours_of_use(&schedule.usage(site))),
             device_kwh: self.device_kwh(),
         }
     }

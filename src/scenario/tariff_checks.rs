@@ -17,13 +17,9 @@ pub(super) fn warnings(keys: &TariffKeys, site: &Site) -> Vec<Diagnostic> {
     warnings
 }
 
-fn has_building(site: &Site) -> bool {
-    site.building_kw.iter().any(|&kw| kw != 0.0)
-}
-
 /// Fails if the station is said to pay for a meter that a building needs in any case.
 pub(super) fn own_meter(site: &Site) -> Result<(), Diagnostic> {
-    if site.rate.contract.is_fixed_on_station && has_building(site) {
+    if site.rate.contract.is_fixed_on_station && site.has_building() {
         return Err(Diagnostic::new(
             "`tariff.fixed_on_station` is set, and the building shares the meter",
         )
@@ -36,7 +32,7 @@ pub(super) fn own_meter(site: &Site) -> Result<(), Diagnostic> {
 
 /// With no building, a baseline that pays for the meter makes that cost nothing to the project.
 fn fixed_in_baseline(keys: &TariffKeys, site: &Site) -> Option<Diagnostic> {
-    if has_building(site) || keys.fixed_on_station.is_some() {
+    if site.has_building() || keys.fixed_on_station.is_some() {
         return None;
     }
     let idle_kw = vec![0.0; site.steps()];
@@ -54,7 +50,7 @@ fn fixed_in_baseline(keys: &TariffKeys, site: &Site) -> Option<Diagnostic> {
 /// A warning for each of the tariff's limits that the site does not meet without the project.
 fn breaches(site: &Site) -> Vec<Diagnostic> {
     let eligibility = &site.rate.eligibility;
-    if !eligibility.has_limits() || !has_building(site) {
+    if !eligibility.has_limits() || !site.has_building() {
         return Vec::new();
     }
     let existing = site.generators.iter().filter(|generator| generator.is_existing);

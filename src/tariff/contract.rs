@@ -96,6 +96,12 @@ impl Rate {
         Some(pairs.for_year_of(imported_kwh(usage), pairs.peak_kw(usage)))
     }
 
+    /// The kWh over the peak by which that pair is chosen, if anything is imported.
+    pub fn hours_of_use(&self, usage: &[MonthUsage]) -> Option<f64> {
+        let peak_kw = self.contract.hours_of_use.as_ref()?.peak_kw(usage);
+        (peak_kw > 0.0).then(|| imported_kwh(usage) / peak_kw)
+    }
+
     /// The demand charges that this usage pays once a year.
     pub fn yearly_demands(
         &self,

@@ -34,7 +34,7 @@ fn bill_weight(terms: &Terms, year: usize) -> f64 {
 
 /// The same for a dollar of a line. Every line counts, whether or not it steers dispatch.
 fn line_weight(line: &Line, terms: &Terms, year: usize) -> f64 {
-    let paid = line.years.share(year) * line.worth_before_tax(terms.tax_rate());
+    let paid = line.paid_in(year, terms.tax_rate());
     terms.present_worth(year) * paid * line.group.escalation(terms, year)
 }
 
