@@ -2,11 +2,12 @@
 
 use super::audit::Audited;
 use super::optimal::{self, Solver};
+use super::paid_to_draw::may_pay_to_curtail;
 use crate::error::Result;
 use crate::ledger::{Line, Price, Quantity};
 use crate::plant::Plant;
 use crate::site::{Generator, Metered, Site};
-use crate::tariff::{Bill, Ladder};
+use crate::tariff::Bill;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Baseline {
@@ -53,30 +54,4 @@ impl Baseline {
             _ => 0.0,
         }
     }
-}
-
-/// Whether a bill could fall as the grid draw rises. If it cannot, using all the generation is the
-/// optimum, and there is nothing to solve.
-pub(super) fn may_pay_to_curtail(site: &Site) -> bool {
-    let rate = &site.rate;
-    let rewards_load =
-        |ladder: &Ladder| ladder.depends_on_demand() || ladder.tiers().any(|tier| tier.price < 0.0);
-    let in_a_month = rate.months.iter().any(|month| {
-        let mut energy = month.periods.iter().flat_map(|period| [&period.buy, &period.sell]);
-        let mut demand = month.demands.iter().map(|demand| &demand.ladder);
-        // Periods share a month's tiers, so a kWh in one can move what another pays.
-        let shares_tiers =
-            month.periods.len() > 1 && energy.clone().any(|ladder| ladder.tiers().count() > 1);
-        shares_tiers
-            || !month.rider_tiers.is_empty()
-            || energy.any(rewards_load)
-            || demand.any(rewards_load)
-    });
-    let mut by_step = [&rate.spot, &rate.spot_export].into_iter().flatten().flatten();
-    let mut uncredited = rate.contract.uncredited.iter().flatten().zip(rate.spot.iter().flatten());
-    in_a_month
-        || rate.bank_per_kwh < 0.0
-        || rate.contract.hours_of_use.is_some()
-        || (rate.is_net_metered() && uncredited.any(|(on_imports, all)| all < on_imports))
-        || by_step.any(|&price| price < 0.0)
 }

@@ -14,6 +14,7 @@ mod given;
 mod keys;
 mod operate;
 mod optimal;
+mod paid_to_draw;
 mod refill;
 mod rules;
 mod schedule;

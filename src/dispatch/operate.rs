@@ -5,9 +5,9 @@
 
 use super::alternatives::{self, Alternative};
 use super::audit::Audited;
-use super::baseline::may_pay_to_curtail;
 use super::fixed_plan::FixedPlan;
 use super::keys::Options;
+use super::paid_to_draw::may_pay_to_curtail;
 use super::rules::{self, base_load, demand_limit, ellis, off_peak};
 use super::schedule::{Optimum, Schedule};
 use super::strategy::Strategy;

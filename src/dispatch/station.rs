@@ -1,8 +1,8 @@
 //! The classic station, as plain numbers: a reformer, an electrolyser, a compressor, a tank and a
 //! fuel cell, each with one efficiency and one cost.
 //!
-//! The rules and the fast solver are written for this plant and no other. They read it through this
-//! view, which is taken from the plant's lists and the ledger, and they declare that in [`FEATURES`].
+//! The rules are written for this plant and no other. They read it through this view, which is taken from
+//! the plant's lists and the ledger, and they declare that in [`FEATURES`]. The fast solver builds on it.
 
 use super::features::Feature;
 use super::flows::Flows;
@@ -43,7 +43,6 @@ pub(crate) struct Station {
     pub compressing_per_kg: f64,
     pub burning_per_kg: f64,
     pub maintenance_per_kwh: f64,
-    pub dispensing_per_kg: f64,
     /// What a kWh of heat saves when it is used.
     pub heat_per_kwh: f64,
 }
@@ -81,8 +80,8 @@ impl Station {
         let inflow_kg_per_h = (reformer.capacity + electrolyser.capacity).min(compressor.capacity);
 
         // Every field is named, so that a new kind of cost cannot be left out unseen. A start costs
-        // something only with part load, which no user of this view supports.
-        let StepCosts { per_flow, per_kwh, per_start: _, per_vehicle_kg, per_heat_kwh } = *costs;
+        // something only with part load, which no user of this view supports. What is served is no choice.
+        let StepCosts { per_flow, per_kwh, per_start: _, per_vehicle_kg: _, per_heat_kwh } = *costs;
         Self {
             reformer_kg_per_h: reformer.capacity,
             electrolyser_kg_per_h: electrolyser.capacity,
@@ -102,7 +101,6 @@ impl Station {
             compressing_per_kg: costs.at_full_load(compressor),
             burning_per_kg: per_flow[Device::FuelCell],
             maintenance_per_kwh: per_kwh[Device::FuelCell],
-            dispensing_per_kg: per_vehicle_kg,
             heat_per_kwh: -per_heat_kwh,
         }
     }

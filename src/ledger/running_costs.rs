@@ -104,6 +104,11 @@ impl RunningCosts {
         self.varying.is_empty()
     }
 
+    /// Whether the plant's costs in a step differ from those in the step before.
+    pub fn changes_at(&self, step: usize) -> bool {
+        self.varying.iter().any(|(_, prices)| prices[step] != prices[step - 1])
+    }
+
     /// The price in one step of a quantity that [`StepCosts`] does not hold, apart from the grid's.
     pub fn price_of(&self, quantity: Quantity, step: usize) -> f64 {
         let own = self.agreed.iter().filter(|(other, _)| *other == quantity);

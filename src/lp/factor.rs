@@ -123,7 +123,7 @@ impl Factor {
 
 /// Takes `weight` times the product of each pair of a column's entries from the values. Their places are
 /// the next of `places`, as [`Factor::list_pairs`] lists them.
-#[inline]
+#[inline(always)]
 pub(super) fn subtract_products(
     values: &mut [f64],
     places: &mut &[u32],

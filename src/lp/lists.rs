@@ -44,6 +44,12 @@ impl Lists {
         self.starts[list] as usize..self.starts[list + 1] as usize
     }
 
+    /// Where the items of some consecutive lists lie.
+    #[inline]
+    pub fn span_of(&self, lists: Range<usize>) -> Range<usize> {
+        self.starts[lists.start] as usize..self.starts[lists.end] as usize
+    }
+
     #[inline]
     pub fn get(&self, list: usize) -> &[u32] {
         &self.items[self.span(list)]

@@ -4,12 +4,15 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`interior`] | An interior-point method whose work is in proportion to the length of a chain of steps |
-//! | [`newton`] | The linear system of each of its iterations |
+//! | [`iterate`], [`lanes`] | One of its iterations, and the loops that those are made of |
+//! | [`newton`] | The linear system of an iteration |
 //! | [`ordering`], [`factor`], [`lists`] | That system's order of elimination, and its sparse factors |
 //! | [`reference`] | Clarabel, which is slower, and is both the check on that method and its fallback |
 
 mod factor;
 mod interior;
+mod iterate;
+mod lanes;
 mod lists;
 mod newton;
 mod ordering;
@@ -24,6 +27,11 @@ use std::ops::Range;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
     pub costs: Vec<f64>,
+    /// If there are any, each variable also costs half of this times its square. Only
+    /// [`Self::solve_roughly`] counts them.
+    pub curvatures: Vec<f64>,
+    /// A point to start from, if one is known that is well within the rows.
+    pub start: Vec<f64>,
     rows: Vec<Row>,
     /// Each is a variable and its factor. No row has a variable twice.
     terms: Vec<(u32, f64)>,
@@ -95,12 +103,12 @@ impl Problem {
         }
     }
 
-    /// For a caller that checks the answer and can do without one. Rows that cannot quite all hold
-    /// would keep the reference busy for long, so there is no fallback.
-    pub fn solve_roughly(&self, engine: Engine) -> Result<Answer, Failure> {
-        match engine {
-            Engine::Interior => interior::solve_roughly(self),
-            Engine::Reference => self.solve(engine),
+    /// For a caller that checks the answer and can do without one, so there is no fallback.
+    pub fn solve_roughly(&self) -> Result<Answer, Failure> {
+        if self.costs.is_empty() {
+            self.solve(Engine::Interior)
+        } else {
+            interior::solve_roughly(self)
         }
     }
 

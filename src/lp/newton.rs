@@ -18,6 +18,8 @@ use super::ordering::elimination_order;
 
 /// A variable that is in more rows than this is long.
 const MOST_SHORT_ROWS: usize = 16;
+/// Columns of up to this many rows have loops of a fixed length, which are far quicker.
+const MOST_UNROLLED: usize = 5;
 /// These are added to each variable's inverse weight and to each row's diagonal. They bound the size of
 /// every pivot, and vanish from the answer as the steps shrink. With a hundredth of either, rows that
 /// repeat each other can break the factors near the end; with more, badly scaled problems stall.
@@ -33,6 +35,8 @@ pub(super) struct System {
     /// The nodes of the inequalities, in rising order.
     pub inequalities: Vec<u32>,
     short_count: usize,
+    /// For each count of rows up to [`MOST_UNROLLED`], where the columns that have so many end.
+    length_ends: [usize; MOST_UNROLLED + 1],
     /// For each column, the nodes of its rows, in rising order, and its factors in them.
     columns: Lists,
     entries: Vec<f64>,
@@ -89,12 +93,18 @@ impl System {
             all.filter(move |&other| other as usize > node)
         })?;
 
-        // Columns are in the order of their first rows, so that a pass over them stays in the cache.
+        // Columns are in the order of their lengths, and then of their first rows, so that a pass over
+        // them stays in the cache.
         let first_node = |variable: u32| {
             rows_of.get(variable as usize).iter().map(|&row| nodes[row as usize]).min().unwrap_or(0)
         };
         let by_first_node: Vec<_> = short.iter().map(|&own| (first_node(own), own)).collect();
-        let mut variables = Lists::grouped(order.len() + 1, by_first_node.into_iter()).items;
+        let in_node_order = Lists::grouped(order.len() + 1, by_first_node.into_iter()).items;
+        let length = |own: u32| rows_of.get(own as usize).len().min(MOST_UNROLLED + 1) as u32;
+        let by_length =
+            Lists::grouped(MOST_UNROLLED + 2, in_node_order.iter().map(|&own| (length(own), own)));
+        let length_ends = std::array::from_fn(|length| by_length.span(length).end);
+        let mut variables = by_length.items;
         variables.extend(&long);
         let mut column_of = vec![0; count];
         variables.iter().zip(0..).for_each(|(&own, column)| column_of[own as usize] = column);
@@ -129,6 +139,7 @@ impl System {
                 .collect(),
             least_pivots: order.iter().map(least_pivot).collect(),
             short_count: short.len(),
+            length_ends,
             variables,
             nodes,
             columns,
@@ -138,13 +149,41 @@ impl System {
         })
     }
 
-    /// The nodes and the factors of each column.
+    /// Visits each column, with its index.
+    #[inline(always)]
+    pub fn each_column(&self, mut visit: impl FnMut(usize, Column)) {
+        (self.short_count..self.variables.len()).for_each(|index| visit(index, self.column(index)));
+        self.each_short_column(visit);
+    }
+
+    #[inline(always)]
+    fn each_short_column(&self, mut visit: impl FnMut(usize, Column)) {
+        (0..self.length_ends[0]).for_each(|index| visit(index, self.column(index)));
+        self.each_column_of::<1>(&mut visit);
+        self.each_column_of::<2>(&mut visit);
+        self.each_column_of::<3>(&mut visit);
+        self.each_column_of::<4>(&mut visit);
+        self.each_column_of::<MOST_UNROLLED>(&mut visit);
+        for index in self.length_ends[MOST_UNROLLED]..self.short_count {
+            visit(index, self.column(index));
+        }
+    }
+
+    #[inline(always)]
+    fn each_column_of<const ROWS: usize>(&self, visit: &mut impl FnMut(usize, Column)) {
+        let indices = self.length_ends[ROWS - 1]..self.length_ends[ROWS];
+        let span = self.columns.span_of(indices.clone());
+        let nodes = self.columns.items[span.clone()].as_chunks::<ROWS>().0;
+        let entries = self.entries[span].as_chunks::<ROWS>().0;
+        for ((index, nodes), entries) in indices.zip(nodes).zip(entries) {
+            visit(index, Column { nodes, entries });
+        }
+    }
+
     #[inline]
-    pub fn columns(&self) -> impl Iterator<Item = Column<'_>> {
-        self.columns.spans().map(|span| Column {
-            nodes: &self.columns.items[span.clone()],
-            entries: &self.entries[span],
-        })
+    fn column(&self, index: usize) -> Column<'_> {
+        let span = self.columns.span(index);
+        Column { nodes: &self.columns.items[span.clone()], entries: &self.entries[span] }
     }
 
     fn long_nodes(&self) -> &[u32] {
@@ -162,18 +201,19 @@ impl System {
             values[self.factor.diagonal(node as usize)] += weight;
         }
 
-        let (mut places, mut columns) = (&self.places[..], self.columns().zip(weights));
-        for (column, weight) in columns.by_ref().take(self.short_count) {
-            subtract_products(&mut values, &mut places, column.entries, -weight);
-        }
+        let mut places = &self.places[..];
+        self.each_short_column(
+            #[inline(always)]
+            |index, column| {
+                subtract_products(&mut values, &mut places, column.entries, -weights[index]);
+            },
+        );
         let mut places = places.iter();
-        for ((column, weight), &node) in columns.zip(self.long_nodes()) {
-            values[self.factor.diagonal(node as usize)] = -weight.recip();
-            column
-                .entries
-                .iter()
-                .zip(&mut places)
-                .for_each(|(&entry, &place)| values[place as usize] = entry);
+        for (index, &node) in (self.short_count..).zip(self.long_nodes()) {
+            values[self.factor.diagonal(node as usize)] = -weights[index].recip();
+            for (&entry, &place) in self.column(index).entries.iter().zip(&mut places) {
+                values[place as usize] = entry;
+            }
         }
         self.factor.values = values;
         self.factor.factorise(&self.least_pivots);
@@ -183,17 +223,23 @@ impl System {
     /// `by_column` and `dy` in `by_node`.
     pub fn solve(&self, weights: &[f64], by_column: &mut [f64], by_node: &mut [f64]) {
         let (short, long) = by_column.split_at_mut(self.short_count);
-        for ((column, weight), own) in self.columns().zip(weights).zip(&*short) {
-            column.add_to(by_node, weight * own);
-        }
+        self.each_short_column(
+            #[inline(always)]
+            |index, column| {
+                column.add_to(by_node, weights[index] * short[index]);
+            },
+        );
         self.long_nodes().iter().zip(&*long).for_each(|(&node, &own)| by_node[node as usize] = own);
         self.factor.solve(by_node);
         for (&node, own) in self.long_nodes().iter().zip(long) {
             *own = std::mem::take(&mut by_node[node as usize]);
         }
-        for ((column, weight), own) in self.columns().zip(weights).zip(short) {
-            *own = weight * (column.dot(by_node) - *own);
-        }
+        self.each_short_column(
+            #[inline(always)]
+            |index, column| {
+                short[index] = weights[index] * (column.dot(by_node) - short[index]);
+            },
+        );
     }
 }
 
@@ -204,7 +250,7 @@ pub(super) struct Column<'a> {
 }
 
 impl Column<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn dot(self, by_node: &[f64]) -> f64 {
         self.nodes
             .iter()
@@ -212,7 +258,7 @@ impl Column<'_> {
             .fold(0.0, |sum, (&node, entry)| sum + entry * by_node[node as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add_to(self, by_node: &mut [f64], times: f64) {
         for (&node, entry) in self.nodes.iter().zip(self.entries) {
             by_node[node as usize] += entry * times;

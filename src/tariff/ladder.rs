@@ -122,12 +122,6 @@ impl Ladder {
         }
     }
 
-    pub fn rungs(&self, days: f64, billed_kw: f64) -> Vec<Rung> {
-        let mut rungs = Vec::new();
-        self.climb(days, billed_kw, |rung| rungs.push(rung));
-        rungs
-    }
-
     /// Calls `visit` with the number and the price of each tier that a quantity reaches, and the part
     /// of the quantity that falls in it.
     pub fn split(

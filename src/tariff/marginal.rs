@@ -44,7 +44,7 @@ impl Rate {
             }
             if self.has_spot_prices() {
                 for step in month.span.steps() {
-                    let (spot_buy, spot_sell) = self.spot_prices(&(step..step + 1));
+                    let (spot_buy, spot_sell) = self.spot_prices_in(step);
                     buy[step] += spot_buy;
                     sell[step] += spot_sell;
                 }

@@ -148,9 +148,18 @@ impl Rate {
 
     /// The mean $/kWh of imports and of exports over some steps, apart from their period's.
     pub fn spot_prices(&self, steps: &Range<usize>) -> (f64, f64) {
-        let mean = |prices: &Option<Vec<f64>>| {
-            prices.as_ref().map_or(0.0, |prices| mean_over(prices, steps))
-        };
+        self.spot_prices_by(|prices| mean_over(prices, steps))
+    }
+
+    /// The same in one step.
+    #[inline]
+    pub fn spot_prices_in(&self, step: usize) -> (f64, f64) {
+        self.spot_prices_by(|prices| prices[step])
+    }
+
+    #[inline]
+    fn spot_prices_by(&self, pick: impl Fn(&[f64]) -> f64) -> (f64, f64) {
+        let mean = |prices: &Option<Vec<f64>>| prices.as_deref().map_or(0.0, &pick);
         let buy = mean(&self.spot);
         (
             buy,

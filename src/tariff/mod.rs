@@ -32,7 +32,7 @@ pub use bill::{Bill, BillItem, MonthBill};
 pub(crate) use charge::Tariff;
 pub(crate) use contract::Foresight;
 pub(crate) use keys::{Metering, Record, TariffKeys};
-pub(crate) use ladder::{Ladder, Rung};
+pub(crate) use ladder::{Ladder, Limit};
 pub(crate) use load::{MOST_TARIFF_MB, Role};
 pub(crate) use meter::Usage;
 #[cfg(test)]

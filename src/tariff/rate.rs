@@ -129,6 +129,25 @@ impl Blocks {
     }
 }
 
+impl MonthRate {
+    /// The demand charges that cost something.
+    pub fn priced_demands(&self) -> impl Iterator<Item = &DemandRate> + Clone {
+        self.demands.iter().filter(|demand| !demand.ladder.is_free())
+    }
+
+    /// The ladders of its imports and exports, and of its riders.
+    pub fn energy_ladders(&self) -> impl Iterator<Item = &Ladder> {
+        let of_periods = self.periods.iter().flat_map(|period| [&period.buy, &period.sell]);
+        of_periods.chain(self.rider_tiers.iter().map(|own| &own.ladder))
+    }
+
+    /// The demand charges whose highest billed demand sizes the tiers, if any tier is in kWh/kW.
+    pub fn sizing_demands(&self) -> impl Iterator<Item = &DemandRate> + Clone {
+        let is_sized = self.energy_ladders().any(Ladder::depends_on_demand);
+        self.demands.iter().filter(move |demand| is_sized && demand.sizes_tiers)
+    }
+}
+
 impl Gauge {
     pub fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
         self.runs.iter().flat_map(|run| self.average.within(run))

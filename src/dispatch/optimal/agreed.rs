@@ -2,13 +2,19 @@
 //! on the electrolyser's emissions.
 
 use super::plant::Variables;
-use super::program::{Program, Sum};
+use super::program::{Part, Program, Sum};
 use super::units::Running;
 use crate::dispatch::service::Service;
 use crate::finance::Matching;
 use crate::ledger::Quantity;
-use crate::market::Buyer;
 use crate::site::Site;
+
+/// The most that a buyer takes in a step, and that could be at hand.
+pub(super) fn most_sold_kg_per_h(site: &Site, buyer: usize, step: usize) -> f64 {
+    let from_tank = site.plant.tank.capacity / site.timeline.step_hours();
+    site.buyers[buyer].most_kg_per_h[step]
+        .min(site.plant.inflow_kg_per_h(site.out(step)) + from_tank)
+}
 
 /// Each buyer's kg/h in each step, with its income in the objective.
 pub(super) fn sales(
@@ -17,20 +23,20 @@ pub(super) fn sales(
     service: &Service,
     is_lenient: bool,
 ) -> Vec<Vec<Sum>> {
-    let (hours, inflows) = (site.timeline.step_hours(), site.inflows());
-    let of_buyer = |(place, buyer): (usize, &Buyer)| {
+    let hours = site.timeline.step_hours();
+    let of_buyer = |place: usize| {
         let in_step = |step: usize| {
+            program.part = Part::Step(step);
             let has_spare = is_lenient || !service.is_tight(site, step);
-            let at_hand =
-                if has_spare { inflows(step) + site.plant.tank.capacity / hours } else { 0.0 };
-            let sold = program.variable(0.0, buyer.most_kg_per_h[step].min(at_hand));
+            let sold = program
+                .variable(0.0, if has_spare { most_sold_kg_per_h(site, place, step) } else { 0.0 });
             program.objective +=
                 &sold * (hours * site.ledger.costs().price_of(Quantity::Sold(place), step));
             sold
         };
         (0..site.steps()).map(in_step).collect()
     };
-    site.buyers.iter().enumerate().map(of_buyer).collect()
+    (0..site.buyers.len()).map(of_buyer).collect()
 }
 
 pub(super) fn hold_quotas(
@@ -41,6 +47,7 @@ pub(super) fn hold_quotas(
 ) {
     for (buyer, sales) in site.buyers.iter().zip(&variables.sales) {
         for quota in &buyer.quotas {
+            program.part = Part::Whole;
             let sold: Sum = sales[quota.steps.clone()].iter().cloned().sum();
             let sold_kg = program.name(&(&sold * site.timeline.step_hours()));
             let short_kg = program.variable(0.0, if is_lenient { quota.least_kg } else { 0.0 });
@@ -56,6 +63,7 @@ pub(super) fn hold_quotas(
 }
 
 pub(super) fn pay_responses(program: &mut Program, site: &Site, variables: &Variables) {
+    program.part = Part::Whole;
     for (place, response) in site.responses.iter().enumerate() {
         let price = |quantity| site.ledger.costs().price_of(quantity, 0);
         // The least reduction is the negative of the greatest rise above the baseline.
@@ -92,6 +100,7 @@ pub(super) fn cap_emissions(
     };
     let mut beyond_kg_per_h = Sum::default();
     for ((step, running), new_kw) in electrolyser.iter().enumerate().zip(site.new_generation_kw()) {
+        program.part = Part::Step(step);
         let generation = &variables.generation[step];
         let matched_kw = program.variable(0.0, new_kw.min(program.most(generation)));
         if !matched_kw.terms.is_empty() {
@@ -103,5 +112,6 @@ pub(super) fn cap_emissions(
         beyond_kg_per_h += &(running.kw.clone() - &matched_kw) * credit.kg_per_kwh[step]
             - &(&running.flow * cap.kg_per_kg);
     }
+    program.part = Part::Whole;
     program.at_most(&(&beyond_kg_per_h * site.timeline.step_hours()), &cap.spare_kg.into());
 }

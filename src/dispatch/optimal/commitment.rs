@@ -6,11 +6,11 @@
 
 use std::cmp::Ordering;
 
-use super::bill::Point;
 use super::linear::PROOF_GAP;
 use super::model::{Model, Solved};
 use super::plant::Form;
-use super::{Solver, beam, extract};
+use super::tangent::{self, Cause, Point, Stance};
+use super::{Solver, beam, extract, relaxation};
 use crate::dispatch::account::{self, Account};
 use crate::dispatch::audit::Audited;
 use crate::dispatch::control::{self, Rank, Setpoints};
@@ -21,7 +21,6 @@ use crate::dispatch::unmet::Unmet;
 use crate::error::{Diagnostic, Result};
 use crate::plant::Device;
 use crate::site::Site;
-use crate::text;
 
 /// How many times the search and the held program take turns. A plan for a forecast has one turn.
 const ROUNDS: usize = 2;
@@ -32,8 +31,6 @@ const SHORTFALL_SHARE: f64 = 1e-5;
 const LESSER_SHORTFALL: f64 = 0.01;
 /// Emissions may pass their cap by this share, and still be within the tier.
 const CAP_NOISE: f64 = 5e-7;
-/// A gap below this many dollars is shown with its cents.
-const SMALL_GAP: f64 = 10.0;
 
 struct Ranked {
     schedule: Schedule,
@@ -117,7 +114,7 @@ fn setpoints(site: &Site, service: &Service, solved: &Solved) -> Setpoints {
 /// The program held to a schedule's starts and stops. It must be lenient if that schedule falls short.
 fn solve_held(site: &Site, service: &Service, solver: Solver, found: &Ranked) -> Result<Solved> {
     let form = Form { held: Some(&found.schedule), ..solver.form() };
-    let point = Point::of(site, &found.schedule, true);
+    let point = Point::of(site, &found.schedule, Stance::Feasible);
     match found.rank.shortfall {
         0 => Model::solve_or_relent(site, service, form, &point),
         _ => Model::of(site, service, Form { is_lenient: true, ..form }, &point).solve(),
@@ -125,8 +122,13 @@ fn solve_held(site: &Site, service: &Service, solver: Solver, found: &Ranked) ->
 }
 
 pub(super) fn dispatch(site: &Site, service: &Service, solver: Solver) -> Result<Schedule> {
-    let relaxed = Model::solve_or_relent(site, service, solver.form(), &Point::idle(site))?;
-    let bound = relaxed.lower_bound();
+    let relaxation = relaxation::solve(site, service, solver.form())?;
+    let bound = relaxation.lower_bound.filter(|_| !relaxation.solved.model.is_lenient);
+    // A relaxation that imports and exports at once is a poor plan.
+    let relaxed = match relaxation.solved.model.tangent.causes.contains(&Cause::DearExports) {
+        true => Model::solve_or_relent(site, service, solver.form(), &Point::idle(site))?,
+        false => relaxation.solved,
+    };
     let mut plan = setpoints(site, service, &relaxed);
     drop(relaxed);
 
@@ -157,7 +159,7 @@ pub(super) fn dispatch(site: &Site, service: &Service, solver: Solver) -> Result
 fn not_proven(rank: Rank, lower_bound: Option<f64>) -> Diagnostic {
     let gap = match lower_bound.map(|bound| rank.cost - bound) {
         Some(gap) => {
-            let dollars = text::money(gap, if gap < SMALL_GAP { 2 } else { 0 });
+            let dollars = tangent::gap_in_words(gap);
             format!("it is within {dollars} of the linear program's bound")
         }
         None if rank.shortfall > 0 => "another schedule may serve more".to_owned(),

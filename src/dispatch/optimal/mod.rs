@@ -3,12 +3,13 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`fast`] | Solves the classic station without a linear program |
-//! | [`program`], [`solve`] | Hold a linear program, and scale it for [`crate::lp`] |
-//! | [`plant`], [`units`], [`stores`], [`bill`] | Write the site into one, from its lists and its ledger |
+//! | [`fast`] | Solves a station with one store without a linear program |
+//! | [`tiers`], [`planes`], [`tier_search`] | Part tiered charges into convex cases, and find each month's best, for either solver |
+//! | [`program`], [`scaled`], [`solve`] | Hold a linear program, and solve it with [`crate::lp`] |
+//! | [`plant`], [`units`], [`stores`], [`meter`], [`bill`] | Write the site into one, from its lists and its ledger |
 //! | [`agreed`], [`penalties`] | Add its sales, demand response and credit, and the prices of falling short |
-//! | [`model`], [`extract`], [`tie_break`] | Join those parts, and turn a solution into a schedule |
-//! | [`linear`] | Follows a tariff that is not convex, from tangent to tangent |
+//! | [`model`], [`extract`], [`tie_break`], [`waste`] | Join those parts, and turn a solution into a schedule |
+//! | [`relaxation`], [`tangent`], [`linear`] | Bound a tariff that is not convex, and follow it from tangent to tangent |
 //! | [`commitment`], [`beam`] | Choose the starts and stops of units with part load |
 //! | [`sizing`] | Adds the capacities to the variables |
 //! | [`oversize`] | Cuts down capacities that are far beyond any use |
@@ -20,26 +21,33 @@ mod commitment;
 mod extract;
 mod fast;
 mod linear;
+mod meter;
 mod model;
 mod oversize;
 mod penalties;
+mod planes;
 mod plant;
 mod program;
+mod relaxation;
+mod scaled;
 mod sizing;
 mod solve;
 mod stores;
 mod tangent;
 mod tie_break;
+mod tier_search;
+mod tiers;
 mod units;
+mod waste;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use self::bill::Point;
 use self::model::Model;
 use self::plant::Form;
 use self::program::Program;
 pub(crate) use self::sizing::{FreeSize, Rating, SizingYear, best_sizes};
+use self::tangent::{Point, Stance};
 use super::alternatives::{self, Alternative};
 use super::schedule::{Optimum, Schedule};
 use super::service::Service;
@@ -59,7 +67,7 @@ pub(crate) enum Solver {
 impl Solver {
     /// Whether the fast solver is tried. It may still find that it does not cover the tariff.
     pub(super) fn may_be_fast(self, site: &Site) -> bool {
-        self == Self::Auto && fast::SUPPORT.lacks(site).is_none()
+        self == Self::Auto && fast::may_cover(site)
     }
 
     /// The plain form of a linear program, for this solver.
@@ -100,8 +108,12 @@ pub(super) fn least_cost(site: &Site, solver: Solver, near: &Schedule) -> Result
         if let Some(schedule) = solver.fast(site, &service) {
             return Ok(schedule);
         }
-        let solved =
-            Model::solve_or_relent(site, &service, solver.form(), &Point::of(site, near, false))?;
+        let solved = Model::solve_or_relent(
+            site,
+            &service,
+            solver.form(),
+            &Point::of(site, near, Stance::Guess),
+        )?;
         let lower_bound = Some(solved.objective());
         let optimum = Some(Optimum { method: solved.method(), lower_bound, is_proven: false });
         Ok(Schedule { optimum, ..extract::plan(site, &solved) })
@@ -112,7 +124,7 @@ pub(super) fn least_cost(site: &Site, solver: Solver, near: &Schedule) -> Result
 
 /// The site's first linear program, for a benchmark to give to other solvers.
 pub(crate) fn first_program(site: &Site) -> impl Serialize {
-    Model::of(site, &Service::of(site), Form::default(), &Point::idle(site)).program
+    Model::of(site, &Service::of(site), Form::default(), &Point::relaxed(site, &[])).program
 }
 
 /// What the vehicles must go without, by the capacities alone.

@@ -1,10 +1,10 @@
 //! A site's whole linear program: its plant, its ledger and its bill.
 
-use super::bill::{self, Point};
+use super::bill;
 use super::plant::{self, Form, Variables};
 use super::program::Program;
 use super::solve::Solution;
-use super::tangent::Tangent;
+use super::tangent::{Point, Tangent};
 use crate::dispatch::schedule::{Method, Schedule};
 use crate::dispatch::service::Service;
 use crate::error::{Error, Result};
@@ -65,15 +65,9 @@ impl Solved {
         self.solution.value(&program.objective) - self.solution.value(&variables.shortfalls.penalty)
     }
 
-    /// A cost that no schedule is below, if the program is the true cost or a relaxation of it.
-    pub fn lower_bound(&self) -> Option<f64> {
-        (self.model.tangent.is_exact() && !self.model.is_lenient)
-            .then(|| self.objective() - self.solution.gap)
-    }
-
-    /// The same among the schedules that leave no more undone than this solution does.
-    pub fn bound_at_its_service(&self) -> Option<f64> {
-        self.model.tangent.is_exact().then(|| self.objective() - self.solution.gap)
+    /// What the solver proves of this program, without any penalties.
+    pub fn least_objective(&self) -> f64 {
+        self.objective() - self.solution.gap
     }
 
     /// Gives a schedule what the program says that each store's contents are worth. Hydrogen has no

@@ -3,9 +3,10 @@
 
 use super::agreed;
 use super::penalties::Penalties;
-use super::program::{Program, Sum};
+use super::program::{Part, Program, Sum};
 use super::stores::{Levels, StoreVariables};
 use super::units::{self, Running};
+use crate::dispatch::paid_to_draw::PaidToDraw;
 use crate::dispatch::schedule::Schedule;
 use crate::dispatch::service::Service;
 use crate::ledger::StepCosts;
@@ -16,6 +17,9 @@ use crate::site::{Closing, Site};
 /// A lenient program pays this many times more for hydrogen that it takes from the tank and does not replace, so
 /// that it never serves vehicles in that way.
 const BORROWING_FACTOR: f64 = 1.5;
+
+/// Room is reserved for this many terms in a step's draw, which few plants exceed.
+const USUAL_TERMS: usize = 8;
 
 /// Each list has a sum for every step.
 pub(super) struct Variables {
@@ -66,13 +70,14 @@ struct Builder<'a> {
     site: &'a Site,
     service: &'a Service,
     penalties: Option<Penalties>,
+    paid_to_draw: PaidToDraw,
     hours: f64,
 }
 
 pub(super) fn add(program: &mut Program, site: &Site, service: &Service, form: Form) -> Variables {
     let penalties = form.is_lenient.then(|| Penalties::of(site));
-    let mut builder =
-        Builder { program, site, service, penalties, hours: site.timeline.step_hours() };
+    let (paid_to_draw, hours) = (PaidToDraw::of(site), site.timeline.step_hours());
+    let mut builder = Builder { program, site, service, penalties, paid_to_draw, hours };
 
     let mut running: PerDevice<Vec<Running>> = PerDevice::default();
     for unit in &site.plant.units {
@@ -133,7 +138,7 @@ impl Builder<'_> {
     }
 
     fn pay(&mut self, quantity: &Sum, price_per_hour: f64) {
-        self.program.objective += quantity * (price_per_hour * self.hours);
+        self.program.objective.add_times(quantity, price_per_hour * self.hours);
     }
 
     fn add_step(
@@ -144,28 +149,36 @@ impl Builder<'_> {
     ) {
         let site = self.site;
         let costs = site.ledger.costs().at(step);
-        let mut balances = Balances::default();
+        self.program.part = Part::Step(step);
+        let mut balances =
+            Balances { drawn_kw: Sum::with_room(USUAL_TERMS), ..Balances::default() };
         for unit in &site.plant.units {
             let own = &running[unit.device][step];
-            balances.supplied_kg_per_h += &own.flow * unit.hydrogen_kg.max(0.0);
-            balances.burnt_kg_per_h += &own.flow * (-unit.hydrogen_kg).max(0.0);
-            balances.drawn_kw += &own.kw * -unit.power_kwh.signum() + &own.standby_kw;
-            balances.spare_heat_kw += &own.flow * unit.heat_kwh;
+            balances.supplied_kg_per_h.add_times(&own.flow, unit.hydrogen_kg.max(0.0));
+            balances.burnt_kg_per_h.add_times(&own.flow, (-unit.hydrogen_kg).max(0.0));
+            balances.drawn_kw.add_times(&own.kw, -unit.power_kwh.signum());
+            balances.drawn_kw.add_times(&own.standby_kw, 1.0);
+            balances.spare_heat_kw.add_times(&own.flow, unit.heat_kwh);
             self.pay(&own.flow, costs.per_flow[unit.device]);
             self.pay(&own.kw, costs.per_kwh[unit.device]);
-            self.program.objective += &own.started * costs.per_start[unit.device];
+            self.program.objective.add_times(&own.started, costs.per_start[unit.device]);
         }
         for own in &variables.stores {
             match own.store.carrier {
-                Carrier::Power => balances.drawn_kw += own.rate(step),
-                Carrier::Heat => balances.spare_heat_kw += &own.rate(step) * -1.0,
+                Carrier::Power => {
+                    own.add_rate(step, 1.0, &mut balances.drawn_kw);
+                    if self.paid_to_draw.by_price_in(step) {
+                        own.discourage_waste(step, self.hours, self.program);
+                    }
+                }
+                Carrier::Heat => own.add_rate(step, -1.0, &mut balances.spare_heat_kw),
                 Carrier::Hydrogen => debug_assert!(false, "the tank is the only store of hydrogen"),
             }
         }
 
         let net_kg_per_h = balances.supplied_kg_per_h.clone() - &balances.burnt_kg_per_h;
         let compressed = self.compressed(step, &costs, &balances, &net_kg_per_h);
-        balances.drawn_kw += &compressed * site.plant.compression_kwh_per_kg();
+        balances.drawn_kw.add_times(&compressed, site.plant.compression_kwh_per_kg());
         variables.flows[Device::Compressor].push(compressed);
 
         self.balance_heat(step, &costs, balances.spare_heat_kw);
@@ -174,6 +187,7 @@ impl Builder<'_> {
     }
 
     /// What goes through the compressor: at least all that is not burnt, and at most all that is made.
+    /// The second needs a row only where it could pay to compress more than that.
     fn compressed(&mut self, step: usize, costs: &StepCosts, sums: &Balances, net: &Sum) -> Sum {
         let plant = &self.site.plant;
         let inflow = plant.inflow_kg_per_h(self.site.out(step));
@@ -186,11 +200,24 @@ impl Builder<'_> {
         } else {
             let compressed = self.program.variable(0.0, inflow);
             self.program.at_most(net, &compressed);
-            self.program.at_most(&compressed, &sums.supplied_kg_per_h);
+            if per_kg < 0.0 || self.may_want_more_load(step, &sums.drawn_kw) {
+                self.program.at_most(&compressed, &sums.supplied_kg_per_h);
+            }
             compressed
         };
         self.pay(&compressed, per_kg);
         compressed
+    }
+
+    /// Whether a load could be worth having beyond this draw: for a price, or to take power that may not
+    /// be exported.
+    fn may_want_more_load(&self, step: usize, drawn_kw: &Sum) -> bool {
+        let site = self.site;
+        let least_kw = site.building_kw[step] + self.program.least(drawn_kw);
+        let allowed_kw = if site.may_export() { site.grid.export_limit_kw(step) } else { 0.0 };
+        self.paid_to_draw.may_be_in(step)
+            || least_kw < -allowed_kw
+            || (site.rate.sells_all_generation() && site.grid.export_kw.is_some())
     }
 
     /// The building uses some of the heat that the stores leave, and the rest is lost.
@@ -280,6 +307,7 @@ impl Builder<'_> {
     }
 
     fn opening_kg(&mut self) -> Sum {
+        self.program.part = Part::Whole;
         self.site.opening(&self.site.plant.tank).map_or_else(|| self.level_kg(0), Sum::from)
     }
 

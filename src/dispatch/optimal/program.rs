@@ -18,20 +18,37 @@ pub(super) struct Sum {
     pub terms: Vec<(usize, f64)>,
 }
 
+/// What a variable or a row belongs to.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Part {
+    Step(usize),
+    /// A billing month, by its index.
+    Month(usize),
+    #[default]
+    Whole,
+}
+
 /// A constraint: `sum ≤ 0`, or `sum = 0`.
 #[derive(Clone, Debug, Serialize)]
 pub(super) struct Row {
     pub sum: Sum,
     pub is_equality: bool,
+    #[serde(skip)]
+    pub part: Part,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub(super) struct Program {
     /// The least and the most that each variable may be.
     pub bounds: Vec<(f64, f64)>,
     pub rows: Vec<Row>,
     /// The cost to minimise.
     pub objective: Sum,
+    /// Each variable's part, and the part that new variables and rows are given.
+    #[serde(skip)]
+    pub parts: Vec<Part>,
+    #[serde(skip)]
+    pub part: Part,
     /// What is to solve it.
     #[serde(skip)]
     pub engine: Engine,
@@ -39,7 +56,7 @@ pub(super) struct Program {
 
 impl Program {
     pub fn new(engine: Engine) -> Self {
-        Self { bounds: Vec::new(), rows: Vec::new(), objective: Sum::default(), engine }
+        Self { engine, ..Self::default() }
     }
 
     /// A new variable, or a constant if the bounds leave it no room.
@@ -48,6 +65,7 @@ impl Program {
             return least.into();
         }
         self.bounds.push((least, most));
+        self.parts.push(self.part);
         Sum { constant: 0.0, terms: vec![(self.bounds.len() - 1, 1.0)] }
     }
 
@@ -63,7 +81,7 @@ impl Program {
         (least, most)
     }
 
-    fn least(&self, sum: &Sum) -> f64 {
+    pub fn least(&self, sum: &Sum) -> f64 {
         self.range(sum).0
     }
 
@@ -73,15 +91,17 @@ impl Program {
 
     /// Requires `small ≤ large`, unless the bounds already ensure it.
     pub fn at_most(&mut self, small: &Sum, large: &Sum) {
-        let sum = small.clone() - large;
-        if self.most(&sum) > 0.0 {
-            self.rows.push(Row { sum, is_equality: false });
+        if self.most(small) > self.least(large) {
+            let mut sum = Sum::with_room(small.terms.len() + large.terms.len());
+            sum.add_times(small, 1.0);
+            sum.add_times(large, -1.0);
+            self.rows.push(Row { sum, is_equality: false, part: self.part });
         }
     }
 
     /// Requires `sum = 0`, and returns the row's number.
     pub fn zero(&mut self, sum: Sum) -> usize {
-        self.rows.push(Row { sum, is_equality: true });
+        self.rows.push(Row { sum, is_equality: true, part: self.part });
         self.rows.len() - 1
     }
 
@@ -125,6 +145,33 @@ impl Program {
         }
         variable
     }
+
+    /// The same, but always as a new variable, so that the sums appear only in rows of the present part.
+    pub fn named_greatest(&mut self, sums: &[Sum]) -> Sum {
+        let floor = sums.iter().map(|sum| self.least(sum)).fold(f64::MIN, f64::max);
+        let ceiling = sums.iter().map(|sum| self.most(sum)).fold(floor, f64::max);
+        let margin = BOUND_MARGIN * (1.0 + ceiling - floor);
+        let variable = self.variable(floor - margin, ceiling + margin);
+        for sum in sums {
+            self.at_most(sum, &variable);
+        }
+        variable
+    }
+}
+
+impl Sum {
+    pub fn with_room(terms: usize) -> Self {
+        Self { constant: 0.0, terms: Vec::with_capacity(terms) }
+    }
+
+    /// Adds a multiple of another sum, without making that first.
+    #[inline]
+    pub fn add_times(&mut self, other: &Self, factor: f64) {
+        if factor != 0.0 {
+            self.constant += other.constant * factor;
+            self.terms.extend(other.terms.iter().map(|&(variable, own)| (variable, own * factor)));
+        }
+    }
 }
 
 impl From<f64> for Sum {
@@ -164,9 +211,9 @@ impl Mul<f64> for &Sum {
     type Output = Sum;
 
     fn mul(self, factor: f64) -> Sum {
-        let terms = if factor == 0.0 { &[][..] } else { &self.terms };
-        let terms = terms.iter().map(|&(variable, own)| (variable, own * factor));
-        Sum { constant: self.constant * factor, terms: terms.collect() }
+        let mut product = Sum::with_room(self.terms.len());
+        product.add_times(self, factor);
+        product
     }
 }
 

@@ -1,10 +1,11 @@
 //! The linear program with capacities among its variables, over several years at once.
 
 use super::Solver;
-use super::bill::{self, Point};
+use super::bill;
 use super::oversize::{KWH_PER_KG, TIMES, highest};
 use super::plant::{self, Variables};
 use super::program::{Program, Sum};
+use super::tangent::Point;
 use crate::dispatch::alternatives::Alternative;
 use crate::dispatch::service::Service;
 use crate::dispatch::unmet::Unmet;
@@ -182,7 +183,8 @@ fn sizes_under(
         site.plant.units.iter_mut().for_each(Unit::linearise);
 
         let variables = plant::add(&mut program, &site, &Service::of(&site), form);
-        is_bound &= bill::add(&mut program, &site, &variables, &Point::idle(&site)).is_exact();
+        let tangent = bill::add(&mut program, &site, &variables, &Point::idle(&site));
+        is_bound &= tangent.is_bound() && tangent.error == 0.0;
         for (free, size) in free.iter().zip(&sizes) {
             for used in free.rating.in_use(&site, &variables) {
                 program.at_most(&used, size);

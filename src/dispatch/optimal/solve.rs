@@ -1,18 +1,16 @@
-//! Solving a [`Program`].
-//!
-//! Each variable is scaled to run from 0 to 1 and each row to a largest factor of 1, so that a
-//! station of any size is solved to the same relative accuracy.
+//! Solving a [`Program`]: the whole of it, a part again, and the choice among its optima.
 
-use super::program::{Program, Row, Sum};
-use crate::lp::{Answer, Engine, Failure, Problem};
+use super::planes::{PlaneSums, Planes};
+use super::program::{Part, Program, Sum};
+use super::scaled::Scaled;
+use crate::lp::{Engine, Failure};
+use crate::plant::Interval;
 
-/// A row that fails by this share of its range is beyond any rounding.
-const IMPOSSIBLE: f64 = 1e-6;
-
+#[derive(Clone)]
 pub(super) struct Solution {
     values: Vec<f64>,
-    /// For each variable, the bound at which every optimum has it, if there is one.
-    pinned: Vec<Option<f64>>,
+    /// For each variable, whether every optimum has it at this value.
+    pinned: Vec<bool>,
     /// For each row, unless it was redundant and so was left out.
     duals: Vec<Option<Dual>>,
     /// The most by which the objective may be above the optimum.
@@ -28,6 +26,13 @@ struct Dual {
     is_binding: bool,
 }
 
+/// What is wanted of an optimum: the least of a sum, and of multiples of some variables' squares.
+#[derive(Default)]
+pub(super) struct Preference {
+    pub sum: Sum,
+    pub squares: Vec<(usize, f64)>,
+}
+
 impl Solution {
     pub fn value(&self, sum: &Sum) -> f64 {
         let terms = sum.terms.iter().map(|&(variable, factor)| factor * self.values[variable]);
@@ -38,136 +43,160 @@ impl Solution {
     pub fn price(&self, row: usize) -> Option<f64> {
         self.duals[row].map(|dual| dual.price)
     }
+
+    fn binds(&self, row: usize) -> bool {
+        self.duals[row].is_some_and(|dual| dual.is_binding)
+    }
 }
 
-/// A program as the solvers take it.
-struct Scaled<'a> {
-    program: &'a Program,
-    problem: Problem,
-    /// The problem's variable for each of the program's. One whose bounds meet is a constant, and has none.
-    columns: Vec<Option<u32>>,
-    /// For each of the problem's rows, the program's, and what that was divided by.
-    rows: Vec<(usize, f64)>,
-    cost_scale: f64,
+/// The one variable of a sum that these bounds leave free, if there is just one: its index, its factor,
+/// and the value of the rest.
+fn lone_variable(sum: &Sum, bounds: &[(f64, f64)]) -> Option<(usize, f64, f64)> {
+    let (mut lone, mut rest) = (None, sum.constant);
+    for &(variable, factor) in &sum.terms {
+        match bounds[variable] {
+            (least, most) if most <= least => rest += factor * least,
+            _ if lone.is_some() => return None,
+            _ => lone = Some((variable, factor)),
+        }
+    }
+    lone.map(|(variable, factor)| (variable, factor, rest))
 }
 
-impl<'a> Scaled<'a> {
-    /// It has each row that has a variable in it and could be violated.
-    fn of(program: &'a Program) -> Result<Self, Failure> {
-        let mut count = 0;
-        let column = |&(least, most): &(f64, f64)| {
-            count += u32::from(most > least);
-            (most > least).then(|| count - 1)
-        };
-        let columns = program.bounds.iter().map(column).collect();
-        let mut scaled = Self {
-            program,
-            problem: Problem::default(),
-            columns,
-            rows: Vec::new(),
-            cost_scale: 1.0,
-        };
-
-        let (mut terms, mut costs) = (Vec::new(), vec![0.0; count as usize]);
-        scaled.terms_of(&program.objective, &mut terms);
-        let mean_cost = terms.iter().map(|(_, cost)| cost.abs()).sum::<f64>() / f64::from(count);
-        scaled.cost_scale = if mean_cost > 0.0 { mean_cost } else { 1.0 };
-        terms.iter().for_each(|&(column, cost)| costs[column as usize] = cost / scaled.cost_scale);
-        scaled.problem.costs = costs;
-
-        for (index, row) in program.rows.iter().enumerate() {
-            let (least, most) = program.range(&row.sum);
-            if !row.is_equality
-                && least > IMPOSSIBLE * (1.0 + most - least + row.sum.constant.abs())
-            {
-                return Err(Failure::Infeasible);
-            }
-            let constant = scaled.terms_of(&row.sum, &mut terms);
-            let scale = terms.iter().map(|(_, factor)| factor.abs()).fold(0.0, f64::max);
-            if scale > 0.0 && (row.is_equality || most > 0.0) {
-                let terms = terms.iter().map(|&(column, factor)| (column, factor / scale));
-                scaled.problem.add_row(terms, -constant / scale, row.is_equality);
-                scaled.rows.push((index, scale));
-            }
+/// If an inequality has only one free variable, makes it a bound on that, which still allows its value.
+fn make_bound(sum: &Sum, bounds: &mut [(f64, f64)], values: &[f64]) {
+    if let Some((variable, factor, rest)) = lone_variable(sum, bounds) {
+        let (least, most) = &mut bounds[variable];
+        if factor > 0.0 {
+            *most = most.min(f64::max(-rest / factor, values[variable]));
+        } else if factor < 0.0 {
+            *least = least.max(f64::min(-rest / factor, values[variable]));
         }
-        Ok(scaled)
     }
+}
 
-    /// Writes a sum in the scaled variables, each of them once, and returns its constant.
-    fn terms_of(&self, sum: &Sum, terms: &mut Vec<(u32, f64)>) -> f64 {
-        let mut constant = sum.constant;
-        terms.clear();
-        for &(variable, factor) in &sum.terms {
-            let (least, most) = self.program.bounds[variable];
-            constant += factor * least;
-            terms.extend(self.columns[variable].map(|column| (column, factor * (most - least))));
-        }
-        terms.sort_by_key(|&(column, _)| column);
-        terms.dedup_by(|(column, factor), (earlier, total)| {
-            *total += if column == earlier { *factor } else { 0.0 };
-            column == earlier
-        });
-        terms.retain(|&(_, factor)| factor != 0.0);
-        constant
-    }
-
+impl Program {
     /// An interior-point solver ends in the middle of the set of optima. There each constraint has
     /// either slack or a dual value, so the larger of the two tells whether it binds.
-    fn solution(&self, answer: &Answer) -> Solution {
-        let (program, problem) = (self.program, &self.problem);
+    pub fn solve(&self) -> Result<Solution, Failure> {
+        let mut scaled = Scaled::new(&self.bounds, &self.objective, &[]);
+        self.rows.iter().enumerate().try_for_each(|(index, row)| scaled.add_row(index, row))?;
+        let Scaled { problem, cost_scale, .. } = &scaled;
+        let answer = problem.solve(self.engine)?;
+
         let gap = match answer.engine {
             Engine::Interior => {
                 problem.cost_of(&answer.values) - problem.lower_bound(&answer.row_duals)
             }
             Engine::Reference => 0.0,
         };
+        let is_pinned = |column: u32| {
+            let share = answer.values[column as usize];
+            let [of_least, of_most] = answer.bound_duals[column as usize];
+            of_least > share || of_most > 1.0 - share
+        };
         let mut solution = Solution {
-            values: program.bounds.iter().map(|&(least, _)| least).collect(),
-            pinned: vec![None; program.bounds.len()],
-            duals: vec![None; program.rows.len()],
-            gap: gap.max(0.0) * self.cost_scale,
+            values: scaled.values(&answer.values),
+            pinned: scaled.columns.iter().map(|column| column.is_none_or(is_pinned)).collect(),
+            duals: vec![None; self.rows.len()],
+            gap: gap.max(0.0) * cost_scale,
             engine: answer.engine,
         };
-        for (index, column) in self.columns.iter().enumerate() {
-            let Some(column) = column.map(|column| column as usize) else { continue };
-            let ((least, most), share) = (program.bounds[index], answer.values[column]);
-            let [of_least, of_most] = answer.bound_duals[column];
-            solution.values[index] = least + (most - least) * share;
-            solution.pinned[index] =
-                (of_least > share).then_some(least).or((of_most > 1.0 - share).then_some(most));
-        }
-        for (&(index, scale), dual) in self.rows.iter().zip(&answer.row_duals) {
-            let slack = -solution.value(&program.rows[index].sum) / scale;
+        for (&(index, scale), dual) in scaled.rows.iter().zip(&answer.row_duals) {
+            let slack = -solution.value(&self.rows[index].sum) / scale;
             solution.duals[index] =
-                Some(Dual { price: -dual * self.cost_scale / scale, is_binding: -dual > slack });
+                Some(Dual { price: -dual * cost_scale / scale, is_binding: -dual > slack });
         }
-        solution
-    }
-}
-
-impl Program {
-    pub fn solve(&self) -> Result<Solution, Failure> {
-        let scaled = Scaled::of(self)?;
-        Ok(scaled.solution(&scaled.problem.solve(self.engine)?))
+        Ok(solution)
     }
 
+    /// Solves it again after some bounds have been narrowed, with the variables of all but some steps left
+    /// as they were. The prices remain those of the first solution.
+    pub fn solve_again(&self, first: &Solution, is_open: &[bool]) -> Result<Solution, Failure> {
+        let mut bounds = self.bounds.clone();
+        let mut pinned = first.pinned.clone();
+        for (variable, part) in self.parts.iter().enumerate() {
+            match *part {
+                Part::Step(step) if !is_open[step] => {
+                    bounds[variable] = (first.values[variable], first.values[variable])
+                }
+                _ => pinned[variable] = true,
+            }
+        }
+        // Each of the other steps holds up its month's peak.
+        for row in self.rows.iter().filter(|row| !row.is_equality) {
+            make_bound(&row.sum, &mut bounds, &first.values);
+        }
+
+        let mut scaled = Scaled::new(&bounds, &self.objective, &[]);
+        self.rows.iter().enumerate().try_for_each(|(index, row)| scaled.add_row(index, row))?;
+        let values = scaled.values(&scaled.problem.solve(self.engine)?.values);
+        Ok(Solution { values, pinned, duals: first.duals.clone(), ..*first })
+    }
+
+    /// Of all the optima, the one that is most preferred. The set of optima is far smaller than the
+    /// program, and a solution is in the middle of it, so this takes a fraction of the time.
     /// The answer may miss its rows by a little, and must be checked.
-    pub fn solve_roughly(&self) -> Result<Solution, Failure> {
-        let scaled = Scaled::of(self)?;
-        Ok(scaled.solution(&scaled.problem.solve_roughly(self.engine)?))
+    pub fn preferred(
+        &self,
+        solution: &Solution,
+        preference: &Preference,
+    ) -> Result<Solution, Failure> {
+        let values = &solution.values;
+        let held = |variable: usize| (values[variable], values[variable]);
+        let bound = |variable: usize| {
+            if solution.pinned[variable] { held(variable) } else { self.bounds[variable] }
+        };
+        let mut bounds: Vec<(f64, f64)> = (0..values.len()).map(bound).collect();
+        let is_equality = |row: usize| self.rows[row].is_equality || solution.binds(row);
+        // Rows that were redundant in the whole program are so here.
+        let rows = || (0..self.rows.len()).filter(|&row| solution.duals[row].is_some());
+        for row in rows()
+            .filter(|&row| is_equality(row))
+            .chain(rows().rev().filter(|&row| is_equality(row)))
+        {
+            if let Some((variable, ..)) = lone_variable(&self.rows[row].sum, &bounds) {
+                bounds[variable] = held(variable);
+            }
+        }
+        rows()
+            .filter(|&row| !is_equality(row))
+            .for_each(|row| make_bound(&self.rows[row].sum, &mut bounds, values));
+
+        let mut scaled = Scaled::new(&bounds, &preference.sum, &preference.squares);
+        scaled.start_at(values);
+        rows().for_each(|row| {
+            scaled.add_row_through_start(row, &self.rows[row].sum, is_equality(row))
+        });
+        let values = scaled.values(&scaled.problem.solve_roughly()?.values);
+        Ok(Solution {
+            values,
+            pinned: solution.pinned.clone(),
+            duals: solution.duals.clone(),
+            ..*solution
+        })
     }
 
-    /// The set of all optima, as a program with no objective.
-    pub fn optimal_face(&self, solution: &Solution) -> Self {
-        let bounds = self
-            .bounds
-            .iter()
-            .zip(&solution.pinned)
-            .map(|(&bounds, pinned)| pinned.map_or(bounds, |at| (at, at)));
-        let rows = self.rows.iter().zip(&solution.duals).map(|(row, dual)| Row {
-            sum: row.sum.clone(),
-            is_equality: row.is_equality || dual.is_some_and(|dual| dual.is_binding),
-        });
-        Self { bounds: bounds.collect(), rows: rows.collect(), ..Self::new(self.engine) }
+    /// What a solution's prices prove of each month. `months` has the steps' months, and `count` is their number.
+    pub fn planes(&self, solution: &Solution, months: &[usize], count: usize) -> Planes {
+        let owner = |part: Part| match part {
+            Part::Step(step) => months[step],
+            Part::Month(month) => month,
+            Part::Whole => count,
+        };
+        let mut sums = PlaneSums::new(count, self.bounds.len());
+        sums.add_constant(count, self.objective.constant);
+        for &(variable, cost) in &self.objective.terms {
+            sums.add_term(owner(self.parts[variable]), variable, cost);
+        }
+        for (index, row) in self.rows.iter().enumerate() {
+            let Some(price) = solution.price(index) else { continue };
+            let price = if row.is_equality { price } else { price.max(0.0) };
+            sums.add_constant(owner(row.part), price * row.sum.constant);
+            for &(variable, factor) in &row.sum.terms {
+                sums.add_term(owner(row.part), variable, price * factor);
+            }
+        }
+        sums.finish(|variable| Interval::new(self.bounds[variable].0, self.bounds[variable].1))
     }
 }

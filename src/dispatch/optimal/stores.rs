@@ -1,9 +1,6 @@
 //! The stores' part of the linear program.
-//!
-//! A program may charge and discharge a store at once, to waste power that it is paid to take. No
-//! battery does, so such steps are held to one direction and it is solved again.
 
-use super::program::{Program, Sum};
+use super::program::{Part, Program, Sum};
 use super::solve::Solution;
 use crate::plant::Store;
 use crate::site::{Closing, Site};
@@ -40,7 +37,11 @@ impl Levels {
     /// Adds a step that keeps a share of the level before it, gains some more, and ends at `after`.
     pub fn push(&mut self, program: &mut Program, after: Sum, kept: f64, gained: &Sum) {
         let before = self.after.last().unwrap_or(&self.opening);
-        self.balances.push(program.zero(after.clone() - &(before * kept) - gained));
+        let mut balance = Sum::with_room(2 + gained.terms.len());
+        for (sum, factor) in [(&after, 1.0), (before, -kept), (gained, -1.0)] {
+            balance.add_times(sum, factor);
+        }
+        self.balances.push(program.zero(balance));
         self.after.push(after);
     }
 }
@@ -50,6 +51,7 @@ impl StoreVariables {
     pub fn add(program: &mut Program, site: &Site, store: &Store, penalty: Option<f64>) -> Self {
         let hours = site.timeline.step_hours();
         let level = |program: &mut Program| program.variable(0.0, store.capacity);
+        program.part = Part::Whole;
         let opening = site.opening(store).map_or_else(|| level(program), Sum::from);
         let mut own = Self {
             store: store.clone(),
@@ -60,6 +62,7 @@ impl StoreVariables {
         };
 
         for step in 0..site.steps() {
+            program.part = Part::Step(step);
             let most_rate = site.available_rate(store, step);
             let charging = program.variable(0.0, most_rate);
             let discharging = program.variable(0.0, most_rate);
@@ -79,8 +82,9 @@ impl StoreVariables {
                     after
                 }
             };
-            let gained = &charging * (hours * store.one_way_efficiency)
-                - &(&discharging * (hours / store.one_way_efficiency));
+            let mut gained = Sum::with_room(2);
+            gained.add_times(&charging, hours * store.one_way_efficiency);
+            gained.add_times(&discharging, -hours / store.one_way_efficiency);
             own.levels.push(program, after, store.kept(hours), &gained);
             own.charging.push(charging);
             own.discharging.push(discharging);
@@ -89,9 +93,22 @@ impl StoreVariables {
         own
     }
 
-    /// What it takes from its carrier in a step, less what it gives.
-    pub fn rate(&self, step: usize) -> Sum {
-        self.charging[step].clone() - &self.discharging[step]
+    /// Adds a multiple of what it takes from its carrier in a step, less what it gives.
+    pub fn add_rate(&self, step: usize, factor: f64, sum: &mut Sum) {
+        sum.add_times(&self.charging[step], factor);
+        sum.add_times(&self.discharging[step], -factor);
+    }
+
+    /// Adds the rows that hold for any step which goes one way, and that leave little room for waste: it
+    /// has one rate in all, charges only into the room that it had, and gives only what it held.
+    pub fn discourage_waste(&self, step: usize, hours: f64, program: &mut Program) {
+        let (store, levels) = (&self.store, &self.levels);
+        let kept = step.checked_sub(1).map_or(&levels.opening, |before| &levels.after[before])
+            * store.kept(hours);
+        let charged = &self.charging[step] * (hours * store.one_way_efficiency) + &kept;
+        program.at_most(&self.throughput(step), &self.most_rate.into());
+        program.at_most(&charged, &store.capacity.into());
+        program.at_most(&(&self.discharging[step] * (hours / store.one_way_efficiency)), &kept);
     }
 
     /// What it takes and gives together, which its highest rate limits.

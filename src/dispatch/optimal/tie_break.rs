@@ -1,53 +1,64 @@
 //! Choosing among the schedules that cost the same.
 
-use super::extract;
 use super::model::Solved;
-use super::program::{Program, Sum};
-use crate::dispatch::schedule::Schedule;
+use super::program::Sum;
+use super::solve::{Preference, Solution};
 use crate::plant::{Carrier, Device, DeviceSet};
 use crate::site::Site;
 
-/// How much less each preference counts than the one before it.
-const SLIGHTLY: f64 = 0.01;
-/// How much more a full store counts where the site keeps its stores full against outages.
-const FOR_BACKUP: f64 = 1000.0;
+/// A kW that is curtailed counts for this share of a kW of needless running.
+const FOR_CURTAILING: f64 = 0.1;
+/// What a full store counts for in each hour, where the site keeps its stores full against outages.
+const FOR_BACKUP: f64 = 10.0;
 
-fn share(sum: &Sum, capacity: f64) -> Sum {
-    sum * if capacity > 0.0 { 1.0 / capacity } else { 0.0 }
+impl Preference {
+    /// Counts a sum as a share of a capacity, times a weight.
+    fn add_share(&mut self, sum: &Sum, capacity: f64, weight: f64) {
+        if capacity > 0.0 {
+            self.sum.add_times(sum, weight / capacity);
+        }
+    }
+
+    /// The sum of a flow's squares is least where the flow is as even as it can be.
+    fn add_square(&mut self, flow: &Sum, capacity: f64) {
+        let squares =
+            flow.terms.iter().map(|&(variable, factor)| (variable, (factor / capacity).powi(2)));
+        self.squares.extend(squares);
+    }
 }
 
-/// Of the optima, the one whose units change least from step to step. Beneath that it prefers less
-/// running and a fuller tank, and beneath those less curtailment. None if the solver fails.
-/// Rounding can leave the set of optima a trace too narrow, so the caller must check the schedule.
-pub(super) fn steadiest(site: &Site, solved: &Solved) -> Option<Schedule> {
-    let variables = &solved.model.variables;
-    let mut face: Program = solved.model.program.optimal_face(&solved.solution);
-    let plant = &site.plant;
-
-    for unit in &plant.units {
-        for [before, after] in variables.flows[unit.device].array_windows() {
-            let change = face.magnitude(share(&(after.clone() - before), unit.capacity));
-            face.objective += change;
-        }
-    }
-
+/// Of the optima, the one whose flows are most even, with no needless running or curtailment. None if the
+/// solver fails. It is solved only roughly, so the caller must check the schedule.
+pub(super) fn steadiest(site: &Site, solved: &Solved) -> Option<Solution> {
+    let (variables, plant) = (&solved.model.variables, &site.plant);
     let inflow = plant.inflow_kg_per_h(DeviceSet::empty());
+    let ratings = plant.all_units().map(|unit| unit.capacity.min(inflow) * -unit.power_kwh);
+    let most_kw = ratings.fold(plant.most_output_kw(), f64::max);
+    let for_fullness = if site.keeps_full { -FOR_BACKUP * site.timeline.step_hours() } else { 0.0 };
+
+    let mut wanted = Preference::default();
     for step in 0..site.steps() {
-        let mut running = share(&variables.flows[Device::Compressor][step], inflow);
-        for unit in plant.units.iter().filter(|unit| unit.gives_power()) {
-            running += share(&variables.flows[unit.device][step], unit.capacity);
+        for unit in &plant.units {
+            let flow = &variables.flows[unit.device][step];
+            wanted.add_square(flow, unit.capacity);
+            wanted.add_share(flow, unit.capacity, f64::from(unit.gives_power()));
         }
-        let mut fullness = share(&variables.tank.after[step], plant.tank.capacity);
+        wanted.add_share(&variables.flows[Device::Compressor][step], inflow, 1.0);
+        wanted.add_share(&variables.tank.after[step], plant.tank.capacity, for_fullness);
         for own in &variables.stores {
-            running += share(&own.throughput(step), own.most_rate);
-            if site.keeps_full && own.store.carrier == Carrier::Power {
-                fullness += share(&own.levels.after[step], own.store.capacity);
+            for rate in [&own.charging[step], &own.discharging[step]] {
+                wanted.add_square(rate, own.most_rate);
+                wanted.add_share(rate, own.most_rate, 1.0);
+            }
+            if own.store.carrier == Carrier::Power {
+                wanted.add_share(&own.levels.after[step], own.store.capacity, for_fullness);
             }
         }
-        let generating = share(&variables.generation[step], site.generation_kw[step]);
-        let wanted =
-            &fullness * if site.keeps_full { FOR_BACKUP } else { 1.0 } + &(&generating * SLIGHTLY);
-        face.objective += &(running - &wanted) * (SLIGHTLY * site.timeline.step_hours());
+        wanted.add_share(
+            &variables.generation[step],
+            most_kw.max(site.generation_kw[step]),
+            -FOR_CURTAILING,
+        );
     }
-    face.solve_roughly().ok().map(|solution| extract::schedule(site, variables, &solution))
+    solved.model.program.preferred(&solved.solution, &wanted).ok()
 }

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use super::program::{Program, Sum};
+use super::program::{Part, Program, Sum};
 use crate::dispatch::schedule::Schedule;
 use crate::plant::{CurvePoint, Interval, Unit};
 use crate::site::Site;
@@ -105,12 +105,13 @@ pub(super) fn add(
     ranges: &[Interval],
 ) -> Vec<Running> {
     if unit.is_linear() {
-        let running = |range: &Interval| {
+        let running = |(step, range): (usize, &Interval)| {
+            program.part = Part::Step(step);
             let flow = program.variable(range.least, range.most);
             let kw = &flow * unit.power_kwh.abs();
             Running { flow, kw, standby_kw: Sum::default(), started: Sum::default() }
         };
-        return ranges.iter().map(running).collect();
+        return ranges.iter().enumerate().map(running).collect();
     }
     let mut builder = PartLoad::new(program, site, unit, held);
     ranges.iter().enumerate().map(|(step, &range)| builder.step(step, range)).collect()
@@ -161,6 +162,7 @@ impl<'a> PartLoad<'a> {
 
     fn step(&mut self, step: usize, range: Interval) -> Running {
         let (unit, switching) = (self.unit, &self.unit.switching);
+        self.program.part = Part::Step(step);
         let held_flow = self.held.map(|schedule| schedule.flows[step][unit.device]);
         let on = match held_flow {
             _ if !switching.is_switched() => 1.0.into(),

@@ -1,6 +1,6 @@
 //! Curtailing generation where it pays, for a schedule that gave that no thought.
 
-use crate::dispatch::baseline::may_pay_to_curtail;
+use crate::dispatch::paid_to_draw::may_pay_to_curtail;
 use crate::dispatch::schedule::Schedule;
 use crate::site::Site;
 

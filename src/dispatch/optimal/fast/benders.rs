@@ -8,12 +8,13 @@ use super::master::Master;
 use super::problem::{Levels, Problem};
 use super::step::ROUNDING;
 use super::subproblem::{Cut, Subproblems};
+use crate::dispatch::optimal::planes::Planes;
 
 /// Hard cases take a few dozen rounds, so a search that reaches this many is not converging.
 const MOST_ROUNDS: usize = 400;
 
 /// The gap between the bounds at which the search stops, as a share of the money at stake.
-const TARGET_GAP: f64 = 1e-8;
+pub(super) const TARGET_GAP: f64 = 1e-8;
 
 /// The widest gap that still counts as solved, for a search that rounding stops short of the target.
 const WIDEST_GAP: f64 = 2e-8;
@@ -29,11 +30,29 @@ const CUT_SPREAD: f64 = 0.25;
 /// How often a master problem that has stalled is solved afresh.
 const MOST_RESTARTS: usize = 2;
 
-pub(super) struct Solution {
+pub(super) struct Solution<'a> {
     pub levels: Levels,
-    pub lower_bound: f64,
+    problem: &'a Problem,
+    master: Master<'a>,
+    pool: CutPool,
+}
+
+impl Solution<'_> {
+    pub fn lower_bound(&self) -> f64 {
+        let problem = self.problem;
+        self.master.lower_bound()
+            + problem.constant_cost
+            + problem.month_constants.iter().sum::<f64>()
+    }
+
     /// Each step's shadow price of hydrogen, including its effect on the demand charges.
-    pub hydrogen_per_kg: Vec<f64>,
+    pub fn hydrogen_per_kg(&self) -> Vec<f64> {
+        self.pool.hydrogen_prices(self.problem, &self.master)
+    }
+
+    pub fn planes(&self) -> Planes {
+        self.master.planes()
+    }
 }
 
 /// Every cut so far, in the order in which the master problem received them.
@@ -44,9 +63,8 @@ struct CutPool {
 }
 
 /// The best levels, or `None` if the bounds do not meet.
-pub(super) fn solve(subproblems: &mut Subproblems) -> Option<Solution> {
+pub(super) fn solve<'a>(subproblems: &mut Subproblems<'a>, stake: f64) -> Option<Solution<'a>> {
     let problem = subproblems.problem;
-    let stake = problem.stake();
 
     // The first trial has the lowest peaks and the fullest tank.
     let mut best = Levels {
@@ -99,10 +117,11 @@ pub(super) fn solve(subproblems: &mut Subproblems) -> Option<Solution> {
         }
     }
 
-    (upper - lower <= WIDEST_GAP * stake).then(|| Solution {
+    (upper - lower <= WIDEST_GAP * stake).then_some(Solution {
         levels: best,
-        lower_bound: lower + problem.constant_cost,
-        hydrogen_per_kg: pool.hydrogen_prices(problem, &master),
+        problem,
+        master,
+        pool,
     })
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::moves::{FLOWS, Moves};
 use super::shape::{Leg, Shape};
-use super::step::{Capacities, CappedStep, Kind, PowerSource, ROUNDING};
+use super::step::{CappedStep, Kind, Mode, PowerSource, ROUNDING};
 
 /// Stands where no shape is known yet. An `Option` would double the size of the tables of guesses.
 pub(super) const NO_SHAPE: usize = usize::MAX;
@@ -51,8 +51,9 @@ struct KnownShape {
 
 /// The curves of many steps, and the shapes that they share.
 pub(super) struct Curves {
-    moves: Moves,
-    capacity_sets: Vec<Capacities>,
+    modes: Vec<Mode>,
+    /// For each mode.
+    moves: Vec<Moves>,
     shapes: Vec<KnownShape>,
     /// The pieces of all the curves, one curve after another, each from its cheapest piece.
     pub pieces: Vec<Piece>,
@@ -76,9 +77,10 @@ impl Curve {
 
 impl Curves {
     /// `largest_amount` is the size of the steps' amounts, which sets the allowance for rounding.
-    pub fn new(moves: Moves, capacity_sets: Vec<Capacities>, largest_amount: f64) -> Self {
+    pub fn new(modes: Vec<Mode>, largest_amount: f64) -> Self {
         let rounding = ROUNDING * largest_amount;
-        Self { moves, capacity_sets, shapes: Vec::new(), pieces: Vec::new(), rounding }
+        let moves = modes.iter().map(|mode| Moves::new(mode.rates, &mode.capacities)).collect();
+        Self { modes, moves, shapes: Vec::new(), pieces: Vec::new(), rounding }
     }
 
     /// Works out a step's curve and stores its pieces. `guess` is the shape to try first.
@@ -153,13 +155,16 @@ impl Curves {
 
     #[cold]
     fn search_or_trace(&mut self, step: &CappedStep) -> Curve {
-        for shape in (0..self.shapes.len()).rev().take(MOST_SEARCHED) {
+        let of_kind =
+            (0..self.shapes.len()).rev().filter(|&shape| self.shapes[shape].kind == step.kind);
+        for shape in of_kind.take(MOST_SEARCHED).collect::<Vec<_>>() {
             if let Ok(curve) = self.fit(shape, step, self.rounding) {
                 return curve;
             }
         }
 
-        let shape = Shape::trace(&self.moves, &self.capacity_sets[step.kind.capacity_set()], step);
+        let shape =
+            Shape::trace(&self.moves[step.kind.mode()], &self.modes[step.kind.mode()], step);
         let conditions =
             1 + shape.amount_conditions.len() + shape.price_conditions.len() + shape.legs.len();
         let next_guess = vec![NO_SHAPE; conditions];
@@ -184,7 +189,7 @@ impl Curves {
         let next = step.price(corner.next_source);
         let buy = step.price(PowerSource::Import);
         let value = if last < next && buy < next {
-            self.moves.value_of_power(corner.freedom, per_kg).clamp(last, next)
+            self.moves[step.kind.mode()].value_of_power(corner.freedom, per_kg).clamp(last, next)
         } else {
             next
         };
@@ -233,7 +238,7 @@ impl Curves {
 mod tests {
     use super::*;
     use crate::dispatch::optimal::fast::moves::Rates;
-    use crate::dispatch::optimal::fast::step::{Cap, FORBIDDEN, Step};
+    use crate::dispatch::optimal::fast::step::{Cap, Capacities, FORBIDDEN, Step};
 
     const STEP: Step = Step {
         load_kw: 100.0,
@@ -241,27 +246,29 @@ mod tests {
         heating_kg_per_h: 0.0,
         buy_per_kwh: 0.03,
         sell_per_kwh: FORBIDDEN,
-        capacity_set: 0,
+        kind: Kind::of_mode(0),
     };
     const LOOSE: Cap = Cap { kw: 1000.0, penalty_per_kwh: 5.0 };
 
     /// Reforming costs $1/kg; electrolysis takes 50 kWh/kg and compression 2; 2 kg/h give 40 kW.
     fn station(reformer: f64, electrolyser: f64) -> Curves {
         let rates = Rates {
-            kwh_per_kg: [0.0, 50.0, -20.0, -20.0, 2.0, 0.0, 0.0],
-            cost_per_kg: [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+            kwh_per_kg: [0.0, 50.0, -20.0, -20.0, 2.0, 0.0, 0.0, 0.0],
+            cost_per_kg: [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
         };
-        let capacities = vec![Capacities {
+        let capacities = Capacities {
             reformer,
             electrolyser,
+            delivery: 0.0,
             fuel_cell: 2.0,
             compressor: reformer + electrolyser,
-        }];
-        Curves::new(Moves::new(rates, &capacities), capacities, 100.0)
+        };
+        Curves::new(vec![Mode { capacities, rates, export_kw: 0.0 }], 100.0)
     }
 
     /// The cost and the kg/h at the start, and then each price with its kg/h.
-    fn points(curves: &mut Curves, step: Step, cap: Cap) -> Vec<[f64; 2]> {
+    fn points(curves: &mut Curves, mut step: Step, cap: Cap) -> Vec<[f64; 2]> {
+        step.set_prices(step.buy_per_kwh, FORBIDDEN, true);
         let curve = curves.add(&CappedStep::new(&step, cap), 0);
         let pieces = curves.pieces(&curve).chunk_by(|a, b| a.per_kg == b.per_kg);
         let lengths =
@@ -298,7 +305,9 @@ mod tests {
         );
         assert_eq!(curves.shapes.len(), 1);
         // At $3.30/kg, a kWh is worth the 1/22 kg that it frees.
-        let capped = CappedStep::new(&STEP, cap);
+        let mut step = STEP;
+        step.set_prices(step.buy_per_kwh, FORBIDDEN, true);
+        let capped = CappedStep::new(&step, cap);
         let curve = curves.add(&capped, 0);
         assert_eq!(
             [0.5, 3.3, 200.0]

@@ -7,6 +7,8 @@ use super::bounds::Bounds;
 use super::problem::{Levels, Problem};
 use super::simplex::{Simplex, Term, Variable};
 use super::subproblem::{Cut, Subproblems};
+use crate::dispatch::optimal::planes::{PlaneSums, Planes};
+use crate::plant::Interval;
 
 /// Each level is given a tiny cost, about this share of the money at stake over its whole range. It
 /// settles ties in favour of low peaks and a full tank, and keeps the simplex method from cycling.
@@ -22,6 +24,8 @@ pub(super) struct Master<'a> {
     problem: &'a Problem,
     pub simplex: Simplex,
     first_cut_row: usize,
+    /// For each row after the variables' bounds, the month that it belongs to, if it does to one.
+    row_months: Vec<Option<usize>>,
     /// The most that the perturbation can add to the objective.
     most_perturbation: f64,
 }
@@ -92,11 +96,12 @@ impl<'a> Master<'a> {
             scale: stake / first_cuts.len() as f64,
         }));
 
-        let mut simplex = Simplex::new(variables);
-        add_demand_rows(&mut simplex, problem, &lowest_kw);
-        add_tank_rows(&mut simplex, subproblems);
-        let first_cut_row = simplex.row_count();
-        let mut master = Self { problem, simplex, first_cut_row, most_perturbation };
+        let simplex = Simplex::new(variables);
+        let mut master =
+            Self { problem, simplex, first_cut_row: 0, row_months: Vec::new(), most_perturbation };
+        master.add_demand_rows(&lowest_kw);
+        master.add_tank_rows(subproblems);
+        master.first_cut_row = master.simplex.row_count();
         for cut in first_cuts {
             master.add_cut(cut);
         }
@@ -119,7 +124,11 @@ impl<'a> Master<'a> {
             }
         }
         let products = cut.levels.iter().zip(cut.slopes.iter()).map(|(level, slope)| level * slope);
-        self.simplex.add_row(terms, cut.cost - products.sum::<f64>());
+        self.add_row(
+            Some(problem.blocks[cut.block].month),
+            terms,
+            cut.cost - products.sum::<f64>(),
+        );
     }
 
     /// The levels at the last solution.
@@ -143,41 +152,91 @@ impl<'a> Master<'a> {
         let duals = self.simplex.duals();
         duals.filter_map(|(row, dual)| Some((row.checked_sub(self.first_cut_row)?, dual)))
     }
-}
 
-fn add_demand_rows(simplex: &mut Simplex, problem: &Problem, lowest_kw: &[f64]) {
-    // A charge is at least each tier's line at each peak. Rows that could never bind are left out.
-    for (index, charge) in problem.demand_charges.iter().enumerate() {
-        let variable = demand_charge_variable(problem, index);
-        let least_cost = charge.cost(lowest_kw);
-        for peak in &charge.peaks {
-            for tier in &charge.tiers {
-                let per_kw = tier.price * peak.share;
-                if tier.intercept + per_kw * problem.gauge_bounds_kw[peak.gauge].most > least_cost {
-                    let terms = vec![Term::new(variable, 1.0), Term::new(peak.gauge, -per_kw)];
-                    simplex.add_row(terms, tier.intercept);
+    /// What the last solution's duals prove of each month.
+    pub fn planes(&self) -> Planes {
+        let (problem, simplex) = (self.problem, &self.simplex);
+        let months = problem.month_constants.len();
+        let mut sums =
+            PlaneSums::new(months, demand_charge_variable(problem, problem.demand_charges.len()));
+        for (owner, &dollars) in
+            problem.month_constants.iter().chain([&problem.constant_cost]).enumerate()
+        {
+            sums.add_constant(owner, dollars);
+        }
+        for (index, block) in problem.blocks.iter().enumerate() {
+            sums.add_term(block.month, block_cost_variable(problem, index), 1.0);
+        }
+        for (index, charge) in problem.demand_charges.iter().enumerate() {
+            sums.add_term(
+                charge.month.unwrap_or(months),
+                demand_charge_variable(problem, index),
+                1.0,
+            );
+        }
+
+        let first_row = simplex.row_count() - self.row_months.len();
+        for (row, dual) in simplex.duals().filter(|&(row, _)| row >= first_row) {
+            let owner = self.row_months[row - first_row].unwrap_or(months);
+            let (terms, least) = simplex.row(row);
+            sums.add_constant(owner, dual * least);
+            terms.iter().for_each(|term| sums.add_term(owner, term.variable, -dual * term.factor));
+        }
+        sums.finish(|variable| {
+            let Bounds { least, most } = simplex.bounds(variable);
+            Interval::new(least, most)
+        })
+    }
+
+    fn add_row(&mut self, month: Option<usize>, terms: Vec<Term>, least: f64) {
+        self.row_months.push(month);
+        self.simplex.add_row(terms, least);
+    }
+
+    fn add_demand_rows(&mut self, lowest_kw: &[f64]) {
+        // A charge is at least each tier's line at each peak. Rows that could never bind are left out.
+        let problem = self.problem;
+        for (index, charge) in problem.demand_charges.iter().enumerate() {
+            let variable = demand_charge_variable(problem, index);
+            let least_cost = charge.cost(lowest_kw);
+            for peak in &charge.peaks {
+                for tier in &charge.tiers {
+                    let per_kw = tier.price * peak.share;
+                    if tier.intercept + per_kw * problem.gauge_bounds_kw[peak.gauge].most
+                        > least_cost
+                    {
+                        let terms = vec![Term::new(variable, 1.0), Term::new(peak.gauge, -per_kw)];
+                        self.add_row(charge.month, terms, tier.intercept);
+                    }
                 }
+            }
+        }
+
+        // A gauge never records more than another that covers all of its steps.
+        for block in &problem.blocks {
+            for (inner, outer) in problem.nested_gauges(block) {
+                self.add_row(
+                    Some(block.month),
+                    vec![Term::new(outer, 1.0), Term::new(inner, -1.0)],
+                    0.0,
+                );
             }
         }
     }
 
-    // A gauge never records more than another that covers all of its steps.
-    for (inner, outer) in problem.nested_gauges() {
-        simplex.add_row(vec![Term::new(outer, 1.0), Term::new(inner, -1.0)], 0.0);
-    }
-}
-
-/// Limits the change in the tank's level over each block to what the devices can do. Every trial is
-/// then feasible, so no feasibility cuts are needed.
-fn add_tank_rows(simplex: &mut Simplex, subproblems: &Subproblems) {
-    let problem = subproblems.problem;
-    for (index, block) in problem.blocks.iter().enumerate() {
-        let opening = tank_variable(problem, index);
-        let closing = tank_variable(problem, index + 1);
-        if opening != closing {
-            let Bounds { least, most } = subproblems.tank_change_kg(block);
-            simplex.add_row(vec![Term::new(closing, 1.0), Term::new(opening, -1.0)], least);
-            simplex.add_row(vec![Term::new(closing, -1.0), Term::new(opening, 1.0)], -most);
+    /// Limits the change in the tank's level over each block to what the devices can do. Every trial is
+    /// then feasible, so no feasibility cuts are needed.
+    fn add_tank_rows(&mut self, subproblems: &Subproblems) {
+        let problem = self.problem;
+        for (index, block) in problem.blocks.iter().enumerate() {
+            let (opening, closing) =
+                (tank_variable(problem, index), tank_variable(problem, index + 1));
+            if opening != closing {
+                let Bounds { least, most } = subproblems.tank_change_kg(block);
+                let rise = |sign: f64| vec![Term::new(closing, sign), Term::new(opening, -sign)];
+                self.add_row(Some(block.month), rise(1.0), least);
+                self.add_row(Some(block.month), rise(-1.0), -most);
+            }
         }
     }
 }

@@ -6,19 +6,24 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`tariff`], [`problem`] | Turn the site and its tariff into a convex problem |
+//! | [`battery`] | Write a lone battery as a station |
+//! | [`plant`], [`tariff`], [`energy`], [`demand`], [`problem`] | Turn the site and its tariff into a convex problem |
 //! | [`step`], [`moves`], [`shape`], [`curve`] | Find each step's cost against the hydrogen it stores |
 //! | [`pass`], [`subproblem`] | Solve one month by dynamic programming, and derive Benders cuts |
 //! | [`simplex`], [`master`], [`benders`] | Search for the best peaks and month-end tank levels |
 //! | [`path`], [`tie_break`] | Choose one schedule among those of least cost |
 
+mod battery;
 mod benders;
 mod bounds;
 mod curve;
+mod demand;
+mod energy;
 mod master;
 mod moves;
 mod pass;
 mod path;
+mod plant;
 mod problem;
 mod shape;
 mod simplex;
@@ -29,19 +34,33 @@ mod tie_break;
 
 use self::problem::Problem;
 use self::subproblem::Subproblems;
+use self::tariff::Tariff;
 use self::tie_break::{Plan, PlannedStep};
+use super::tangent::{self, Cause};
+use super::tier_search::{self, Effort, Trial};
 use crate::dispatch::account;
 use crate::dispatch::audit::{audit, level_allowance};
-use crate::dispatch::features::Support;
+use crate::dispatch::features::{Feature, Support};
 use crate::dispatch::schedule::{Method, Optimum, Schedule};
 use crate::dispatch::service::Service;
-use crate::dispatch::station::{self, Station, StationFlows};
+use crate::dispatch::station::{Station, StationFlows};
 use crate::plant::Device;
 use crate::site::{Closing, Site};
 
-pub(super) const SUPPORT: Support = Support::Only(station::FEATURES);
+const SUPPORT: Support = Support::Only(&[
+    Feature::Device(Device::Reformer),
+    Feature::Device(Device::Electrolyser),
+    Feature::Device(Device::Delivery),
+    Feature::Device(Device::FuelCell),
+    Feature::Device(Device::Battery),
+    Feature::Generation,
+    Feature::CostsByStep,
+    Feature::YearlyCharge,
+    Feature::GridLimit,
+    Feature::Buyer,
+]);
 
-/// Energy tiers are replaced by a tangent, which is taken again at each schedule found. This many
+/// Rising tiers of energy are replaced by a tangent, which is taken again at each schedule found. This many
 /// are tried before the linear program takes over.
 const MOST_TANGENTS: usize = 4;
 
@@ -49,28 +68,44 @@ const MOST_TANGENTS: usize = 4;
 /// money at stake. It is twice the widest gap that the search accepts, to allow for rounding.
 const PROOF_GAP: f64 = 4e-8;
 
+/// Where periods have unlike tiers, the tangent is taken a second time if its error is above this share.
+const SMALL_ERROR: f64 = 1e-5;
+
+/// The most trials in the search for each month's tier.
+const MOST_TRIALS: usize = 60;
+
+/// Whether the method is tried. It may still find that it does not cover the site.
+pub(super) fn may_cover(site: &Site) -> bool {
+    SUPPORT.lacks(site).is_none() && (site.plant.stores.is_empty() || battery::is_alone(site))
+}
+
 /// The cheapest schedule, or `None` if the method does not cover the site or cannot prove its result.
 pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
-    let station = &Station::of(site);
-    // Income for compressing pays for a move that stores nothing, which the cost curves do not have.
-    if station.compressing_per_kg < 0.0 {
-        return None;
+    match site.plant.stores.first() {
+        Some(store) => battery::dispatch(site, store),
+        None => solve(site, service, 0.0),
     }
+}
+
+fn solve(site: &Site, service: &Service, burning_per_kg: f64) -> Option<Schedule> {
+    let station = &Station::of(site);
     let mut usage = site.usage(&site.without_plant());
-    // Each tangent gives the problem another constant cost, by which a repeat is recognised.
+    // Each tangent gives the problem other constant costs, by which a repeat is recognised.
     let mut tried = Vec::new();
 
-    for _ in 0..MOST_TANGENTS {
-        let problem = tariff::problem(site, station, service, &usage)?;
-        if tried.contains(&problem.constant_cost) {
+    for round in 0..MOST_TANGENTS {
+        let mut problem = plant::problem(site, station, service, burning_per_kg)?;
+        let tariff = Tariff::lay(&mut problem, site, &usage)?;
+        let searched_bound = choose_cases(&mut problem, &tariff)?;
+        if tried.contains(&problem.month_constants) {
             break;
         }
-        tried.push(problem.constant_cost);
+        tried.push(problem.month_constants.clone());
 
+        let stake = problem.stake();
         let mut subproblems = Subproblems::new(&problem);
-        let solution = benders::solve(&mut subproblems)?;
+        let solution = benders::solve(&mut subproblems, stake)?;
         let plan = tie_break::plan(&mut subproblems, &solution.levels, site.keeps_full);
-        let opening_kg = plan.opening_kg;
         let mut schedule = schedule_of(site, station, &problem, plan);
 
         usage = schedule.usage(site);
@@ -78,28 +113,70 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
         let closing_value = problem.closing_per_kg.unwrap_or(0.0) * closing_kg;
         let cost = account::objective_without_refill(site, &schedule, &usage) - closing_value;
 
-        let meets_bound = (cost - solution.lower_bound).abs() <= PROOF_GAP * problem.stake();
-        let drift_kg = match site.closing(&site.plant.tank) {
-            Closing::AsOpened => closing_kg - opening_kg,
-            Closing::At(kg) => closing_kg - kg,
-            Closing::Worth(_) => 0.0,
-        };
-        let closes = drift_kg.abs() <= level_allowance(site, &site.plant.tank, 0);
-        if meets_bound && closes && audit(site, &schedule).is_ok() {
-            let values = solution.hydrogen_per_kg.into_iter().enumerate();
-            schedule.store_values[Device::Storage] = values
-                .map(|(step, per_kg)| (!service.is_tight(site, step)).then_some(per_kg))
-                .collect();
-            schedule.limit_kw = site.rate.charged_peaks_kw(&usage);
-            schedule.optimum = Some(Optimum {
-                method: Method::Fast,
-                lower_bound: Some(solution.lower_bound.min(cost)),
-                is_proven: true,
-            });
-            return Some(schedule);
+        // The problem's cost must be the true one, as nearly as its tiers allow.
+        let (error, noise) = (tariff.error(), PROOF_GAP * stake);
+        let is_as_expected = (cost - solution.lower_bound()).abs() <= noise + error;
+        let may_improve = round == 0 && error > SMALL_ERROR * stake;
+        if !is_as_expected
+            || may_improve
+            || !closes(site, &schedule, closing_kg)
+            || audit(site, &schedule).is_err()
+        {
+            continue;
         }
+
+        let values = solution.hydrogen_per_kg().into_iter().enumerate();
+        schedule.store_values[Device::Storage] = values
+            .map(|(step, per_kg)| (!service.is_tight(site, step)).then_some(per_kg))
+            .collect();
+        schedule.limit_kw = site.rate.charged_peaks_kw(&usage);
+        let lower_bound = searched_bound.unwrap_or(solution.lower_bound()) - error;
+        let is_proven = cost <= lower_bound + noise;
+        schedule.optimum = Some(Optimum {
+            method: Method::Fast,
+            lower_bound: Some(lower_bound.min(cost)),
+            is_proven,
+        });
+        if !is_proven {
+            schedule.warnings.push(tangent::not_proven(
+                &Cause::blame(&tariff.causes()),
+                Some(cost - lower_bound),
+            ));
+        }
+        return Some(schedule);
     }
     None
+}
+
+/// Prices the problem at the best case of each month's tiers. If there was a choice, gives a bound on all.
+fn choose_cases(problem: &mut Problem, tariff: &Tariff) -> Option<Option<f64>> {
+    let counts = tariff.counts();
+    let expected = vec![0; counts.len()];
+    tariff.price(problem, &expected)?;
+    if counts.iter().all(|&count| count == 1) {
+        return Some(None);
+    }
+
+    let stake = problem.stake();
+    let mut trial = |cases: &[usize]| {
+        tariff.price(problem, cases)?;
+        let solution = benders::solve(&mut Subproblems::new(problem), stake)?;
+        Some(Trial { cost: solution.lower_bound(), planes: solution.planes(), solution: () })
+    };
+    let effort = Effort { gap: benders::TARGET_GAP * stake, trials: MOST_TRIALS };
+    let found = tier_search::search(&counts, trial(&expected)?, effort, trial)?;
+    tariff.price(problem, &found.cases)?;
+    Some(Some(found.lower_bound))
+}
+
+/// Whether the tank ends at the level that it must.
+fn closes(site: &Site, schedule: &Schedule, closing_kg: f64) -> bool {
+    let drift_kg = match site.closing(&site.plant.tank) {
+        Closing::AsOpened => closing_kg - schedule.opening[Device::Storage],
+        Closing::At(kg) => closing_kg - kg,
+        Closing::Worth(_) => 0.0,
+    };
+    drift_kg.abs() <= level_allowance(site, &site.plant.tank, 0)
 }
 
 /// Completes the solver's plan with the heat that is used and the generation that is not curtailed.
@@ -112,11 +189,15 @@ fn schedule_of(site: &Site, station: &Station, problem: &Problem, plan: Plan) ->
             served: problem.vehicles_kg_per_h[step],
         };
         let mut flows = station.flows_compressing(site, step, own, planned.compressed_kg_per_h);
+        flows[Device::Delivery] = planned.delivered_kg_per_h;
+        flows.sold_kg_per_h = plan.sales.iter().fold(0.0, |sum, sales| sum + sales[step]);
+        flows[Device::Storage] += planned.delivered_kg_per_h - flows.sold_kg_per_h;
         flows.curtail(planned.curtailed_kw);
         flows
     };
     let flows = plan.steps.into_iter().enumerate().map(flows).collect();
-    let mut schedule = Schedule::from_tank(plan.opening_kg, flows);
+    let mut schedule =
+        Schedule { sales: plan.sales, ..Schedule::from_tank(plan.opening_kg, flows) };
     for &step in &problem.unsold_steps {
         schedule.flows[step].curtail(f64::INFINITY);
     }

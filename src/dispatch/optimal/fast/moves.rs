@@ -21,7 +21,8 @@ pub(super) const COMPRESSED: usize = 4;
 pub(super) const FROM_TANK: usize = 5;
 /// Sent from a producer straight to the fuel cell.
 const DIRECT: usize = 6;
-pub(super) const FLOWS: usize = 7;
+pub(super) const DELIVERED: usize = 7;
+pub(super) const FLOWS: usize = 8;
 
 /// A change of a flow that is smaller than this is left over from two routes that cancel.
 const NEGLIGIBLE_CHANGE: f64 = 1e-12;
@@ -69,7 +70,7 @@ impl Move {
 }
 
 /// The power that a kg of each flow draws, and what else it costs.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Rates {
     pub kwh_per_kg: [f64; FLOWS],
     pub cost_per_kg: [f64; FLOWS],
@@ -91,6 +92,11 @@ impl Rates {
         cost_per_kg[COMPRESSED] = station.compressing_per_kg;
 
         Self { kwh_per_kg, cost_per_kg }
+    }
+
+    /// Whether the fuel cell's heat is worth anything.
+    pub fn values_heat(&self) -> bool {
+        self.cost_per_kg[HEATING] < self.cost_per_kg[NOT_HEATING]
     }
 
     fn move_along(&self, route: Route) -> Move {
@@ -119,7 +125,7 @@ fn routes() -> Vec<Route> {
     let route = |up: &[usize], down: &[usize]| {
         std::array::from_fn(|flow| f64::from(up.contains(&flow)) - f64::from(down.contains(&flow)))
     };
-    let producers = [REFORMED, ELECTROLYSED];
+    let producers = [REFORMED, ELECTROLYSED, DELIVERED];
     let burns = [NOT_HEATING, HEATING];
 
     let mut routes: Vec<Route> = Vec::new();
@@ -135,6 +141,8 @@ fn routes() -> Vec<Route> {
     }
     // Swap one way of doing a thing for the other.
     routes.push(route(&[REFORMED], &[ELECTROLYSED]));
+    routes.push(route(&[REFORMED], &[DELIVERED]));
+    routes.push(route(&[DELIVERED], &[ELECTROLYSED]));
     routes.push(route(&[HEATING], &[NOT_HEATING]));
     routes.push(route(&[COMPRESSED, FROM_TANK], &[DIRECT]));
 
@@ -171,21 +179,17 @@ pub(super) struct Moves {
     pairs: Vec<Move>,
     /// Routes that draw 1 kW more.
     uses_of_power: Vec<Move>,
-    /// Whether the fuel cell's heat is worth anything.
-    pub has_heat: bool,
 }
 
 impl Moves {
-    pub fn new(rates: Rates, capacity_sets: &[Capacities]) -> Self {
-        let has =
-            |capacity: fn(&Capacities) -> f64| capacity_sets.iter().any(|set| capacity(set) > 0.0);
-        let has_heat = rates.cost_per_kg[HEATING] < rates.cost_per_kg[NOT_HEATING];
+    pub fn new(rates: Rates, capacities: &Capacities) -> Self {
         let can_flow = |flow: usize| match flow {
-            REFORMED => has(|set| set.reformer),
-            ELECTROLYSED => has(|set| set.electrolyser),
-            COMPRESSED => has(|set| set.compressor),
-            HEATING => has(|set| set.fuel_cell) && has_heat,
-            _ => has(|set| set.fuel_cell),
+            REFORMED => capacities.reformer > 0.0,
+            ELECTROLYSED => capacities.electrolyser > 0.0,
+            DELIVERED => capacities.delivery > 0.0,
+            COMPRESSED => capacities.compressor > 0.0,
+            HEATING => capacities.fuel_cell > 0.0 && rates.values_heat(),
+            _ => capacities.fuel_cell > 0.0,
         };
         let routes: Vec<(Route, Move)> = routes()
             .into_iter()
@@ -203,7 +207,7 @@ impl Moves {
                 uses_of_power.push(rates.move_along(route.map(|by| by / single.kw)));
             }
         }
-        Self { singles, pairs: pairs(&rates, &routes), uses_of_power, has_heat, rates }
+        Self { singles, pairs: pairs(&rates, &routes), uses_of_power, rates }
     }
 
     /// The moves that could be the next to store more.

@@ -6,18 +6,21 @@
 use std::ops::Range;
 
 use super::bounds::Bounds;
-use super::moves::{COMPRESSED, ELECTROLYSED, HEATING, REFORMED, Rates};
-use super::step::{Cap, Capacities, Step};
+use super::curve::Piece;
+use super::moves::{COMPRESSED, DELIVERED, ELECTROLYSED, HEATING, REFORMED};
+use super::step::{Cap, Mode, Step};
 
 pub(super) struct Problem {
     pub step_hours: f64,
-    pub rates: Rates,
-    /// The first set has every device working. The others are for steps in which some are down.
-    pub capacity_sets: Vec<Capacities>,
+    /// There is one, unless devices are down in some steps, or costs or the export limit change.
+    pub modes: Vec<Mode>,
     pub tank_kg: f64,
     pub steps: Vec<Step>,
     /// What the vehicles take in each step.
     pub vehicles_kg_per_h: Vec<f64>,
+    /// For each buyer in each step, its price and the most that it takes.
+    pub buyers: Vec<Vec<Piece>>,
+    pub import_limit: Option<ImportLimit>,
     /// Each step's index in `groups`.
     pub group_of_step: Vec<usize>,
     pub groups: Vec<Group>,
@@ -32,14 +35,23 @@ pub(super) struct Problem {
     pub closing_per_kg: Option<f64>,
     /// The steps in which separately metered generation is curtailed, because its price is negative.
     pub unsold_steps: Vec<usize>,
-    /// The dollars that no schedule changes.
+    /// The dollars that no schedule changes: in each month's bill, and beside those.
+    pub month_constants: Vec<f64>,
     pub constant_cost: f64,
+}
+
+/// It is a cap like a gauge's. A schedule that pays its penalty is refused afterwards.
+pub(super) struct ImportLimit {
+    pub kw: Vec<f64>,
+    pub penalty_per_kwh: f64,
 }
 
 /// The steps that are covered by the same gauges, and so share a cap.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Group {
     pub gauges: Vec<usize>,
+    /// How many there are.
+    pub steps: usize,
     /// The price of a kWh above the cap. It exceeds what that kWh could add to the demand charges.
     pub penalty_per_kwh: f64,
 }
@@ -55,13 +67,16 @@ pub(super) struct GroupCap {
 /// A run of consecutive steps in one billing month. Each block is one Benders subproblem.
 #[derive(Clone, Debug)]
 pub(super) struct Block {
+    pub month: usize,
     pub steps: Range<usize>,
     pub gauges: Range<usize>,
 }
 
-/// One month's demand charge, as a convex function of the gauges' levels.
+/// A demand charge, as a convex function of the gauges' levels.
 #[derive(Clone, Debug)]
 pub(super) struct DemandCharge {
+    /// None for one that is billed once a year.
+    pub month: Option<usize>,
     /// The billed demand is the greatest of these and `minimum_kw`.
     pub peaks: Vec<PeakShare>,
     pub minimum_kw: f64,
@@ -112,17 +127,33 @@ impl Problem {
         self.closing_per_kg.is_none()
     }
 
-    /// The capacities with every device working.
-    pub fn full_capacities(&self) -> &Capacities {
-        &self.capacity_sets[0]
+    #[inline]
+    pub fn mode(&self, step: usize) -> &Mode {
+        &self.modes[self.steps[step].kind.mode()]
+    }
+
+    /// The highest that something is in any mode.
+    pub fn most(&self, of: impl Fn(&Mode) -> f64) -> f64 {
+        self.modes.iter().map(of).fold(0.0, f64::max)
+    }
+
+    /// The cap on a step that could draw `highest_kw`, given its group's.
+    #[inline]
+    pub fn cap(&self, step: usize, highest_kw: f64, of_group: Cap) -> Cap {
+        match &self.import_limit {
+            Some(limit) if limit.kw[step] < highest_kw => Cap {
+                kw: of_group.kw.min(limit.kw[step]),
+                penalty_per_kwh: of_group.penalty_per_kwh + limit.penalty_per_kwh,
+            },
+            _ => of_group,
+        }
     }
 
     /// The range of the site's draw in a step, if it may export.
     #[inline]
     pub fn draw_bounds_kw(&self, step: usize) -> Bounds {
-        let step = &self.steps[step];
-        let capacities = &self.capacity_sets[step.capacity_set];
-        let kwh_per_kg = &self.rates.kwh_per_kg;
+        let Mode { capacities, rates, .. } = self.mode(step);
+        let (step, kwh_per_kg) = (&self.steps[step], &rates.kwh_per_kg);
         Bounds {
             least: step.load_kw + capacities.fuel_cell * kwh_per_kg[HEATING],
             most: step.load_kw
@@ -156,47 +187,43 @@ impl Problem {
         self.groups.iter().map(cap_of).collect()
     }
 
-    /// The pairs `(inner, outer)` of gauges in which `outer` covers every step that `inner` does.
-    pub fn nested_gauges(&self) -> Vec<(usize, usize)> {
-        let mut has_steps = vec![false; self.groups.len()];
-        for &group in &self.group_of_step {
-            has_steps[group] = true;
-        }
-        let is_nested = |inner: usize, outer: usize| {
-            self.groups.iter().zip(&has_steps).all(|(group, &has_steps)| {
-                !has_steps || group.gauges.contains(&outer) || !group.gauges.contains(&inner)
-            })
+    /// The pairs `(inner, outer)` of a block's gauges in which `outer` covers every step that `inner` does.
+    pub fn nested_gauges(&self, block: &Block) -> Vec<(usize, usize)> {
+        let is_nested = |&(inner, outer): &(usize, usize)| {
+            let covers =
+                |group: &Group| group.gauges.contains(&outer) || !group.gauges.contains(&inner);
+            inner != outer && self.groups.iter().filter(|group| group.steps > 0).all(covers)
         };
-
-        let mut pairs = Vec::new();
-        for block in &self.blocks {
-            for inner in block.gauges.clone() {
-                for outer in block.gauges.clone() {
-                    if inner != outer && is_nested(inner, outer) {
-                        pairs.push((inner, outer));
-                    }
-                }
-            }
-        }
-        pairs
+        let gauges = || block.gauges.clone();
+        gauges()
+            .flat_map(|inner| gauges().map(move |outer| (inner, outer)))
+            .filter(is_nested)
+            .collect()
     }
 
     /// The money at stake: a rough size of the costs, in dollars, to which tolerances are relative.
     pub fn stake(&self) -> f64 {
-        let reforming_per_kg = self.rates.cost_per_kg[REFORMED].abs();
+        let supply_per_kg = self.most(|mode| {
+            mode.rates.cost_per_kg[REFORMED].abs() + mode.rates.cost_per_kg[DELIVERED].abs()
+        });
+        let kwh_per_kg = self.most(|mode| mode.rates.kwh_per_kg[ELECTROLYSED]);
         let per_hour = |(step, vehicles_kg_per_h): (&Step, &f64)| {
-            let electrolysis_per_kg =
-                (step.buy_per_kwh * self.rates.kwh_per_kg[ELECTROLYSED]).abs();
+            let electrolysis_per_kg = (step.buy_per_kwh * kwh_per_kg).abs();
             (step.load_kw * step.buy_per_kwh).abs()
-                + vehicles_kg_per_h * (reforming_per_kg + electrolysis_per_kg)
+                + vehicles_kg_per_h * (supply_per_kg + electrolysis_per_kg)
         };
         let hourly: f64 = self.steps.iter().zip(&self.vehicles_kg_per_h).map(per_hour).sum();
         let highest_kw: Vec<f64> = self.gauge_bounds_kw.iter().map(|bounds| bounds.most).collect();
         // Income on each kg can make it pay to run flat out, whatever the loads are.
-        let most_kg = self.full_capacities().compressor * self.step_hours * self.steps.len() as f64;
-        let income_per_kg = self.rates.cost_per_kg.iter().map(|cost| (-cost).max(0.0));
+        let most_kg = self.most(|mode| mode.capacities.compressor)
+            * self.step_hours
+            * self.steps.len() as f64;
+        let income_per_kg =
+            self.most(|mode| mode.rates.cost_per_kg.iter().map(|cost| (-cost).max(0.0)).sum());
+        let sale_per_kg =
+            self.buyers.iter().flatten().map(|offer| offer.per_kg / self.steps.len() as f64);
         1.0 + self.step_hours * hourly
-            + most_kg * income_per_kg.sum::<f64>()
+            + most_kg * (income_per_kg + sale_per_kg.map(f64::abs).sum::<f64>())
             + self.demand_cost(&highest_kw).abs()
     }
 }

@@ -6,10 +6,12 @@
 //! that another step can be checked against them.
 
 use super::moves::{
-    COMPRESSED, ELECTROLYSED, FLOWS, FROM_TANK, FlowChange, Freedom, HEATING, Move, Moves,
-    NOT_HEATING, REFORMED, may_fall, may_rise,
+    COMPRESSED, DELIVERED, ELECTROLYSED, FLOWS, FROM_TANK, FlowChange, Freedom, HEATING, Move,
+    Moves, NOT_HEATING, REFORMED, may_fall, may_rise,
 };
-use super::step::{Amount, Capacities, CappedStep, FORBIDDEN, Formula, PowerSource, ROUNDING};
+use super::step::{
+    Amount, Capacities, CappedStep, FORBIDDEN, Formula, Mode, PowerSource, ROUNDING,
+};
 
 /// The index of the site's net demand, where it is listed after the flows.
 const DEMAND: usize = FLOWS;
@@ -86,6 +88,8 @@ struct Tracer<'a> {
     moves: &'a Moves,
     step: &'a CappedStep,
     shape: Shape,
+    /// The limit on exports, where some are allowed.
+    export_kw: Option<f64>,
     /// The supply curve of power, from its cheapest band.
     bands: Vec<Band>,
     /// The band that one more kW falls in, and whether the demand is exactly at its start.
@@ -102,15 +106,19 @@ struct Tracer<'a> {
 
 impl Shape {
     /// Traces the curve of this step.
-    pub fn trace(moves: &Moves, capacities: &Capacities, step: &CappedStep) -> Self {
-        let Capacities { reformer, electrolyser, fuel_cell, compressor } = *capacities;
-        let has_heat = moves.has_heat && fuel_cell > 0.0;
+    pub fn trace(moves: &Moves, mode: &Mode, step: &CappedStep) -> Self {
+        let Capacities { reformer, electrolyser, delivery, fuel_cell, compressor } =
+            mode.capacities;
+        let export_kw =
+            Some(mode.export_kw).filter(|kw| kw.is_finite() && !step.kind.forbids_export());
+        let has_heat = moves.rates.values_heat() && fuel_cell > 0.0;
         let heating = if has_heat { Formula::HEATING } else { Formula::ZERO };
         let not_heating = Formula::from(fuel_cell) - heating;
 
         let mut upper_bounds = [None; FLOWS];
         upper_bounds[REFORMED] = Some(reformer.into());
         upper_bounds[ELECTROLYSED] = Some(electrolyser.into());
+        upper_bounds[DELIVERED] = Some(delivery.into());
         upper_bounds[HEATING] = Some(heating);
         upper_bounds[NOT_HEATING] = Some(not_heating);
         upper_bounds[COMPRESSED] = Some(compressor.into());
@@ -124,7 +132,8 @@ impl Shape {
         let mut tracer = Tracer {
             moves,
             step,
-            bands: supply_bands(step, &mut shape.price_conditions),
+            export_kw,
+            bands: supply_bands(step, export_kw, &mut shape.price_conditions),
             shape,
             band: 0,
             is_at_breakpoint: false,
@@ -155,9 +164,13 @@ fn perturbation(step: &CappedStep, fuel_cell_kg_per_h: f64) -> [f64; 4] {
 /// The sources of power in merit order. The signs of prices that decide it are added to `conditions`.
 ///
 /// Generation that may be curtailed is a source that costs nothing, so it comes after any import
-/// whose price is negative.
-fn supply_bands(step: &CappedStep, conditions: &mut Vec<Formula>) -> Vec<Band> {
-    use PowerSource::{BeyondCap, Export, Generation, Import};
+/// whose price is negative. It comes before an export that pays, if that has a limit.
+fn supply_bands(
+    step: &CappedStep,
+    export_kw: Option<f64>,
+    conditions: &mut Vec<Formula>,
+) -> Vec<Band> {
+    use PowerSource::{BeyondCap, BeyondExportLimit, Export, Generation, Import};
 
     let mut costs_money = |source: PowerSource| {
         let costs_money = step.price(source) >= 0.0;
@@ -169,6 +182,12 @@ fn supply_bands(step: &CappedStep, conditions: &mut Vec<Formula>) -> Vec<Band> {
 
     let mut bands = if !step.kind.may_curtail() {
         vec![band(Export, Formula::ZERO), band(Import, Formula::CAP)]
+    } else if let Some(kw) = export_kw.filter(|_| costs_money(Export)) {
+        vec![
+            band(Generation, (-kw).into()),
+            band(Export, Formula::ZERO),
+            band(Import, Formula::CAP),
+        ]
     } else if costs_money(Import) {
         vec![band(Export, curtailed), band(Generation, Formula::ZERO), band(Import, Formula::CAP)]
     } else if costs_money(BeyondCap) {
@@ -180,6 +199,10 @@ fn supply_bands(step: &CappedStep, conditions: &mut Vec<Formula>) -> Vec<Band> {
     } else {
         vec![band(Export, curtailed), band(Import, Formula::CAP + curtailed)]
     };
+    if let Some(kw) = export_kw {
+        let all_curtailed = if step.kind.may_curtail() { curtailed } else { Formula::ZERO };
+        bands.insert(0, band(BeyondExportLimit, all_curtailed - kw.into()));
+    }
     bands.push(Band { source: BeyondCap, end_kw: None });
     bands
 }
@@ -224,13 +247,20 @@ impl Tracer<'_> {
     }
 
     /// The power from each band. It is counted from the end of the first, so an export is negative.
+    /// Where exports have a limit, the first band ends at that.
     fn supplies(&self) -> Vec<Supply> {
         let supply = |band: usize| {
             let start_kw = self.band_end_kw(band.saturating_sub(1));
             let end_kw = if band == self.band { self.demand_kw } else { self.band_end_kw(band) };
             Supply { source: self.bands[band].source, kw: end_kw - start_kw }
         };
-        (0..=self.band).map(supply).filter(|supply| supply.kw != Formula::ZERO).collect()
+        let at_limit =
+            self.export_kw.map(|kw| Supply { source: PowerSource::Export, kw: (-kw).into() });
+        (0..=self.band)
+            .map(supply)
+            .chain(at_limit)
+            .filter(|supply| supply.kw != Formula::ZERO)
+            .collect()
     }
 
     fn freedom(&self) -> Freedom {

@@ -129,6 +129,22 @@ impl Simplex {
         self.rows.push(Row { terms, least: least / scale, scale });
     }
 
+    pub fn bounds(&self, variable: usize) -> Bounds {
+        self.variables[variable].bounds
+    }
+
+    /// A row's terms and the least that their sum may be, as they were added.
+    pub fn row(&self, row: usize) -> (Vec<Term>, f64) {
+        let Row { terms, least, scale } = &self.rows[row];
+        let unscaled = |term: &Term| {
+            Term::new(term.variable, term.factor * scale / self.variables[term.variable].scale)
+        };
+        let terms: Vec<Term> = terms.iter().map(unscaled).collect();
+        let at_least = terms.iter().map(|term| term.factor * self.bounds(term.variable).least);
+        let least = least * scale + at_least.sum::<f64>();
+        (terms, least)
+    }
+
     /// Returns whether an optimum was reached.
     pub fn solve(&mut self) -> bool {
         self.solve_to(FEASIBILITY_TOLERANCE)

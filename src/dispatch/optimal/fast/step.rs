@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use super::moves::Rates;
+
 /// The price of an export that is not allowed. It is so costly that ending such an export comes
 /// before every other move.
 pub(super) const FORBIDDEN: f64 = -1e9;
@@ -19,8 +21,28 @@ pub(super) struct Step {
     pub heating_kg_per_h: f64,
     pub buy_per_kwh: f64,
     pub sell_per_kwh: f64,
-    /// Which of the problem's sets of capacities applies.
-    pub capacity_set: usize,
+    pub kind: Kind,
+}
+
+/// What is the same over many steps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Mode {
+    pub capacities: Capacities,
+    pub rates: Rates,
+    /// The most that may be exported. It is infinite where there is no limit.
+    pub export_kw: f64,
+}
+
+impl Step {
+    /// `is_export_limited` says whether the step's mode has a limit.
+    #[inline]
+    pub fn set_prices(&mut self, buy_per_kwh: f64, sell_per_kwh: f64, is_export_limited: bool) {
+        let may_curtail = (sell_per_kwh < 0.0 || is_export_limited) && self.curtailable_kw > 0.0;
+        let flags = Kind::FORBIDS_EXPORT * usize::from(sell_per_kwh == FORBIDDEN)
+            + Kind::MAY_CURTAIL * usize::from(may_curtail);
+        (self.buy_per_kwh, self.sell_per_kwh) = (buy_per_kwh, sell_per_kwh);
+        self.kind = Kind(Kind::of_mode(self.kind.mode()).0 + flags);
+    }
 }
 
 /// The most that each device can do, in kg/h.
@@ -28,6 +50,7 @@ pub(super) struct Step {
 pub(super) struct Capacities {
     pub reformer: f64,
     pub electrolyser: f64,
+    pub delivery: f64,
     pub fuel_cell: f64,
     pub compressor: f64,
 }
@@ -48,6 +71,8 @@ pub(super) enum PowerSource {
     Generation,
     Import,
     BeyondCap,
+    /// Exporting less, beyond the limit. Its price is always [`FORBIDDEN`].
+    BeyondExportLimit,
 }
 
 /// A quantity of the step that a [`Formula`] may depend on. It indexes [`CappedStep::amounts`].
@@ -76,17 +101,17 @@ impl CappedStep {
         Self {
             amounts: [step.load_kw, cap.kw, step.heating_kg_per_h, step.curtailable_kw],
             prices: [step.sell_per_kwh, 0.0, step.buy_per_kwh, beyond_cap_per_kwh],
-            kind: Kind::of(step),
+            kind: step.kind,
         }
     }
 
     #[inline]
     pub fn price(&self, source: PowerSource) -> f64 {
-        self.prices[source as usize]
+        self.prices.get(source as usize).copied().unwrap_or(FORBIDDEN)
     }
 }
 
-/// What steps must have in common to share the formulas of a curve: the set of capacities, whether
+/// What steps must have in common to share the formulas of a curve: the mode, whether
 /// exports are forbidden, and whether curtailing can pay.
 ///
 /// The three are packed into one integer, because the innermost loop compares them.
@@ -96,21 +121,20 @@ pub(super) struct Kind(usize);
 impl Kind {
     const MAY_CURTAIL: usize = 1;
     const FORBIDS_EXPORT: usize = 2;
-    const PER_CAPACITY_SET: usize = 4;
+    const PER_MODE: usize = 4;
 
-    #[inline]
-    fn of(step: &Step) -> Self {
-        let forbids_export = step.sell_per_kwh == FORBIDDEN;
-        let may_curtail = step.sell_per_kwh < 0.0 && step.curtailable_kw > 0.0;
-        Self(
-            Self::PER_CAPACITY_SET * step.capacity_set
-                + Self::FORBIDS_EXPORT * usize::from(forbids_export)
-                + Self::MAY_CURTAIL * usize::from(may_curtail),
-        )
+    pub const fn of_mode(index: usize) -> Self {
+        Self(Self::PER_MODE * index)
     }
 
-    pub fn capacity_set(self) -> usize {
-        self.0 / Self::PER_CAPACITY_SET
+    /// Its index among the problem's modes.
+    #[inline]
+    pub fn mode(self) -> usize {
+        self.0 / Self::PER_MODE
+    }
+
+    pub fn forbids_export(self) -> bool {
+        self.0 & Self::FORBIDS_EXPORT != 0
     }
 
     pub fn may_curtail(self) -> bool {
@@ -133,7 +157,10 @@ impl Formula {
     pub const CURTAILABLE: Self = Self::variable(Amount::Curtailable as usize);
 
     pub const fn price(source: PowerSource) -> Self {
-        Self::variable(source as usize)
+        match source {
+            PowerSource::BeyondExportLimit => Self { constant: FORBIDDEN, ..Self::ZERO },
+            _ => Self::variable(source as usize),
+        }
     }
 
     const fn variable(index: usize) -> Self {

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::bounds::Bounds;
-use super::curve::{Curve, Curves, NO_SHAPE};
-use super::moves::Moves;
+use super::curve::{Curve, Curves, NO_SHAPE, Piece};
 use super::pass::Pass;
 use super::problem::{Block, GroupCap, Levels, Problem};
 use super::step::{Cap, CappedStep};
@@ -85,6 +84,25 @@ fn uncapped_step(problem: &Problem, step: usize, highest_draw_kw: f64) -> Capped
     CappedStep::new(&problem.steps[step], cap)
 }
 
+/// Has a curve start with all sold that the buyers take. To sell a kg less is then one more way to store it.
+fn add_sales(
+    problem: &Problem,
+    step: usize,
+    curve: &mut Curve,
+    own: &[Piece],
+    all: &mut Vec<Piece>,
+) {
+    all.clear();
+    all.extend_from_slice(own);
+    for offer in
+        problem.buyers.iter().map(|offers| offers[step]).filter(|offer| offer.kg_per_h > 0.0)
+    {
+        curve.least_stored_kg_per_h -= offer.kg_per_h;
+        curve.start_cost_per_h -= offer.kg_per_h * offer.per_kg;
+        all.insert(all.partition_point(|piece| piece.per_kg <= offer.per_kg), offer);
+    }
+}
+
 impl<'a> Subproblems<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let steps = problem.steps.len();
@@ -96,11 +114,8 @@ impl<'a> Subproblems<'a> {
             .map(|(highest_kw, step)| highest_kw - step.load_kw.min(0.0))
             .fold(0.0, f64::max);
 
-        let mut curves = Curves::new(
-            Moves::new(problem.rates, &problem.capacity_sets),
-            problem.capacity_sets.clone(),
-            largest_kw + problem.full_capacities().fuel_cell,
-        );
+        let largest = largest_kw + problem.most(|mode| mode.capacities.fuel_cell);
+        let mut curves = Curves::new(problem.modes.clone(), largest);
         curves.pieces.reserve(USUAL_PIECES * steps);
         let mut guess = 0;
         let add_curve = |step: usize| {
@@ -122,10 +137,16 @@ impl<'a> Subproblems<'a> {
         }
     }
 
+    #[inline]
+    fn cap(&self, step: usize, caps: &[GroupCap]) -> Cap {
+        let of_group = caps[self.problem.group_of_step[step]].cap;
+        self.problem.cap(step, self.highest_draw_kw[step], of_group)
+    }
+
     /// The step as a pass under these caps sees it.
     #[inline]
     pub fn capped_step(&self, step: usize, caps: &[GroupCap]) -> CappedStep {
-        let cap = caps[self.problem.group_of_step[step]].cap;
+        let cap = self.cap(step, caps);
         if self.highest_draw_kw[step] > cap.kw {
             CappedStep::new(&self.problem.steps[step], cap)
         } else {
@@ -140,10 +161,11 @@ impl<'a> Subproblems<'a> {
         let mut most = 0.0;
         for step in block.steps.clone() {
             let vehicles = problem.vehicles_kg_per_h[step];
-            let capacities = &problem.capacity_sets[problem.steps[step].capacity_set];
             least = least + self.uncapped_curves[step].least_stored_kg_per_h - vehicles;
-            most = most + capacities.compressor - vehicles;
+            most = most + problem.mode(step).capacities.compressor - vehicles;
         }
+        let offers = problem.buyers.iter().flat_map(|offers| &offers[block.steps.clone()]);
+        least -= offers.map(|offer| offer.kg_per_h).sum::<f64>();
         Bounds { least: least * problem.step_hours, most: most * problem.step_hours }
     }
 
@@ -154,9 +176,9 @@ impl<'a> Subproblems<'a> {
         self.capped_curves.clear();
         self.pass.restart(opening_kg);
 
-        let mut previous_shape = 0;
+        let (mut previous_shape, mut with_sales) = (0, Vec::new());
         for step in steps {
-            let cap = caps[problem.group_of_step[step]].cap;
+            let cap = self.cap(step, caps);
             let mut curve = self.uncapped_curves[step];
             if self.highest_draw_kw[step] > cap.kw {
                 let last_shape = &mut self.last_shapes[step];
@@ -166,9 +188,14 @@ impl<'a> Subproblems<'a> {
                 previous_shape = curve.shape;
                 self.capped_curves.push(CappedCurve { step, curve });
             }
+            let mut pieces = self.curves.pieces(&curve);
+            if !problem.buyers.is_empty() {
+                add_sales(problem, step, &mut curve, pieces, &mut with_sales);
+                pieces = &with_sales;
+            }
             self.pass.step(
                 &curve,
-                self.curves.pieces(&curve),
+                pieces,
                 problem.step_hours,
                 problem.vehicles_kg_per_h[step],
                 problem.tank_kg,
@@ -284,7 +311,12 @@ impl<'a> Subproblems<'a> {
         let problem = self.problem;
         for CappedCurve { step, curve } in self.capped_curves.iter().rev() {
             let Some(&per_kg) = prices.get(block.steps.end - 1 - step) else { break };
-            let GroupCap { cap, gauge } = caps[problem.group_of_step[*step]];
+            let (GroupCap { cap: of_group, gauge }, cap) =
+                (caps[problem.group_of_step[*step]], self.cap(*step, caps));
+            // Where the import limit is the lower, the gauge caps nothing.
+            if cap.kw < of_group.kw {
+                continue;
+            }
             let capped = CappedStep::new(&problem.steps[*step], cap);
             let saving_per_kwh = self.curves.cap_shadow_price(curve, &capped, per_kg);
             slopes[gauge - block.gauges.start] -= sign * problem.step_hours * saving_per_kwh;

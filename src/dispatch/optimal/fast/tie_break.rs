@@ -7,8 +7,8 @@
 //! the tank forces it to. A station that must be ready for an outage takes the highest path instead.
 
 use super::bounds::Bounds;
-use super::curve::Curve;
-use super::moves::{COMPRESSED, ELECTROLYSED, HEATING, NOT_HEATING, REFORMED};
+use super::curve::{Curve, Piece};
+use super::moves::{COMPRESSED, DELIVERED, ELECTROLYSED, HEATING, NOT_HEATING, REFORMED};
 use super::path::{self, Gate, Point};
 use super::problem::{GroupCap, Levels};
 use super::subproblem::Subproblems;
@@ -27,12 +27,15 @@ const MONTHS_IN_YEAR: usize = 12;
 pub(super) struct Plan {
     pub opening_kg: f64,
     pub steps: Vec<PlannedStep>,
+    /// The kg/h of each buyer in each step.
+    pub sales: Vec<Vec<f64>>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PlannedStep {
     pub reformed_kg_per_h: f64,
     pub electrolysed_kg_per_h: f64,
+    pub delivered_kg_per_h: f64,
     pub burnt_kg_per_h: f64,
     pub compressed_kg_per_h: f64,
     pub curtailed_kw: f64,
@@ -41,8 +44,36 @@ pub(super) struct PlannedStep {
 /// The part of a step's curve along which every point is optimal, in kg/h from the curve's start.
 struct TiedRange<'a> {
     curve: &'a Curve,
+    own: Span,
+    /// The price of hydrogen, and the width with that of the sales which are tied.
+    per_kg: f64,
+    width: f64,
+}
+
+/// Pieces that are cheaper than the price must be taken, and those at the price may be.
+#[derive(Clone, Copy, Default)]
+struct Span {
     start: f64,
     width: f64,
+}
+
+impl Span {
+    #[inline]
+    fn of(pieces: &[Piece], per_kg: f64) -> Self {
+        let (tolerance, mut span) = (SAME_PRICE * per_kg.abs(), Self::default());
+        for piece in pieces.iter().take_while(|piece| piece.per_kg <= per_kg + tolerance) {
+            if piece.per_kg < per_kg - tolerance {
+                span.start += piece.kg_per_h;
+            } else {
+                span.width += piece.kg_per_h;
+            }
+        }
+        span
+    }
+
+    fn at(self, share: f64) -> f64 {
+        self.start + self.width * share
+    }
 }
 
 /// Every schedule of least cost.
@@ -92,7 +123,7 @@ pub(super) fn plan(subproblems: &mut Subproblems, levels: &Levels, keeps_full: b
     gates.push(Gate::point(optional_kg, needed_kg));
     let path = if keeps_full { path::highest(&gates[1..]) } else { path::taut_string(&gates[1..]) };
 
-    Plan { opening_kg: opening_kg + offset_kg, steps: follow(subproblems, &caps, &ranges, &path) }
+    Plan { opening_kg: opening_kg + offset_kg, ..follow(subproblems, &caps, &ranges, &path) }
 }
 
 /// The ties that the last pass leaves at these prices of hydrogen.
@@ -113,18 +144,14 @@ fn ties<'a>(subproblems: &'a Subproblems, prices: &[f64], opening_kg: f64) -> Ti
         let per_kg = prices[0];
         let tolerance = SAME_PRICE * per_kg.abs();
 
-        // Pieces that are cheaper than the price must be made, and those at the price may be.
-        let mut start = 0.0;
-        let mut width = 0.0;
-        let pieces = subproblems.curves.pieces(curve).iter();
-        for piece in pieces.take_while(|piece| piece.per_kg <= per_kg + tolerance) {
-            if piece.per_kg < per_kg - tolerance {
-                start += piece.kg_per_h;
-            } else {
-                width += piece.kg_per_h;
-            }
+        let own = Span::of(subproblems.curves.pieces(curve), per_kg);
+        let Span { mut start, mut width } = own;
+        for offers in &problem.buyers {
+            let kept = Span::of(&offers[step..=step], per_kg);
+            start += kept.start - offers[step].kg_per_h;
+            width += kept.width;
         }
-        ranges.push(TiedRange { curve, start, width });
+        ranges.push(TiedRange { curve, own, per_kg, width });
         let net_kg_per_h = curve.least_stored_kg_per_h + start - problem.vehicles_kg_per_h[step];
         lowest_kg += net_kg_per_h * problem.step_hours;
 
@@ -159,10 +186,11 @@ fn follow(
     caps: &[GroupCap],
     ranges: &[TiedRange],
     path: &[Point],
-) -> Vec<PlannedStep> {
+) -> Plan {
     let problem = subproblems.problem;
-    let capacities = problem.full_capacities();
-    let negligible = NEGLIGIBLE_FLOW * (capacities.fuel_cell + capacities.compressor);
+    let negligible = NEGLIGIBLE_FLOW
+        * problem.most(|mode| mode.capacities.fuel_cell + mode.capacities.compressor);
+    let mut sales = vec![Vec::new(); problem.buyers.len()];
     let mut corner = 0;
     let mut x = 0.0;
 
@@ -174,7 +202,14 @@ fn follow(
         let from = path[corner];
         let slope = path.get(corner + 1).map_or(0.0, |to| (to.y - from.y) / (to.x - from.x));
 
-        let distance = range.start + range.width * slope.clamp(0.0, 1.0);
+        let share = slope.clamp(0.0, 1.0);
+        for (sales, offers) in sales.iter_mut().zip(&problem.buyers) {
+            let kept = Span::of(&offers[step..=step], range.per_kg).at(share);
+            sales.push(
+                Some(offers[step].kg_per_h - kept).filter(|&sold| sold > negligible).unwrap_or(0.0),
+            );
+        }
+        let distance = range.own.at(share);
         let capped = subproblems.capped_step(step, caps);
         let point = subproblems.curves.point_at(range.curve, &capped, distance, negligible);
         let flow =
@@ -182,10 +217,12 @@ fn follow(
         PlannedStep {
             reformed_kg_per_h: flow(REFORMED),
             electrolysed_kg_per_h: flow(ELECTROLYSED),
+            delivered_kg_per_h: flow(DELIVERED),
             burnt_kg_per_h: flow(HEATING) + flow(NOT_HEATING),
             compressed_kg_per_h: flow(COMPRESSED),
             curtailed_kw: point.curtailed_kw.clamp(0.0, problem.steps[step].curtailable_kw),
         }
     };
-    ranges.iter().enumerate().map(plan_step).collect()
+    let steps = ranges.iter().enumerate().map(plan_step).collect();
+    Plan { opening_kg: 0.0, steps, sales }
 }
