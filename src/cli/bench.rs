@@ -32,6 +32,7 @@ impl Bench {
         let schedule = case.dispatch(case.strategy)?;
         if self.program {
             let numbers = json!({
+                "proven": schedule.optimum.map(|optimum| optimum.is_proven),
                 "net_cost": Account::of(site, &schedule).net_cost(site),
                 "lower_bound": schedule.optimum.and_then(|optimum| optimum.lower_bound),
                 "solver": schedule.optimum.map(|optimum| optimum.method.name()),

@@ -57,6 +57,8 @@ enum Command {
     Completions(completions::Completions),
     #[command(hide = true)]
     Bench(bench::Bench),
+    #[command(hide = true)]
+    BenchSize(study::BenchSize),
 }
 
 /// Runs the command line. The exit code is 2 for bad input, and 1 for a fault in hph.
@@ -82,6 +84,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Schema(command) => command.execute(),
         Command::Completions(command) => command.execute(),
         Command::Bench(command) => command.execute(),
+        Command::BenchSize(command) => command.execute(),
     });
     match outcome.unwrap_or_else(|cause| Err(Error::internal(cause))) {
         Ok(()) => 0,

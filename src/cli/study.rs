@@ -108,6 +108,23 @@ pub(super) struct Size {
     common: Common,
 }
 
+/// For the benchmarks: find the best design without its curves
+#[derive(Args)]
+pub(super) struct BenchSize {
+    #[command(flatten)]
+    size: Size,
+    /// Print the first linear program instead
+    #[arg(long)]
+    program: bool,
+}
+
+impl BenchSize {
+    pub fn execute(self) -> Result<()> {
+        let study = self.size.common.study(Analysis::Size, &self.size.vary)?;
+        console::print(&study.bench_sizing(self.program)?.to_string())
+    }
+}
+
 impl Common {
     fn study(&self, analysis: Analysis, varied: &[String]) -> Result<Study> {
         let mut study = Study::load(&self.scenario, analysis)?;

@@ -34,7 +34,9 @@ pub(crate) use flows::Flows;
 pub(crate) use forecast::{ForecastKeys, Forecasting};
 pub(crate) use given::Given;
 pub(crate) use keys::{DispatchKeys, Options};
-pub(crate) use optimal::{FreeSize, Rating, SizingYear, Solver, best_sizes, first_program};
+pub(crate) use optimal::{
+    FreeSize, Rating, SizingYear, Solver, best_sizes, first_program, first_sizing_program,
+};
 pub(crate) use rules::{kept_full, paper_savings};
 pub(crate) use schedule::{Method, Schedule};
 pub(crate) use shortfall::{limit_passed, shortfalls};

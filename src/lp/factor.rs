@@ -7,6 +7,8 @@ use super::lists::Lists;
 
 /// A pattern that needs more updates than this is no chain, and its list would take too much memory.
 const MOST_UPDATES: usize = 200_000_000;
+/// Columns of up to this many entries have loops of a fixed length.
+const MOST_UNROLLED: usize = 6;
 
 pub(super) struct Factor {
     /// For each node, itself and then the later nodes that its column of `L` has an entry for.
@@ -90,14 +92,29 @@ impl Factor {
     /// arithmetic, and holding it there keeps rounding from breaking the factors.
     pub fn factorise(&mut self, least_pivots: &[f64]) {
         let (values, mut targets) = (&mut self.values[..], &self.targets[..]);
-        let mut column = Vec::new();
+        let mut long_column = Vec::new();
         for (span, &least) in self.pattern.spans().zip(least_pivots) {
-            let [pivot, below @ ..] = &mut values[span] else { continue };
+            let pivot = &mut values[span.start];
             *pivot = if least > 0.0 { pivot.max(least) } else { pivot.min(least) }.recip();
-            let inverse = *pivot;
-            column.clear();
-            column.extend(below.iter_mut().map(|entry| std::mem::replace(entry, *entry * inverse)));
-            subtract_products(values, &mut targets, &column, inverse);
+            let (inverse, mut short_column) = (*pivot, [0.0; MOST_UNROLLED]);
+            with_length(
+                span.len() - 1,
+                #[inline(always)]
+                |length| {
+                    let column = if length <= MOST_UNROLLED {
+                        &mut short_column[..length]
+                    } else {
+                        long_column.resize(length, 0.0);
+                        &mut long_column[..]
+                    };
+                    for (copy, entry) in
+                        column.iter_mut().zip(&mut values[span.start + 1..][..length])
+                    {
+                        *copy = std::mem::replace(entry, *entry * inverse);
+                    }
+                    subtract_products(values, &mut targets, column, inverse);
+                },
+            );
         }
     }
 
@@ -105,19 +122,50 @@ impl Factor {
     pub fn solve(&self, vector: &mut [f64]) {
         let (nodes, values) = (&self.pattern.items[..], &self.values[..]);
         for (node, span) in self.pattern.spans().enumerate() {
-            let (own, below) = (vector[node], span.start + 1..span.end);
-            vector[node] = own * values[span.start];
-            for (&other, entry) in nodes[below.clone()].iter().zip(&values[below]) {
-                vector[other as usize] -= entry * own;
-            }
+            let own = vector[node];
+            with_length(
+                span.len() - 1,
+                #[inline(always)]
+                |length| {
+                    let values = &values[span.start..][..length + 1];
+                    vector[node] = own * values[0];
+                    for (&other, entry) in
+                        nodes[span.start + 1..][..length].iter().zip(&values[1..])
+                    {
+                        vector[other as usize] -= entry * own;
+                    }
+                },
+            );
         }
         for (node, span) in self.pattern.spans().enumerate().rev() {
-            let below = span.start + 1..span.end;
-            // The nearest node was the last to be solved, so it is taken last.
-            let entries = nodes[below.clone()].iter().zip(&values[below]).rev();
-            vector[node] = entries
-                .fold(vector[node], |own, (&other, entry)| own - entry * vector[other as usize]);
+            with_length(
+                span.len() - 1,
+                #[inline(always)]
+                |length| {
+                    let entries = nodes[span.start + 1..][..length]
+                        .iter()
+                        .zip(&values[span.start + 1..][..length]);
+                    // The nearest node was the last to be solved, so it is taken last.
+                    vector[node] = entries.rev().fold(vector[node], |own, (&other, entry)| {
+                        own - entry * vector[other as usize]
+                    });
+                },
+            );
         }
+    }
+}
+
+/// Calls `work` with a length that the compiler knows, if it is short. It then unrolls the loops.
+#[inline(always)]
+fn with_length(length: usize, mut work: impl FnMut(usize)) {
+    match length {
+        1 => work(1),
+        2 => work(2),
+        3 => work(3),
+        4 => work(4),
+        5 => work(5),
+        MOST_UNROLLED => work(MOST_UNROLLED),
+        _ => work(length),
     }
 }
 
@@ -130,27 +178,14 @@ pub(super) fn subtract_products(
     column: &[f64],
     weight: f64,
 ) {
-    /// With the length known, the compiler unrolls the loops.
-    #[inline(always)]
-    fn of_any(values: &mut [f64], places: &mut &[u32], column: &[f64], weight: f64) {
-        let own;
-        (own, *places) = places.split_at(column.len() * (column.len() + 1) / 2);
-        let mut next = 0;
-        for first in 0..column.len() {
-            let weighted = column[first] * weight;
-            for entry in &column[first..] {
-                values[own[next] as usize] -= weighted * entry;
-                next += 1;
-            }
+    let own;
+    (own, *places) = places.split_at(column.len() * (column.len() + 1) / 2);
+    let mut next = 0;
+    for first in 0..column.len() {
+        let weighted = column[first] * weight;
+        for entry in &column[first..] {
+            values[own[next] as usize] -= weighted * entry;
+            next += 1;
         }
-    }
-    match column.len() {
-        1 => of_any(values, places, &column[..1], weight),
-        2 => of_any(values, places, &column[..2], weight),
-        3 => of_any(values, places, &column[..3], weight),
-        4 => of_any(values, places, &column[..4], weight),
-        5 => of_any(values, places, &column[..5], weight),
-        6 => of_any(values, places, &column[..6], weight),
-        _ => of_any(values, places, column, weight),
     }
 }

@@ -82,6 +82,14 @@ impl Study {
         self.run_with(JobContext::caching(), None, &())
     }
 
+    /// What the benchmark of sizing needs.
+    pub(crate) fn bench_sizing(&self, wants_program: bool) -> Result<serde_json::Value> {
+        size::bench(
+            CaseRunner::new(&self.definition, JobContext::caching(), None, &())?,
+            wants_program,
+        )
+    }
+
     /// With a folder, each finished case is kept there until [`Findings::settle`].
     pub(crate) fn run_with(
         &self,

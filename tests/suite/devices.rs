@@ -32,7 +32,7 @@ fn a_battery_that_is_paid_to_waste_power_still_goes_one_way_at_a_time() {
     );
     let summary = sandbox.json(&format!("run site.toml --set fuel_cell= --set tariff={{energy_per_kwh='prices.csv'}} --set {BATTERY}"));
     assert_is(&summary["bill_savings"], 30.0 / 0.9);
-    assert_warns(&summary, "charging and discharging at once");
+    assert_eq!(summary["proven_optimal"], true);
 }
 
 #[test]

@@ -197,7 +197,7 @@ fn surplus_generation_feeds_the_electrolyser_before_the_grid_does() {
 }
 
 #[test]
-fn a_tariff_that_is_not_convex_is_optimised_and_said_to_be_unproven() {
+fn the_optimum_under_a_declining_block_is_proven() {
     let sandbox = Sandbox::with_day();
     sandbox.write("rate.toml", "[[energy]]\ntiers = [{ up_to_kwh = 1000, per_kwh = 0.5 }, { per_kwh = 0.02 }]\n[[demand]]\nper_kw = 10");
     let summary = sandbox.json("run site.toml --set tariff.file=rate.toml");
@@ -208,8 +208,7 @@ fn a_tariff_that_is_not_convex_is_optimised_and_said_to_be_unproven() {
     let summary = sandbox.json("run site.toml --set tariff.file=rate.toml");
     // Burning all 24 kg leaves 1,970 kWh in the dear tier.
     assert_is(&summary["operating_cost"], 1100.0 + 985.0 + 24.0);
-    assert_eq!(summary["proven_optimal"], false);
-    assert_warns(&summary, "not proven");
+    assert_eq!(summary["proven_optimal"], true);
 }
 
 #[test]
@@ -239,7 +238,8 @@ fn an_export_price_above_the_import_price_is_found_by_the_optimiser() {
     let summary = Sandbox::with_day().json("run site.toml --set building.electricity.scale=0.1 --set tariff.demand_per_kw=0 --set tariff.export_per_kwh=1 --set reformer.capacity_kg_per_h=2");
     // Flat out, the fuel cell gives 960 kWh from $48 of gas, and the building takes 245 of them.
     assert_is(&summary["operating_cost"], 48.0 - 715.0);
-    assert_eq!(summary["proven_optimal"], false);
+    // Each step is at an end of its range, where the convex hull is the true cost.
+    assert_eq!(summary["proven_optimal"], true);
 }
 
 #[test]

@@ -145,13 +145,16 @@ fn the_fast_method_agrees_with_the_linear_program() {
         let slow = try_run(&site, seed, ("dispatch.solver", "lp"));
         let (noise, quick, slow) = (noise(&slow), quick.summary(), slow.summary());
         let (gap, bound) = (quick.operating_cost - slow.operating_cost, quick.lower_bound.unwrap());
-        // Where the LP proves nothing, the fast method may still prove a lower cost.
+        // Where periods have unlike tiers, either may leave a gap, and the other may find a lower cost.
+        let own_gap =
+            if quick.proven_optimal == Some(true) { 0.0 } else { quick.operating_cost - bound };
         assert!(
-            gap <= noise && (gap >= -noise || slow.proven_optimal == Some(false)),
+            gap <= own_gap + noise && (gap >= -noise || slow.proven_optimal == Some(false)),
             "seed {seed}: {gap}"
         );
         assert!(
-            bound <= slow.operating_cost + 0.01 * noise && bound >= quick.operating_cost - noise,
+            bound <= slow.operating_cost + 0.01 * noise
+                && bound >= quick.operating_cost - own_gap - noise,
             "seed {seed}"
         );
         assert!(

@@ -46,7 +46,7 @@ use serde::{Deserialize, Serialize};
 use self::model::Model;
 use self::plant::Form;
 use self::program::Program;
-pub(crate) use self::sizing::{FreeSize, Rating, SizingYear, best_sizes};
+pub(crate) use self::sizing::{FreeSize, Rating, SizingYear, best_sizes, first_sizing_program};
 use self::tangent::{Point, Stance};
 use super::alternatives::{self, Alternative};
 use super::schedule::{Optimum, Schedule};

@@ -1,5 +1,7 @@
 //! The linear program with capacities among its variables, over several years at once.
 
+use serde::Serialize;
+
 use super::Solver;
 use super::bill;
 use super::oversize::{KWH_PER_KG, TIMES, highest};
@@ -165,11 +167,27 @@ pub(crate) fn best_sizes(years: &[SizingYear], free: &[FreeSize]) -> Result<Size
     Ok(Sizes { is_bound: is_bound && best.is_bound, ..best })
 }
 
-fn sizes_under(
+/// The first program, for a benchmark to give to other solvers.
+pub(crate) fn first_sizing_program(
+    years: &[SizingYear],
+    free: &[FreeSize],
+) -> Option<impl Serialize + use<>> {
+    let alternative = *Alternative::all(&years.first()?.site).first()?;
+    Some(sizing_program(&alternative, years, free).program)
+}
+
+struct SizingProgram {
+    program: Program,
+    sizes: Vec<Sum>,
+    operating_cost: Sum,
+    is_bound: bool,
+}
+
+fn sizing_program(
     alternative: &Alternative,
     years: &[SizingYear],
     free: &[FreeSize],
-) -> Result<Sizes> {
+) -> SizingProgram {
     let form = years.first().map(|year| year.solver).unwrap_or_default().form();
     let mut program = Program::new(form.engine);
     let sizes: Vec<Sum> =
@@ -201,6 +219,16 @@ fn sizes_under(
 
     let capital = free.iter().zip(&sizes).map(|(free, size)| size * free.cost_per_unit);
     program.objective = capital.sum::<Sum>() + &operating_cost;
+    SizingProgram { program, sizes, operating_cost, is_bound }
+}
+
+fn sizes_under(
+    alternative: &Alternative,
+    years: &[SizingYear],
+    free: &[FreeSize],
+) -> Result<Sizes> {
+    let SizingProgram { program, sizes, operating_cost, is_bound } =
+        sizing_program(alternative, years, free);
     let solution = program
         .solve()
         .map_err(|cause| Error::internal(format!("the sizing program was not solved: {cause}")))?;

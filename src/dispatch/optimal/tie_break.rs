@@ -9,7 +9,7 @@ use crate::site::Site;
 /// A kW that is curtailed counts for this share of a kW of needless running.
 const FOR_CURTAILING: f64 = 0.1;
 /// What a full store counts for in each hour, where the site keeps its stores full against outages.
-const FOR_BACKUP: f64 = 10.0;
+const FOR_BACKUP: f64 = 1000.0;
 
 impl Preference {
     /// Counts a sum as a share of a capacity, times a weight.
@@ -59,6 +59,10 @@ pub(super) fn steadiest(site: &Site, solved: &Solved) -> Option<Solution> {
             most_kw.max(site.generation_kw[step]),
             -FOR_CURTAILING,
         );
+    }
+    // The stores are then filled as fast as they can be.
+    if site.keeps_full {
+        wanted.squares.clear();
     }
     solved.model.program.preferred(&solved.solution, &wanted).ok()
 }

@@ -10,6 +10,7 @@ mod joint;
 mod nelder_mead;
 mod outage;
 mod search;
+mod tree;
 mod year_blocks;
 
 use self::search::{Best, Search};
@@ -66,7 +67,8 @@ fn subject(runner: &CaseRunner, design: &[f64]) -> Result<Subject> {
     runner.subject(&runner.changes(&runner.definition.varied, &cells(design)))
 }
 
-pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
+/// Makes the runner ready. Gives each key's range, and the part of that which is searched.
+fn prepare(runner: &mut CaseRunner) -> Result<[Vec<Interval>; 2]> {
     let varied = runner.definition.varied.clone();
     let range = |vary: &Vary| vary.bounds().map(|[least, most]| Interval::new(least, most));
     let ranges: Vec<Interval> = varied.iter().map(range).collect::<Result<_, _>>()?;
@@ -75,10 +77,27 @@ pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
         return Err(Diagnostic::new(problem).help("fix some with --set").into());
     }
     runner.prepare(&grid(&varied, &ranges, 1.0)?)?;
-    let searched = outage::narrowed(&runner, &ranges);
-    choose_metric(&mut runner, &searched)?;
+    let searched = outage::narrowed(runner, &ranges);
+    choose_metric(runner, &searched)?;
     runner.watcher.expect(None);
+    Ok([ranges, searched])
+}
 
+/// For a benchmark: the best design's metric and whether it is proven, with no curves; or the first program.
+pub(super) fn bench(mut runner: CaseRunner, wants_program: bool) -> Result<serde_json::Value> {
+    let [_, searched] = prepare(&mut runner)?;
+    if wants_program {
+        return joint::first_program(&runner, &searched);
+    }
+    let search = Search::new(&runner, &searched);
+    let (best, joint) = search.answer()?;
+    let proven = search::verdict(&joint, &best).warning().is_none();
+    Ok(serde_json::json!({ "value": search.row(&best).get(runner.metrics[0]), "proven": proven }))
+}
+
+pub(super) fn run(mut runner: CaseRunner) -> Result<Findings> {
+    let varied = runner.definition.varied.clone();
+    let [ranges, searched] = prepare(&mut runner)?;
     let search = Search::new(&runner, &searched);
     let Best { designs, doubt } = search.run()?;
     let rows: Vec<Row> = designs.iter().map(|design| search.row(design)).collect();

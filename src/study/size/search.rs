@@ -5,7 +5,8 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::joint::{Joint, Verdict};
+use super::joint::{Doubt, Joint, Verdict};
+use super::year_blocks::Detail;
 use super::{Design, cells, grid, nelder_mead, spread, with};
 use crate::error::Result;
 use crate::plant::Interval;
@@ -60,7 +61,29 @@ impl<'a> Search<'a> {
     }
 
     pub fn run(&self) -> Result<Best> {
-        let joint = Joint::solve(self.runner, self.ranges)?;
+        let (best, joint) = self.answer()?;
+        let designs = self.with_curves(self.tidied(best));
+        Ok(Best { doubt: verdict(&joint, &designs[0]).warning(), designs })
+    }
+
+    /// The programs, with the years in more detail if their design is not proven with a few.
+    fn joint(&self) -> Result<Result<Joint<'a>, Doubt>> {
+        let few = Joint::solve(self.runner, self.ranges, Detail::Few)?;
+        let is_proven = |joint: &Joint| {
+            joint
+                .designs()
+                .next()
+                .is_some_and(|design| matches!(joint.judge(&design), Verdict::Proven))
+        };
+        if few.as_ref().is_ok_and(|joint| joint.could_be_finer && !is_proven(joint)) {
+            return Ok(Joint::solve(self.runner, self.ranges, Detail::AllThatFit)?.or(few));
+        }
+        Ok(few)
+    }
+
+    /// The best design before it is rounded, and the programs that judge it.
+    pub fn answer(&self) -> Result<(Design, Result<Joint<'a>, Doubt>)> {
+        let joint = self.joint()?;
         let starts = match &joint {
             Ok(joint) => joint.designs().take(self.effort.starts + 1).collect(),
             Err(_) => self.coarse_grid()?,
@@ -68,23 +91,16 @@ impl<'a> Search<'a> {
         let starts = self.ranked(starts);
 
         // A slow search is not worth its time on a design that is as good as the programs expect.
-        let verdict = |design: &[f64]| {
-            joint
-                .as_ref()
-                .map_or_else(|doubt| Verdict::Doubtful(doubt), |joint| joint.judge(design))
-        };
-        let is_settled = self.runner.is_slow && verdict(&starts[0]).is_as_expected();
+        let is_settled = self.runner.is_slow && verdict(&joint, &starts[0]).is_as_expected();
         let mut best = starts[0].clone();
         if !is_settled {
             best = self.improved(best, one_of_each_choice(starts));
-            if !verdict(&best).is_as_expected() {
+            if !verdict(&joint, &best).is_as_expected() {
                 best = self.improved(best.clone(), self.other_peaks(&best));
             }
         }
         self.runner.carry_on()?;
-
-        let designs = self.with_curves(self.tidied(best));
-        Ok(Best { doubt: verdict(&designs[0]).warning(), designs })
+        Ok((best, joint))
     }
 
     pub fn row(&self, design: &[f64]) -> Row {
@@ -153,10 +169,11 @@ impl<'a> Search<'a> {
             .collect()
     }
 
-    /// Each key in turn at its least or at a rounder value, where that is no worse.
+    /// Each key in turn at a rounder value and then at its least, where that is no worse. The last are points
+    /// of the curves too, and so cost no more runs.
     fn tidied(&self, mut design: Design) -> Design {
-        for (key, range) in self.ranges.iter().enumerate() {
-            let (enough, value) = (self.rank(&design).worse_by(AS_GOOD), design[key]);
+        for key in 0..design.len() {
+            let value = design[key];
             let rounder = ROUNDER_DIGITS.flat_map(|digits| {
                 let near = rounded(value, digits);
                 let last_digit = 10_f64.powf(near.abs().log10().floor() + 1.0 - digits as f64);
@@ -164,15 +181,30 @@ impl<'a> Search<'a> {
             });
             // Where each design is slow, only a value that differs by the solver's noise is tried.
             let is_noise = |other: &f64| (other - value).abs() <= 10.0 * BETTER * value.abs();
-            let rounder = rounder.filter(|other| !self.runner.is_slow || is_noise(other));
-            let values = [range.least]
-                .into_iter()
-                .chain(rounder)
-                .filter(|&other| range.nearest(other) == other);
-            let mut others = values.map(|other| with(&design, key, other));
-            design = others.find(|other| self.rank(other) <= enough).unwrap_or(design.clone());
+            design = self.first_as_good(
+                design,
+                key,
+                rounder.filter(|other| !self.runner.is_slow || is_noise(other)),
+            );
         }
-        design
+        let at_least = |design, (key, range): (usize, &Interval)| {
+            self.first_as_good(design, key, [range.least])
+        };
+        self.ranges.iter().enumerate().fold(design, at_least)
+    }
+
+    /// The design with a key at the first of some values that is within its range and is no worse, if any is.
+    fn first_as_good(
+        &self,
+        design: Design,
+        key: usize,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Design {
+        let enough = self.rank(&design).worse_by(AS_GOOD);
+        let values = values.into_iter().filter(|&value| self.ranges[key].nearest(value) == value);
+        let found =
+            values.map(|value| with(&design, key, value)).find(|other| self.rank(other) <= enough);
+        found.unwrap_or(design)
     }
 
     /// The report shows each key across its range, through the best design. That may find a better one.
@@ -188,6 +220,10 @@ impl<'a> Search<'a> {
             }
         }
     }
+}
+
+pub(super) fn verdict(joint: &Result<Joint, Doubt>, design: &[f64]) -> Verdict {
+    joint.as_ref().map_or_else(|doubt| Verdict::Doubtful(doubt), |joint| joint.judge(design))
 }
 
 /// The first design with each choice of devices. One that is absent has no fixed cost, so each choice is

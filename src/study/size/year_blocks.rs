@@ -1,7 +1,7 @@
 //! The years of a project as a few blocks, each of which the sizing program dispatches once.
 //!
 //! Years that are alike are one block, and the program is then exact. Where more than a few differ,
-//! neighbours are merged at their mean demand and prices. The year of highest demand is never merged,
+//! neighbours are first merged at their mean demand and prices. The year of highest demand is never merged,
 //! so that the sizes serve it.
 
 use std::ops::Range;
@@ -14,14 +14,25 @@ use crate::run::{Conditions, Life};
 use crate::scenario::Case;
 use crate::site::Site;
 
-/// The program's time grows faster than the number of its blocks.
-const MOST_BLOCKS: usize = 4;
+/// So many blocks are most often enough for a proof.
+const FEW_BLOCKS: usize = 4;
+/// All the blocks together have no more steps than thirty hourly years, which take about a gigabyte.
+const MOST_STEPS: usize = 30 * 8784;
 /// Weights that differ by less than this share are the same.
 const SAME_WEIGHT: f64 = 1e-9;
 /// A block's weight is taken as at least this when it is divided by.
 const LEAST_WEIGHT: f64 = 1e-12;
 
+/// How many of the years that differ are kept apart.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Detail {
+    Few,
+    AllThatFit,
+}
+
 pub(super) struct YearBlocks<'a> {
+    /// Whether more detail would give more blocks.
+    pub could_be_finer: bool,
     terms: &'a Terms,
     conditions: Vec<Conditions>,
     blocks: Vec<Range<usize>>,
@@ -50,15 +61,18 @@ pub(super) fn present_cost(case: &Case, terms: &Terms, life: &Life) -> f64 {
 }
 
 impl<'a> YearBlocks<'a> {
-    pub fn of(case: &Case, terms: &'a Terms, life: &Life) -> Self {
+    pub fn of(case: &Case, terms: &'a Terms, life: &Life, detail: Detail) -> Self {
         let unlucky = |own: &Conditions| Conditions { draw: 0, ..own.clone() };
         let conditions: Vec<Conditions> = life.conditions().map(unlucky).collect();
         let ends = conditions.chunk_by(|a, b| a == b).scan(0, |end, alike| {
             *end += alike.len();
             Some(*end - alike.len()..*end)
         });
-        let mut all = Self { terms, blocks: ends.collect(), conditions };
-        while all.blocks.len() > MOST_BLOCKS {
+        let blocks: Vec<Range<usize>> = ends.collect();
+        let finest = blocks.len().min(FEW_BLOCKS.max(MOST_STEPS / case.site.steps()));
+        let most_blocks = if detail == Detail::Few { FEW_BLOCKS } else { finest };
+        let mut all = Self { could_be_finer: finest > most_blocks, terms, blocks, conditions };
+        while all.blocks.len() > most_blocks {
             all.merge_nearest(case.site.ledger.lines());
         }
         all

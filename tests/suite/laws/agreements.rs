@@ -98,10 +98,24 @@ fn of_the_plant() -> Vec<BoxedStrategy<Agreement>> {
     all.map(|one| Just(one).boxed()).into()
 }
 
-pub fn agreements() -> impl Strategy<Value = Vec<Agreement>> {
+fn some_of_all(chance: f64) -> impl Strategy<Value = Vec<Agreement>> {
     let all = [of_the_tariff(), of_the_market(), of_the_plant()].concat();
-    let chosen: Vec<_> = all.into_iter().map(|one| maybe(0.14, one)).collect();
+    let chosen: Vec<_> = all.into_iter().map(|one| maybe(chance, one)).collect();
     chosen.prop_map(|chosen| chosen.into_iter().flatten().collect())
+}
+
+pub fn agreements() -> impl Strategy<Value = Vec<Agreement>> {
+    some_of_all(0.14)
+}
+
+/// More of them, and only those that the fast solver may take.
+pub fn for_one_store() -> impl Strategy<Value = Vec<Agreement>> {
+    let is_beyond = |own: &Agreement| {
+        ["most_kg", "demand_response", "credit_tiers", "loss_per_hour"]
+            .iter()
+            .any(|word| own.keys.contains(word))
+    };
+    some_of_all(0.35).prop_map(move |all| all.into_iter().filter(|own| !is_beyond(own)).collect())
 }
 
 /// Twelve monthly values are added to the one that they replace, so that a law can still raise that.

@@ -19,6 +19,21 @@ fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap())
 }
 
+/// It tries `count` seeded cases, or a multiple of that.
+pub fn runner(count: u32) -> TestRunner {
+    let cases = count * setting("HPH_CASES", 1);
+    TestRunner::new(Config {
+        cases,
+        max_global_rejects: cases + 10,
+        rng_seed: RngSeed::Fixed(setting("HPH_SEED", 0).into()),
+        failure_persistence: None,
+        max_shrink_iters: setting("PROPTEST_MAX_SHRINK_ITERS", 2000),
+        // Shrinking a feature that is absent gives the same site again, which need not be rerun.
+        result_cache: basic_result_cache,
+        ..Config::default()
+    })
+}
+
 /// Requires the law to hold on `count` sites, each with a `choice` of the law's own.
 ///
 /// Cases that cannot be judged do not count. The test fails if they outnumber the others, beyond
@@ -29,17 +44,7 @@ pub fn check<Choice: Strategy>(
     choice: Choice,
     law: impl Fn(&Site, Choice::Value) -> TestCaseResult,
 ) {
-    let cases = count * setting("HPH_CASES", 1);
-    let mut runner = TestRunner::new(Config {
-        cases,
-        max_global_rejects: cases + 10,
-        rng_seed: RngSeed::Fixed(setting("HPH_SEED", 0).into()),
-        failure_persistence: None,
-        max_shrink_iters: setting("PROPTEST_MAX_SHRINK_ITERS", 2000),
-        // Shrinking a feature that is absent gives the same site again, which need not be rerun.
-        result_cache: basic_result_cache,
-        ..Config::default()
-    });
+    let mut runner = runner(count);
     match runner.run(&(sites, choice), |(site, choice)| law(&site, choice)) {
         Ok(()) => println!("{runner}"),
         Err(TestError::Abort(_)) => panic!("too few cases could be judged:\n{runner}"),

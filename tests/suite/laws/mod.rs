@@ -8,6 +8,7 @@ mod agreements;
 mod free_option;
 mod generator;
 mod harness;
+mod one_store;
 mod outcome;
 mod random_schedule;
 mod series;
@@ -23,3 +24,5 @@ mod law_5_size_is_best;
 mod law_6_shares_add_up;
 mod law_7_sweep_rows;
 mod law_8_backup;
+
+pub use harness::runner;

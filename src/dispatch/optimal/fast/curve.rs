@@ -3,8 +3,6 @@
 //! The curve is convex and piecewise linear. Tracing one is slow, but nearly every step fits a
 //! [`Shape`] that was traced for an earlier step, so the shapes are kept and tried first.
 
-use std::ops::Range;
-
 use super::moves::{FLOWS, Moves};
 use super::shape::{Leg, Shape};
 use super::step::{CappedStep, Kind, Mode, PowerSource, ROUNDING};
@@ -31,7 +29,7 @@ pub(super) struct Curve {
     pub least_stored_kg_per_h: f64,
     pub start_cost_per_h: f64,
     pub shape: usize,
-    /// Where its pieces lie in [`Curves::pieces`].
+    /// Where its pieces lie in the list that they were added to.
     first_piece: u32,
     end_piece: u32,
 }
@@ -55,8 +53,6 @@ pub(super) struct Curves {
     /// For each mode.
     moves: Vec<Moves>,
     shapes: Vec<KnownShape>,
-    /// The pieces of all the curves, one curve after another, each from its cheapest piece.
-    pub pieces: Vec<Piece>,
     /// How far below zero rounding may put an amount.
     rounding: f64,
 }
@@ -70,8 +66,8 @@ impl Leg {
 
 impl Curve {
     #[inline]
-    fn piece_range(&self) -> Range<usize> {
-        self.first_piece as usize..self.end_piece as usize
+    pub fn pieces<'a>(&self, all: &'a [Piece]) -> &'a [Piece] {
+        &all[self.first_piece as usize..self.end_piece as usize]
     }
 }
 
@@ -80,19 +76,19 @@ impl Curves {
     pub fn new(modes: Vec<Mode>, largest_amount: f64) -> Self {
         let rounding = ROUNDING * largest_amount;
         let moves = modes.iter().map(|mode| Moves::new(mode.rates, &mode.capacities)).collect();
-        Self { modes, moves, shapes: Vec::new(), pieces: Vec::new(), rounding }
+        Self { modes, moves, shapes: Vec::new(), rounding }
     }
 
-    /// Works out a step's curve and stores its pieces. `guess` is the shape to try first.
+    /// Works out a step's curve and adds its pieces to a list, from the cheapest. `guess` is the shape to try first.
     #[inline]
-    pub fn add(&mut self, step: &CappedStep, guess: usize) -> Curve {
+    pub fn add(&mut self, step: &CappedStep, guess: usize, pieces: &mut Vec<Piece>) -> Curve {
         let mut shape = guess;
         let mut last_failure = None;
         for _ in 0..MOST_GUESSES {
             if shape >= self.shapes.len() {
                 break;
             }
-            match self.fit(shape, step, self.rounding) {
+            match self.fit(shape, step, self.rounding, pieces) {
                 Ok(curve) => return curve,
                 Err(condition) => {
                     last_failure = Some((shape, condition));
@@ -101,7 +97,7 @@ impl Curves {
             }
         }
 
-        let curve = self.search_or_trace(step);
+        let curve = self.search_or_trace(step, pieces);
         if let Some((shape, condition)) = last_failure {
             self.shapes[shape].next_guess[condition] = curve.shape;
         }
@@ -113,7 +109,13 @@ impl Curves {
     /// The error is the number of the first condition that fails. They are numbered in this order:
     /// the kind of step, the conditions on amounts, those on prices, and the lengths of the legs.
     #[inline(always)]
-    fn fit(&mut self, index: usize, step: &CappedStep, tolerance: f64) -> Result<Curve, usize> {
+    fn fit(
+        &self,
+        index: usize,
+        step: &CappedStep,
+        tolerance: f64,
+        pieces: &mut Vec<Piece>,
+    ) -> Result<Curve, usize> {
         let KnownShape { shape, kind, .. } = &self.shapes[index];
         let Shape { legs, amount_conditions, price_conditions, .. } = shape;
         let CappedStep { amounts, prices, .. } = step;
@@ -130,13 +132,13 @@ impl Curves {
             return Err(1 + amount_conditions.len() + failed);
         }
 
-        let first_piece = self.pieces.len();
+        let first_piece = pieces.len();
         for (number, leg) in legs.iter().enumerate() {
             let kg_per_h = leg.kg_per_h.at(amounts);
             if kg_per_h > self.rounding {
-                self.pieces.push(Piece { per_kg: leg.per_kg(step), kg_per_h });
+                pieces.push(Piece { per_kg: leg.per_kg(step), kg_per_h });
             } else if kg_per_h < -tolerance {
-                self.pieces.truncate(first_piece);
+                pieces.truncate(first_piece);
                 return Err(1 + amount_conditions.len() + price_conditions.len() + number);
             }
         }
@@ -149,16 +151,16 @@ impl Curves {
             start_cost_per_h: shape.start_cost_per_h.at(amounts) + power_per_h,
             shape: index,
             first_piece: first_piece as u32,
-            end_piece: self.pieces.len() as u32,
+            end_piece: pieces.len() as u32,
         })
     }
 
     #[cold]
-    fn search_or_trace(&mut self, step: &CappedStep) -> Curve {
+    fn search_or_trace(&mut self, step: &CappedStep, pieces: &mut Vec<Piece>) -> Curve {
         let of_kind =
             (0..self.shapes.len()).rev().filter(|&shape| self.shapes[shape].kind == step.kind);
-        for shape in of_kind.take(MOST_SEARCHED).collect::<Vec<_>>() {
-            if let Ok(curve) = self.fit(shape, step, self.rounding) {
+        for shape in of_kind.take(MOST_SEARCHED) {
+            if let Ok(curve) = self.fit(shape, step, self.rounding, pieces) {
                 return curve;
             }
         }
@@ -169,12 +171,7 @@ impl Curves {
             1 + shape.amount_conditions.len() + shape.price_conditions.len() + shape.legs.len();
         let next_guess = vec![NO_SHAPE; conditions];
         self.shapes.push(KnownShape { shape, kind: step.kind, next_guess });
-        self.fit(self.shapes.len() - 1, step, f64::INFINITY).unwrap_or_default()
-    }
-
-    #[inline]
-    pub fn pieces(&self, curve: &Curve) -> &[Piece] {
-        &self.pieces[curve.piece_range()]
+        self.fit(self.shapes.len() - 1, step, f64::INFINITY, pieces).unwrap_or_default()
     }
 
     /// What one more kWh under the cap would save, with hydrogen at this price.
@@ -269,8 +266,9 @@ mod tests {
     /// The cost and the kg/h at the start, and then each price with its kg/h.
     fn points(curves: &mut Curves, mut step: Step, cap: Cap) -> Vec<[f64; 2]> {
         step.set_prices(step.buy_per_kwh, FORBIDDEN, true);
-        let curve = curves.add(&CappedStep::new(&step, cap), 0);
-        let pieces = curves.pieces(&curve).chunk_by(|a, b| a.per_kg == b.per_kg);
+        let mut all = Vec::new();
+        let curve = curves.add(&CappedStep::new(&step, cap), 0, &mut all);
+        let pieces = curve.pieces(&all).chunk_by(|a, b| a.per_kg == b.per_kg);
         let lengths =
             pieces.map(|same| [same[0].per_kg, same.iter().map(|piece| piece.kg_per_h).sum()]);
         [[curve.start_cost_per_h, curve.least_stored_kg_per_h]]
@@ -308,7 +306,7 @@ mod tests {
         let mut step = STEP;
         step.set_prices(step.buy_per_kwh, FORBIDDEN, true);
         let capped = CappedStep::new(&step, cap);
-        let curve = curves.add(&capped, 0);
+        let curve = curves.add(&capped, 0, &mut Vec::new());
         assert_eq!(
             [0.5, 3.3, 200.0]
                 .map(

@@ -61,11 +61,13 @@ fn level_variables(problem: &Problem, stake: f64) -> Vec<Variable> {
 fn lowest_cost(problem: &Problem, cut: &Cut) -> f64 {
     let gauges = &problem.gauge_bounds_kw[problem.blocks[cut.block].gauges.clone()];
     let bounds = gauges.iter().chain(&problem.tank_bounds_kg[cut.block..=cut.block + 1]);
-    let changes =
-        bounds.zip(cut.levels.iter()).zip(cut.slopes.iter()).map(|((bounds, level), slope)| {
-            (slope * (bounds.least - level)).min(slope * (bounds.most - level))
-        });
-    cut.cost + changes.sum::<f64>()
+    let least =
+        |(bounds, slope): (&Bounds, f64)| f64::min(slope * bounds.least, slope * bounds.most);
+    cut.intercept + bounds.zip(slopes(cut)).map(least).sum::<f64>()
+}
+
+fn slopes(cut: &Cut) -> impl Iterator<Item = f64> {
+    cut.gauge_slopes.iter().copied().chain([cut.opening_slope, cut.closing_slope])
 }
 
 impl<'a> Master<'a> {
@@ -108,37 +110,31 @@ impl<'a> Master<'a> {
         master
     }
 
-    /// Adds the row `block's cost ≥ cut's cost + slopes · (levels − cut's levels)`.
+    /// Adds the row `block's cost ≥ cut's intercept + slopes · levels`.
     pub fn add_cut(&mut self, cut: &Cut) {
         let problem = self.problem;
         let tank = [tank_variable(problem, cut.block), tank_variable(problem, cut.block + 1)];
         let variables = problem.blocks[cut.block].gauges.clone().chain(tank);
 
         let mut terms = vec![Term::new(block_cost_variable(problem, cut.block), 1.0)];
-        for (variable, slope) in variables.zip(cut.slopes.iter()).filter(|&(_, slope)| slope != 0.0)
-        {
+        for (variable, slope) in variables.zip(slopes(cut)).filter(|&(_, slope)| slope != 0.0) {
             match terms.last_mut() {
                 // A lone cyclic block opens and closes at the same variable.
                 Some(term) if term.variable == variable => term.factor -= slope,
                 _ => terms.push(Term::new(variable, -slope)),
             }
         }
-        let products = cut.levels.iter().zip(cut.slopes.iter()).map(|(level, slope)| level * slope);
-        self.add_row(
-            Some(problem.blocks[cut.block].month),
-            terms,
-            cut.cost - products.sum::<f64>(),
-        );
+        self.add_row(Some(problem.blocks[cut.block].month), terms, cut.intercept);
     }
 
     /// The levels at the last solution.
     pub fn levels(&self) -> Levels {
         let problem = self.problem;
         let gauges = 0..problem.gauge_bounds_kw.len();
-        let tank = (0..=problem.blocks.len()).map(|block| tank_variable(problem, block));
         Levels {
             gauge_kw: gauges.map(|variable| self.simplex.value(variable)).collect(),
-            tank_kg: tank.map(|variable| self.simplex.value(variable)).collect(),
+            opening_kg: self.simplex.value(tank_variable(problem, 0)),
+            closing_kg: self.simplex.value(tank_variable(problem, problem.blocks.len())),
         }
     }
 

@@ -8,8 +8,12 @@
 use super::bounds::Bounds;
 use super::curve::{Curve, Piece};
 
-/// Up to this many offers, scanning the list is quicker than a binary search.
-const MOST_SCANNED: usize = 8;
+/// A list of offers is searched in groups of this many, unless it has more than the next.
+const GROUP: usize = 8;
+const MOST_SCANNED: usize = 256;
+
+/// Amounts that differ by this share of the tank differ only by rounding.
+const SAME_KG: f64 = 1e-12;
 
 /// Hydrogen that some step so far could add to the tank.
 #[derive(Clone, Copy)]
@@ -40,14 +44,74 @@ pub(super) struct Pass {
     price_bounds: Vec<Bounds>,
 }
 
+/// How many of some offers are above a price. The comparisons of a scan do not wait for each other, so
+/// one of the groups and one within a group are quicker than a binary search.
+#[inline]
+fn count_dearer(offers: &[Offer], per_kg: f64) -> usize {
+    let is_dearer = |offer: &Offer| offer.per_kg > per_kg;
+    if offers.len() <= GROUP {
+        return offers.iter().take_while(|offer| is_dearer(offer)).count();
+    } else if offers.len() > MOST_SCANNED {
+        return offers.partition_point(is_dearer);
+    }
+    let groups = offers.as_chunks::<GROUP>().0.iter().filter(|group| is_dearer(&group[GROUP - 1]));
+    let start = (GROUP * groups.count()).min(offers.len() - GROUP);
+    start + offers[start..start + GROUP].iter().filter(|offer| is_dearer(offer)).count()
+}
+
 impl Pass {
-    pub fn restart(&mut self, opening_kg: f64) {
+    pub fn opening_at(opening_kg: f64) -> Self {
+        Self { lowest_kg: opening_kg, ..Self::default() }
+    }
+
+    /// A pass that begins where this one ends, with no cost so far.
+    pub fn continued(&self) -> Self {
+        let mut next = Self::default();
+        next.restart_from(self, 0);
+        next
+    }
+
+    /// Makes this such a pass, with room for some steps.
+    pub fn restart_from(&mut self, other: &Self, steps: usize) {
         self.offers.clear();
-        self.first = 0;
-        self.offered_kg = 0.0;
-        self.lowest_kg = opening_kg;
-        self.cost = 0.0;
+        self.offers.extend_from_slice(other.open_offers());
+        (self.first, self.cost) = (0, 0.0);
+        (self.offered_kg, self.lowest_kg) = (other.offered_kg, other.lowest_kg);
         self.price_bounds.clear();
+        self.price_bounds.reserve(steps);
+    }
+
+    #[inline]
+    fn open_offers(&self) -> &[Offer] {
+        &self.offers[self.first..]
+    }
+
+    pub fn has_steps(&self) -> bool {
+        !self.price_bounds.is_empty()
+    }
+
+    /// The cost of reaching the lowest level.
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    /// Whether the two can reach the same levels at the same prices, apart from rounding.
+    pub fn is_like(&self, other: &Self, tank_kg: f64) -> bool {
+        let is_near = |one: f64, other: f64| (one - other).abs() <= SAME_KG * tank_kg;
+        let (own, others) = (self.open_offers(), other.open_offers());
+        is_near(self.lowest_kg, other.lowest_kg)
+            && own.len() == others.len()
+            && own
+                .iter()
+                .zip(others)
+                .all(|(one, other)| one.per_kg == other.per_kg && is_near(one.kg, other.kg))
+    }
+
+    /// The least that it can cost, less what it leaves in the tank at this price.
+    pub fn least_net_cost(&self, per_kg: f64) -> f64 {
+        let cheaper = self.open_offers().iter().rev().take_while(|offer| offer.per_kg < per_kg);
+        self.cost - per_kg * self.lowest_kg
+            + cheaper.map(|offer| (offer.per_kg - per_kg) * offer.kg).sum::<f64>()
     }
 
     /// Advances by one step.
@@ -143,11 +207,7 @@ impl Pass {
         self.offered_kg += new.kg;
         let first = self.first;
         let open = &self.offers[first..];
-        let dearer = if open.len() > MOST_SCANNED {
-            open.partition_point(|offer| offer.per_kg > new.per_kg)
-        } else {
-            open.iter().take_while(|offer| offer.per_kg > new.per_kg).count()
-        };
+        let dearer = count_dearer(open, new.per_kg);
 
         // Discarded offers leave room at the front, so the shorter side can be the one that shifts.
         let shifts_front = first > 0 && 2 * dearer < open.len();

@@ -10,6 +10,9 @@ use super::curve::Piece;
 use super::moves::{COMPRESSED, DELIVERED, ELECTROLYSED, HEATING, REFORMED};
 use super::step::{Cap, Mode, Step};
 
+/// Levels that differ by this share differ only by rounding.
+const SAME_LEVEL: f64 = 1e-11;
+
 pub(super) struct Problem {
     pub step_hours: f64,
     /// There is one, unless devices are down in some steps, or costs or the export limit change.
@@ -103,8 +106,9 @@ pub(super) struct TierLine {
 #[derive(Clone, Debug)]
 pub(super) struct Levels {
     pub gauge_kw: Vec<f64>,
-    /// At the start of each block, and at the end of the last.
-    pub tank_kg: Vec<f64>,
+    /// The tank's level at the timeline's two ends.
+    pub opening_kg: f64,
+    pub closing_kg: f64,
 }
 
 impl TierLine {
@@ -172,11 +176,19 @@ impl Problem {
         self.demand_charges.iter().map(|charge| charge.cost(gauge_kw)).sum()
     }
 
-    /// Each group's cap at these levels.
+    /// Each group's cap at these levels. Of gauges that tie, it is set by the one with the fewest steps. That
+    /// is never above one which covers it, so its cut holds more firmly.
     pub fn caps(&self, gauge_kw: &[f64]) -> Vec<GroupCap> {
+        let mut steps = vec![0; gauge_kw.len()];
+        for group in &self.groups {
+            group.gauges.iter().for_each(|&gauge| steps[gauge] += group.steps);
+        }
         let cap_of = |group: &Group| {
             let gauges = group.gauges.iter().copied();
-            match gauges.min_by(|&a, &b| gauge_kw[a].total_cmp(&gauge_kw[b])) {
+            let lowest_kw =
+                gauges.clone().map(|gauge| gauge_kw[gauge]).fold(f64::INFINITY, f64::min);
+            let lowest = gauges.filter(|&gauge| gauge_kw[gauge] <= lowest_kw * (1.0 + SAME_LEVEL));
+            match lowest.min_by_key(|&gauge| steps[gauge]) {
                 Some(gauge) => GroupCap {
                     cap: Cap { kw: gauge_kw[gauge], penalty_per_kwh: group.penalty_per_kwh },
                     gauge,

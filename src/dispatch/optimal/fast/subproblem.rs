@@ -1,12 +1,13 @@
-//! The Benders subproblems: a pass through each block at trial levels, and the cuts that it gives.
-
-use std::ops::Range;
+//! The Benders subproblem: one pass through the timeline at trial levels, and a cut for each block.
+//!
+//! The pass goes on from each block to the next, so it finds the tank's best levels between them by
+//! itself. A block is passed through again only if its caps have changed, or what it begins with has.
 
 use super::bounds::Bounds;
 use super::curve::{Curve, Curves, NO_SHAPE, Piece};
 use super::pass::Pass;
 use super::problem::{Block, GroupCap, Levels, Problem};
-use super::step::{Cap, CappedStep};
+use super::step::{Cap, CappedStep, ROUNDING};
 
 /// Room is reserved for this many pieces in each step's curve, which few exceed.
 const USUAL_PIECES: usize = 6;
@@ -16,28 +17,15 @@ const USUAL_PIECES: usize = 6;
 const UNREACHABLE_MARGIN_KW: f64 = 1e-3;
 const UNREACHABLE_PENALTY_PER_KWH: f64 = 1e6;
 
-/// One number for each of the levels that a block's cost depends on.
-#[derive(Clone)]
-pub(super) struct PerLevel {
-    pub gauges: Vec<f64>,
-    /// For the tank's level at the block's start, and at its end.
-    pub opening: f64,
-    pub closing: f64,
-}
-
-impl PerLevel {
-    pub fn iter(&self) -> impl Iterator<Item = f64> {
-        self.gauges.iter().copied().chain([self.opening, self.closing])
-    }
-}
-
-/// A Benders cut: a plane that touches a block's cost at some levels, and is nowhere above it.
-#[derive(Clone)]
+/// A Benders cut: a plane that is nowhere above a block's cost, as a function of its gauges' levels and
+/// of the tank's levels at its two ends.
 pub(super) struct Cut {
     pub block: usize,
-    pub levels: PerLevel,
-    pub cost: f64,
-    pub slopes: PerLevel,
+    /// The plane's value where all those are zero.
+    pub intercept: f64,
+    pub gauge_slopes: Vec<f64>,
+    pub opening_slope: f64,
+    pub closing_slope: f64,
     /// The price of hydrogen, from the block's last step back to its first.
     pub prices: Vec<PriceRun>,
 }
@@ -49,30 +37,37 @@ pub(super) struct PriceRun {
     pub per_kg: f64,
 }
 
-fn price_runs(prices: &[f64]) -> Vec<PriceRun> {
-    let runs = prices.chunk_by(|a, b| a == b);
-    runs.map(|run| PriceRun { steps: run.len(), per_kg: run[0] }).collect()
+/// The curve of a step that could draw more than its cap.
+struct CappedCurve {
+    step: usize,
+    curve: Curve,
 }
 
-/// The curve of a step that could draw more than its cap.
-pub(super) struct CappedCurve {
-    pub step: usize,
-    pub curve: Curve,
+/// The last pass through one block.
+#[derive(Default)]
+struct BlockPass {
+    gauge_kw: Vec<f64>,
+    /// How it stood before the block's first step, and after its last.
+    entry: Pass,
+    pass: Pass,
+    /// The curves that it needed beyond the uncapped ones, and their pieces.
+    capped_curves: Vec<CappedCurve>,
+    pieces: Vec<Piece>,
+    /// The prices at its end and at its start, for each cut that it has given.
+    cut_at: Vec<[f64; 2]>,
 }
 
 pub(super) struct Subproblems<'a> {
     pub problem: &'a Problem,
     pub curves: Curves,
     /// Each step's curve with no cap. It serves whenever the step cannot reach its cap.
-    pub uncapped_curves: Vec<Curve>,
-    /// How many of the stored pieces belong to those curves, and so are kept between passes.
-    uncapped_pieces: usize,
+    uncapped_curves: Vec<Curve>,
+    uncapped_pieces: Vec<Piece>,
     highest_draw_kw: Vec<f64>,
     /// The shape that each step last had under a cap, which is the best guess for its next.
     last_shapes: Vec<usize>,
-    /// The last pass, and the curves that it needed beyond the uncapped ones.
-    pub pass: Pass,
-    pub capped_curves: Vec<CappedCurve>,
+    caps: Vec<GroupCap>,
+    passes: Vec<BlockPass>,
 }
 
 #[inline]
@@ -108,49 +103,65 @@ impl<'a> Subproblems<'a> {
         let steps = problem.steps.len();
         let highest_draw_kw: Vec<f64> =
             (0..steps).map(|step| problem.draw_bounds_kw(step).most).collect();
-        let largest_kw = highest_draw_kw
+        let spans_kw = highest_draw_kw
             .iter()
             .zip(&problem.steps)
-            .map(|(highest_kw, step)| highest_kw - step.load_kw.min(0.0))
-            .fold(0.0, f64::max);
+            .map(|(highest_kw, step)| highest_kw - step.load_kw.min(0.0));
+        let largest = spans_kw.fold(0.0, f64::max) + problem.most(|mode| mode.capacities.fuel_cell);
 
-        let largest = largest_kw + problem.most(|mode| mode.capacities.fuel_cell);
         let mut curves = Curves::new(problem.modes.clone(), largest);
-        curves.pieces.reserve(USUAL_PIECES * steps);
+        let mut uncapped_pieces = Vec::with_capacity(USUAL_PIECES * steps);
         let mut guess = 0;
         let add_curve = |step: usize| {
-            let curve = curves.add(&uncapped_step(problem, step, highest_draw_kw[step]), guess);
+            let curve = curves.add(
+                &uncapped_step(problem, step, highest_draw_kw[step]),
+                guess,
+                &mut uncapped_pieces,
+            );
             guess = curve.shape;
             curve
         };
-        let uncapped_curves = (0..steps).map(add_curve).collect();
-
         Self {
             problem,
-            uncapped_curves,
-            uncapped_pieces: curves.pieces.len(),
+            uncapped_curves: (0..steps).map(add_curve).collect(),
+            uncapped_pieces,
             curves,
             highest_draw_kw,
             last_shapes: vec![NO_SHAPE; steps],
-            pass: Pass::default(),
-            capped_curves: Vec::new(),
+            caps: Vec::new(),
+            passes: problem.blocks.iter().map(|_| BlockPass::default()).collect(),
         }
     }
 
     #[inline]
-    fn cap(&self, step: usize, caps: &[GroupCap]) -> Cap {
-        let of_group = caps[self.problem.group_of_step[step]].cap;
+    fn cap(&self, step: usize) -> Cap {
+        let of_group = self.caps[self.problem.group_of_step[step]].cap;
         self.problem.cap(step, self.highest_draw_kw[step], of_group)
     }
 
-    /// The step as a pass under these caps sees it.
+    /// The step as the last pass saw it.
     #[inline]
-    pub fn capped_step(&self, step: usize, caps: &[GroupCap]) -> CappedStep {
-        let cap = self.cap(step, caps);
+    pub fn capped_step(&self, step: usize) -> CappedStep {
+        let cap = self.cap(step);
         if self.highest_draw_kw[step] > cap.kw {
             CappedStep::new(&self.problem.steps[step], cap)
         } else {
             uncapped_step(self.problem, step, self.highest_draw_kw[step])
+        }
+    }
+
+    /// Visits each step in turn, with its curve in the last pass and that curve's pieces.
+    #[inline]
+    pub fn each_curve<'s>(&'s self, mut visit: impl FnMut(usize, &'s Curve, &[Piece])) {
+        for (block, own) in self.problem.blocks.iter().zip(&self.passes) {
+            let mut capped = own.capped_curves.iter().peekable();
+            for step in block.steps.clone() {
+                let (curve, pieces) = match capped.next_if(|capped| capped.step == step) {
+                    Some(capped) => (&capped.curve, &own.pieces),
+                    None => (&self.uncapped_curves[step], &self.uncapped_pieces),
+                };
+                visit(step, curve, curve.pieces(pieces));
+            }
         }
     }
 
@@ -161,39 +172,70 @@ impl<'a> Subproblems<'a> {
         let mut most = 0.0;
         for step in block.steps.clone() {
             let vehicles = problem.vehicles_kg_per_h[step];
-            least = least + self.uncapped_curves[step].least_stored_kg_per_h - vehicles;
-            most = most + problem.mode(step).capacities.compressor - vehicles;
+            least += self.uncapped_curves[step].least_stored_kg_per_h - vehicles;
+            most += problem.mode(step).capacities.compressor - vehicles;
         }
         let offers = problem.buyers.iter().flat_map(|offers| &offers[block.steps.clone()]);
         least -= offers.map(|offer| offer.kg_per_h).sum::<f64>();
         Bounds { least: least * problem.step_hours, most: most * problem.step_hours }
     }
 
-    /// Makes a pass through some steps.
-    pub fn run(&mut self, steps: Range<usize>, caps: &[GroupCap], opening_kg: f64) {
+    /// Makes the pass, and gives its cost without the demand charges.
+    pub fn run(&mut self, levels: &Levels) -> f64 {
         let problem = self.problem;
-        self.curves.pieces.truncate(self.uncapped_pieces);
-        self.capped_curves.clear();
-        self.pass.restart(opening_kg);
+        self.caps = problem.caps(&levels.gauge_kw);
+        let (mut entry, mut cost) = (Pass::opening_at(levels.opening_kg), 0.0);
+        for (index, block) in problem.blocks.iter().enumerate() {
+            let mut own = std::mem::take(&mut self.passes[index]);
+            let gauge_kw = &levels.gauge_kw[block.gauges.clone()];
+            let is_same =
+                |(now, before): (&f64, &f64)| (now - before).abs() <= ROUNDING * now.abs();
+            let is_known = own.pass.has_steps()
+                && gauge_kw.iter().zip(&own.gauge_kw).all(is_same)
+                && entry.is_like(&own.entry, problem.tank_kg);
+            if !is_known {
+                (own.gauge_kw, own.entry) = (gauge_kw.to_vec(), entry);
+                self.pass_through(block, &mut own);
+            }
+            cost += if index + 1 == problem.blocks.len() {
+                own.pass.close(levels.closing_kg).cost
+            } else {
+                own.pass.cost()
+            };
+            entry = own.pass.continued();
+            self.passes[index] = own;
+        }
+        cost - problem.closing_per_kg.unwrap_or(0.0) * levels.closing_kg
+    }
+
+    fn pass_through(&mut self, block: &Block, own: &mut BlockPass) {
+        let problem = self.problem;
+        own.pieces.clear();
+        own.capped_curves.clear();
+        own.cut_at.clear();
+        own.pass.restart_from(&own.entry, block.steps.len());
 
         let (mut previous_shape, mut with_sales) = (0, Vec::new());
-        for step in steps {
-            let cap = self.cap(step, caps);
-            let mut curve = self.uncapped_curves[step];
+        for step in block.steps.clone() {
+            let cap = self.cap(step);
+            let (mut curve, mut pieces) = (self.uncapped_curves[step], &self.uncapped_pieces);
             if self.highest_draw_kw[step] > cap.kw {
                 let last_shape = &mut self.last_shapes[step];
                 let guess = if *last_shape == NO_SHAPE { previous_shape } else { *last_shape };
-                curve = self.curves.add(&CappedStep::new(&problem.steps[step], cap), guess);
-                *last_shape = curve.shape;
-                previous_shape = curve.shape;
-                self.capped_curves.push(CappedCurve { step, curve });
+                curve = self.curves.add(
+                    &CappedStep::new(&problem.steps[step], cap),
+                    guess,
+                    &mut own.pieces,
+                );
+                (*last_shape, previous_shape, pieces) = (curve.shape, curve.shape, &own.pieces);
+                own.capped_curves.push(CappedCurve { step, curve });
             }
-            let mut pieces = self.curves.pieces(&curve);
+            let mut pieces = curve.pieces(pieces);
             if !problem.buyers.is_empty() {
                 add_sales(problem, step, &mut curve, pieces, &mut with_sales);
                 pieces = &with_sales;
             }
-            self.pass.step(
+            own.pass.step(
                 &curve,
                 pieces,
                 problem.step_hours,
@@ -203,123 +245,75 @@ impl<'a> Subproblems<'a> {
         }
     }
 
-    /// Solves one block, and returns its cuts. The first cut is at the given levels.
-    ///
-    /// A pass prices every closing level at once, so more cuts come cheaply. If `spread` is above
-    /// zero, there are also cuts at that share of the way to the lowest and the highest closing level.
-    pub fn cuts(
-        &mut self,
-        index: usize,
-        levels: &Levels,
-        caps: &[GroupCap],
-        spread: f64,
-    ) -> Vec<Cut> {
-        let problem = self.problem;
-        let block = &problem.blocks[index];
-        let levels = PerLevel {
-            gauges: levels.gauge_kw[block.gauges.clone()].to_vec(),
-            opening: levels.tank_kg[index],
-            closing: levels.tank_kg[index + 1],
-        };
-        let closing_kg = levels.closing;
-        self.run(block.steps.clone(), caps, levels.opening);
-
-        let closing = self.pass.close(closing_kg);
-        let prices: Vec<f64> = self.pass.prices_backwards(closing.per_kg).collect();
-        let mut slopes = PerLevel {
-            gauges: vec![0.0; block.gauges.len()],
-            opening: -prices[prices.len() - 1],
-            closing: closing.per_kg,
-        };
-        self.add_gauge_slopes(&mut slopes.gauges, block, caps, &prices, 1.0);
-        let cost = closing.cost;
-        let mut cuts =
-            vec![Cut { block: index, levels, cost, slopes, prices: price_runs(&prices) }];
-
-        if spread > 0.0 {
-            let Bounds { least, most } = problem.tank_bounds_kg[index + 1];
-            for bound_kg in [least, most] {
-                let other_kg = closing_kg + spread * (bound_kg - closing_kg);
-                cuts.extend(self.cut_at_closing(&cuts[0], &prices, caps, other_kg));
-            }
-        }
-
-        // What is left in the tank at the very end is a credit to the last block.
-        if let Some(per_kg) = problem.closing_per_kg
-            && index + 1 == problem.blocks.len()
-        {
-            for cut in &mut cuts {
-                cut.cost -= per_kg * cut.levels.closing;
-                cut.slopes.closing -= per_kg;
-            }
-        }
-        cuts
+    /// The cost of ending the last pass with one kg more than this.
+    pub fn closing_per_kg(&self, closing_kg: f64) -> f64 {
+        self.passes[self.passes.len() - 1].pass.close(closing_kg).per_kg
     }
 
-    /// The last pass's cut at another closing level, unless that is the same plane as `base`.
-    fn cut_at_closing(
-        &self,
-        base: &Cut,
-        base_prices: &[f64],
-        caps: &[GroupCap],
-        closing_kg: f64,
-    ) -> Option<Cut> {
-        let closing = self.pass.close(closing_kg);
-        if closing.per_kg == base.slopes.closing {
-            return None;
+    /// Hydrogen's price in each step of the last pass, and after the last step.
+    pub fn prices(&self, closing_per_kg: f64) -> Vec<f64> {
+        let mut prices = Vec::with_capacity(self.problem.steps.len() + 1);
+        prices.push(closing_per_kg);
+        for own in self.passes.iter().rev() {
+            prices.extend(own.pass.prices_backwards(prices[prices.len() - 1]));
         }
-
-        // Going backwards, once the price agrees with the base's it does so in every earlier step.
-        let mut prices: Vec<f64> = self
-            .pass
-            .prices_backwards(closing.per_kg)
-            .zip(base_prices)
-            .take_while(|(price, base_price)| price != *base_price)
-            .map(|(price, _)| price)
-            .collect();
-        let (replaced, shared) = base_prices.split_at(prices.len());
-
-        let block = &self.problem.blocks[base.block];
-        let mut gauges = base.slopes.gauges.clone();
-        self.add_gauge_slopes(&mut gauges, block, caps, replaced, -1.0);
-        self.add_gauge_slopes(&mut gauges, block, caps, &prices, 1.0);
-        prices.extend_from_slice(shared);
-
-        Some(Cut {
-            block: base.block,
-            levels: PerLevel { closing: closing_kg, ..base.levels.clone() },
-            cost: closing.cost,
-            slopes: PerLevel {
-                gauges,
-                opening: -prices[prices.len() - 1],
-                closing: closing.per_kg,
-            },
-            prices: price_runs(&prices),
-        })
+        prices.reverse();
+        prices
     }
 
-    /// Adds `sign` times the change in cost for a kW more of each gauge. The prices of hydrogen run
-    /// backwards from the block's last step, and only the steps that they reach are counted.
-    fn add_gauge_slopes(
-        &self,
-        slopes: &mut [f64],
-        block: &Block,
-        caps: &[GroupCap],
-        prices: &[f64],
-        sign: f64,
-    ) {
-        let problem = self.problem;
-        for CappedCurve { step, curve } in self.capped_curves.iter().rev() {
-            let Some(&per_kg) = prices.get(block.steps.end - 1 - step) else { break };
-            let (GroupCap { cap: of_group, gauge }, cap) =
-                (caps[problem.group_of_step[*step]], self.cap(*step, caps));
-            // Where the import limit is the lower, the gauge caps nothing.
-            if cap.kw < of_group.kw {
+    /// Adds those of the last pass's cuts for ending at this level that are new. Together they touch its cost.
+    pub fn add_cuts(&mut self, closing_kg: f64, cuts: &mut Vec<Cut>) {
+        let mut per_kg = self.closing_per_kg(closing_kg);
+        for index in (0..self.passes.len()).rev() {
+            if let Some(&[_, at_start]) =
+                self.passes[index].cut_at.iter().find(|[at_end, _]| *at_end == per_kg)
+            {
+                per_kg = at_start;
                 continue;
             }
-            let capped = CappedStep::new(&problem.steps[*step], cap);
-            let saving_per_kwh = self.curves.cap_shadow_price(curve, &capped, per_kg);
-            slopes[gauge - block.gauges.start] -= sign * problem.step_hours * saving_per_kwh;
+            let cut = self.cut(index, per_kg);
+            self.passes[index].cut_at.push([per_kg, -cut.opening_slope]);
+            per_kg = -cut.opening_slope;
+            cuts.push(cut);
+        }
+    }
+
+    /// A block's cut, if a kg at its end is worth this.
+    fn cut(&self, index: usize, closing_per_kg: f64) -> Cut {
+        let (problem, own) = (self.problem, &self.passes[index]);
+        let block = &problem.blocks[index];
+        let prices: Vec<f64> = own.pass.prices_backwards(closing_per_kg).collect();
+        let opening_per_kg = prices[prices.len() - 1];
+
+        let mut gauge_slopes = vec![0.0; block.gauges.len()];
+        for &CappedCurve { step, ref curve } in &own.capped_curves {
+            let (GroupCap { cap: of_group, gauge }, cap) =
+                (self.caps[problem.group_of_step[step]], self.cap(step));
+            // Where the import limit is the lower, the gauge caps nothing.
+            if cap.kw == of_group.kw {
+                let (capped, per_kg) = (
+                    CappedStep::new(&problem.steps[step], cap),
+                    prices[block.steps.end - 1 - step],
+                );
+                let saving_per_kwh = self.curves.cap_shadow_price(curve, &capped, per_kg);
+                gauge_slopes[gauge - block.gauges.start] -= problem.step_hours * saving_per_kwh;
+            }
+        }
+
+        let of_gauges: f64 =
+            gauge_slopes.iter().zip(&own.gauge_kw).map(|(slope, kw)| slope * kw).sum();
+        // What is left in the tank at the very end is a credit to the last block.
+        let credit_per_kg = problem.closing_per_kg.filter(|_| index + 1 == self.passes.len());
+        let runs = prices.chunk_by(|a, b| a == b);
+        Cut {
+            block: index,
+            intercept: own.pass.least_net_cost(closing_per_kg)
+                - own.entry.least_net_cost(opening_per_kg)
+                - of_gauges,
+            gauge_slopes,
+            opening_slope: -opening_per_kg,
+            closing_slope: closing_per_kg - credit_per_kg.unwrap_or(0.0),
+            prices: runs.map(|run| PriceRun { steps: run.len(), per_kg: run[0] }).collect(),
         }
     }
 }

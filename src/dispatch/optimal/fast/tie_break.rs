@@ -10,7 +10,7 @@ use super::bounds::Bounds;
 use super::curve::{Curve, Piece};
 use super::moves::{COMPRESSED, DELIVERED, ELECTROLYSED, HEATING, NOT_HEATING, REFORMED};
 use super::path::{self, Gate, Point};
-use super::problem::{GroupCap, Levels};
+use super::problem::Levels;
 use super::subproblem::Subproblems;
 
 /// Prices that differ by less than this share are tied. The same price, reached by two routes,
@@ -90,16 +90,10 @@ struct Ties<'a> {
 /// A schedule of least cost at the given levels. With `keeps_full`, it is the one with the fullest tank.
 pub(super) fn plan(subproblems: &mut Subproblems, levels: &Levels, keeps_full: bool) -> Plan {
     let problem = subproblems.problem;
-    let caps = problem.caps(&levels.gauge_kw);
-    let opening_kg = levels.tank_kg[0];
-    let closing_kg = levels.tank_kg[levels.tank_kg.len() - 1];
-
-    // One pass over the whole horizon gives hydrogen's price in each step, and after the last.
-    subproblems.run(0..problem.steps.len(), &caps, opening_kg);
-    let closing_per_kg = subproblems.pass.close(closing_kg).per_kg;
-    let mut prices = vec![closing_per_kg];
-    prices.extend(subproblems.pass.prices_backwards(closing_per_kg));
-    prices.reverse();
+    let Levels { opening_kg, closing_kg, .. } = *levels;
+    subproblems.run(levels);
+    let closing_per_kg = subproblems.closing_per_kg(closing_kg);
+    let prices = subproblems.prices(closing_per_kg);
 
     let Ties { ranges, mut gates, optional_kg, lowest_closing_kg } =
         ties(subproblems, &prices, opening_kg);
@@ -123,7 +117,7 @@ pub(super) fn plan(subproblems: &mut Subproblems, levels: &Levels, keeps_full: b
     gates.push(Gate::point(optional_kg, needed_kg));
     let path = if keeps_full { path::highest(&gates[1..]) } else { path::taut_string(&gates[1..]) };
 
-    Plan { opening_kg: opening_kg + offset_kg, ..follow(subproblems, &caps, &ranges, &path) }
+    Plan { opening_kg: opening_kg + offset_kg, ..follow(subproblems, &ranges, &path) }
 }
 
 /// The ties that the last pass leaves at these prices of hydrogen.
@@ -135,16 +129,11 @@ fn ties<'a>(subproblems: &'a Subproblems, prices: &[f64], opening_kg: f64) -> Ti
     let mut optional_kg = 0.0;
     let mut lowest_kg = opening_kg;
 
-    let mut capped = subproblems.capped_curves.iter().peekable();
-    for (step, prices) in prices.windows(2).enumerate() {
-        let curve = match capped.next_if(|capped| capped.step == step) {
-            Some(capped) => &capped.curve,
-            None => &subproblems.uncapped_curves[step],
-        };
-        let per_kg = prices[0];
+    subproblems.each_curve(|step, curve, pieces| {
+        let per_kg = prices[step];
         let tolerance = SAME_PRICE * per_kg.abs();
 
-        let own = Span::of(subproblems.curves.pieces(curve), per_kg);
+        let own = Span::of(pieces, per_kg);
         let Span { mut start, mut width } = own;
         for offers in &problem.buyers {
             let kept = Span::of(&offers[step..=step], per_kg);
@@ -156,7 +145,7 @@ fn ties<'a>(subproblems: &'a Subproblems, prices: &[f64], opening_kg: f64) -> Ti
         lowest_kg += net_kg_per_h * problem.step_hours;
 
         // By complementary slackness, the price rises only at a full tank and falls at an empty one.
-        let tank_kg = match prices[1] - per_kg {
+        let tank_kg = match prices[step + 1] - per_kg {
             change if change > tolerance => Bounds::exactly(problem.tank_kg),
             change if change < -tolerance => Bounds::exactly(0.0),
             _ => Bounds { least: 0.0, most: problem.tank_kg },
@@ -176,17 +165,12 @@ fn ties<'a>(subproblems: &'a Subproblems, prices: &[f64], opening_kg: f64) -> Ti
                 ceiling: ceiling.clamp(gate.floor, gate.ceiling),
             };
         }
-    }
+    });
     Ties { ranges, gates, optional_kg, lowest_closing_kg: lowest_kg }
 }
 
 /// The flows of each step, if it makes the share of its range that the path's slope gives.
-fn follow(
-    subproblems: &Subproblems,
-    caps: &[GroupCap],
-    ranges: &[TiedRange],
-    path: &[Point],
-) -> Plan {
+fn follow(subproblems: &Subproblems, ranges: &[TiedRange], path: &[Point]) -> Plan {
     let problem = subproblems.problem;
     let negligible = NEGLIGIBLE_FLOW
         * problem.most(|mode| mode.capacities.fuel_cell + mode.capacities.compressor);
@@ -210,7 +194,7 @@ fn follow(
             );
         }
         let distance = range.own.at(share);
-        let capped = subproblems.capped_step(step, caps);
+        let capped = subproblems.capped_step(step);
         let point = subproblems.curves.point_at(range.curve, &capped, distance, negligible);
         let flow =
             |flow: usize| if point.flows[flow] > negligible { point.flows[flow] } else { 0.0 };
