@@ -13,6 +13,7 @@ mod depreciation;
 mod emissions;
 mod gain;
 mod levelised;
+mod pollutant;
 mod project;
 mod share_sum;
 mod shares;
@@ -25,13 +26,14 @@ pub use appraisal::{Equipment, Finance};
 pub(crate) use credit_tiers::{CreditTier, Matching};
 pub(crate) use depreciation::Depreciation;
 pub use emissions::Emitted;
-pub(crate) use emissions::{GridFactor, Pollutant, Purchases};
 pub(crate) use gain::FirstYear;
 pub use levelised::CostPart;
+pub(crate) use pollutant::{GridFactor, Pollutant, Purchases};
 pub(crate) use project::{
-    Asset, Driver, Group, Kind, Operation, PowerSales, Project, Renewal, Replacement, Side, Stream,
+    Asset, Driver, Group, Kind, Operation, PowerSales, Project, Renewal, Replacement, Stream,
 };
 pub(crate) use share_sum::whole;
 pub use shares::Shares;
+pub(crate) use shares::Side;
 pub(crate) use statements::{Statement, Statements};
 pub(crate) use terms::{ByYear, Escalation, Terms};

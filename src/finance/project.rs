@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use enum_map::{Enum, EnumMap};
+use enum_map::EnumMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::depreciation::Depreciation;
-use super::emissions::{Pollutant, Purchases};
+use super::pollutant::{Pollutant, Purchases};
+use super::shares::Side;
 use super::terms::Terms;
 
 /// A replacement due this close to the end of the life falls at the end but for rounding, and is
@@ -54,20 +55,6 @@ pub(crate) enum PowerSales {
     Counted,
     /// Its levelised cost, so that hydrogen bears none of the fuel cell's costs.
     AtCost,
-}
-
-/// Which product bears a cost.
-#[derive(Clone, Copy, Debug, PartialEq, Enum, Serialize)]
-pub(crate) enum Side {
-    Hydrogen,
-    /// The fuel cell's power, net of its heat.
-    Power,
-    /// Neither, but only the whole: what serves the building or is exported, and what that saves.
-    Site,
-}
-
-impl Side {
-    pub const ALL: [Self; 3] = [Self::Hydrogen, Self::Power, Self::Site];
 }
 
 #[derive(Clone, Debug)]

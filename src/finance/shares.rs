@@ -1,8 +1,21 @@
 //! An amount that is shared among a project's products.
 
+use enum_map::Enum;
 use serde::{Deserialize, Serialize};
 
-use super::project::Side;
+/// Which product bears a cost.
+#[derive(Clone, Copy, Debug, PartialEq, Enum, Serialize)]
+pub(crate) enum Side {
+    Hydrogen,
+    /// The fuel cell's power, net of its heat.
+    Power,
+    /// Neither, but only the whole: what serves the building or is exported, and what that saves.
+    Site,
+}
+
+impl Side {
+    pub const ALL: [Self; 3] = [Self::Hydrogen, Self::Power, Self::Site];
+}
 
 /// An amount by what bears it. The three add up to that of the whole project.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]

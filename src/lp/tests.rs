@@ -134,3 +134,11 @@ fn random_chains_cost_what_clarabel_finds_and_their_bounds_hold() {
     println!("{} of {cases} would fall back on Clarabel", stalled.get());
     assert!(stalled.get() <= cases / 20);
 }
+
+#[test]
+fn squares_share_a_total_in_inverse_proportion_to_their_weights() {
+    // The first would take 1.2 of the 2.1, which is past its bound.
+    let mut even = problem(&[0.0; 3], &[(&[(0, 1.0), (1, 1.0), (2, 1.0)], EQUAL, 2.1)]);
+    (even.curvatures, even.start) = (vec![1.0, 2.0, 4.0], vec![0.7; 3]);
+    assert_near(&even.solve_roughly().unwrap().values, &[1.0, 2.2 / 3.0, 1.1 / 3.0]);
+}

@@ -36,6 +36,7 @@ mod revisions;
 mod series;
 mod series_styles;
 mod shards;
+mod solvers;
 mod stored;
 mod studies;
 mod support;

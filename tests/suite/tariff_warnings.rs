@@ -117,10 +117,15 @@ fn under_buy_all_sell_all_the_station_stays_behind_the_meter_and_says_so() {
 fn an_optimum_that_is_not_proven_names_its_true_cause() {
     let by_hours = [tier(Some(20), "kWh/kW", 0.12), tier(None, "kWh/kW", 0.02)];
     let declining = [tier(Some(2200), "kWh", 0.12), tier(None, "kWh", 0.02)];
-    for (tiers, cause) in
-        [(by_hours, "it has tiers in kWh/kW;"), (declining, "it has declining blocks;")]
-    {
-        let fields = json!({ "dgrules": "Net Metering", "energyratestructure": [tiers] });
-        assert_warns(&day_under(fields), cause);
+    for (tiers, cause) in [(by_hours, "tiers in kWh/kW"), (declining, "declining blocks")] {
+        let mut fields = json!({ "dgrules": "Net Metering", "energyratestructure": [tiers] });
+        assert_eq!(day_under(fields.clone())["proven_optimal"], true);
+        // The afternoon has one price, so what the tiers come to depends on the morning's share.
+        fields["energyratestructure"] = json!([tiers, [tier(None, "kWh", 0.1)]]);
+        fields["energyweekdayschedule"] = json!(vec![[[0; 12], [1; 12]].concat(); 12]);
+        assert_warns(
+            &day_under(fields),
+            &format!("it has {cause} and periods whose tiers differ; no schedule"),
+        );
     }
 }

@@ -21,14 +21,16 @@ fn station() -> impl Strategy<Value = Station> {
     let load_kw = vec(0.0..1.0_f64, HOURS)
         .prop_map(|draws| draws.iter().map(|draw| (75.0 + 95.0 * draw * draw).round()).collect());
     let ratchet = prop_oneof![Just(0.0), Just(0.95)];
-    (load_kw, 0.2..2.0, 0.5..3.0, 1.0..40.0, any::<bool>(), ratchet).prop_map(
-        |(load_kw, reformer_kg_per_h, per_kg, tank_kg, has_battery, ratchet)| Station {
+    let minimum = prop_oneof![2 => Just(0.0), 1 => 200.0..600.0];
+    (load_kw, 0.2..2.0, 0.5..3.0, 1.0..40.0, any::<bool>(), ratchet, minimum).prop_map(
+        |(load_kw, reformer_kg_per_h, per_kg, tank_kg, has_battery, ratchet, minimum)| Station {
             load_kw,
             reformer_kg_per_h,
             per_kg,
             tank_kg,
             has_battery,
             ratchet,
+            minimum,
         },
     )
 }
@@ -109,7 +111,8 @@ fn require_best_tiers(
         String::new()
     };
     let rate = format!(
-        "meter_reads = ['2018-03-06', '2018-03-07']\n[[energy]]\n{energy}\n[[demand]]\n{demand}\n{ratchet}"
+        "meter_reads = ['2018-03-06', '2018-03-07']\n[[energy]]\n{energy}\n[[demand]]\n{demand}\nsizes_tiers = true\n{ratchet}\n[minimum]\nper_month = {}",
+        station.minimum
     );
     sandbox.write("rate.toml", rate);
     let all = combinations(plain, DAYS)

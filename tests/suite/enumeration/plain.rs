@@ -22,6 +22,8 @@ pub struct Station {
     pub has_battery: bool,
     /// The share of every other month's peak that is billed.
     pub ratchet: f64,
+    /// The least that a month with a [`PlainMonth`] pays.
+    pub minimum: f64,
 }
 
 /// One month's prices, which hold only while its kWh are within `kwh`.
@@ -55,6 +57,7 @@ impl Station {
         let most_kw = if self.has_battery { BATTERY_KW } else { 0.0 };
         let (charged, given, stored) = (hourly(most_kw), hourly(most_kw), hourly(BATTERY_KWH));
         let billed_kw = unknowns.add_vector(variable().min(0), DAYS);
+        let bills = unknowns.add_vector(variable().min(self.minimum), choices.months.len());
 
         let (mut rows, mut cost) = (Vec::new(), Expression::default());
         let mut kwh = vec![Expression::default(); DAYS];
@@ -75,8 +78,10 @@ impl Station {
                 + grid_kw.clone() * choices.by_hour.get(hour).copied().unwrap_or(0.0);
             kwh[day] += grid_kw;
         }
-        for ((month, kwh), &billed_kw) in choices.months.iter().zip(kwh).zip(&billed_kw) {
-            cost += kwh.clone() * month.per_kwh + billed_kw * month.per_kw + month.constant;
+        for (day, (month, kwh)) in choices.months.iter().zip(kwh).enumerate() {
+            let bill = kwh.clone() * month.per_kwh + billed_kw[day] * month.per_kw + month.constant;
+            rows.push(constraint!(bill <= bills[day]));
+            cost += bills[day];
             rows.extend([
                 constraint!(kwh.clone() >= month.kwh[0]),
                 constraint!(kwh <= month.kwh[1]),

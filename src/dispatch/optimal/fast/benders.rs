@@ -18,13 +18,18 @@ pub(super) const TARGET_GAP: f64 = 1e-8;
 /// The widest gap that still counts as solved, for a search that rounding stops short of the target.
 const WIDEST_GAP: f64 = 2e-8;
 
+/// A first gap beyond the money at stake means that the lowest peaks are far too low. The master would
+/// answer with the highest, which teach it little. So its first trial rises only this share of the way, and
+/// each later one may go twice as far.
+const FIRST_REACH: f64 = 0.125;
+
 /// Trials that still swing widely do better nearer the best so far. From this round on, and while
 /// the gap is wider than this, each is moved halfway there.
 const FIRST_DAMPED_ROUND: usize = 12;
 const LEAST_DAMPED_GAP: f64 = 1e-4;
 
 /// How far towards empty and full the extra cuts for the closing level are taken, as a share of the way.
-const CUT_SPREAD: f64 = 0.25;
+const CUT_SPREAD: f64 = 0.1;
 
 /// How often a master problem that has stalled is solved afresh.
 const MOST_RESTARTS: usize = 2;
@@ -86,7 +91,7 @@ pub(super) fn solve<'a>(subproblems: &mut Subproblems<'a>, stake: f64) -> Option
     let mut master = Master::new(subproblems, &cuts, upper, stake);
 
     let mut is_stalled = false;
-    let mut restarts = 0;
+    let (mut restarts, mut reach) = (0, 1.0);
     for round in 0..MOST_ROUNDS {
         if !master.simplex.solve() {
             return None;
@@ -106,6 +111,11 @@ pub(super) fn solve<'a>(subproblems: &mut Subproblems<'a>, stake: f64) -> Option
             }
         }
 
+        reach = if round == 0 && gap > stake { FIRST_REACH } else { 2.0 * reach };
+        for (level, bounds) in trial.gauge_kw.iter_mut().zip(&problem.gauge_bounds_kw) {
+            *level = level.min(bounds.least + reach * bounds.width());
+        }
+
         let cost = subproblems.run(&trial) + problem.demand_cost(&trial.gauge_kw);
         let known = cuts.len();
         subproblems.add_cuts(trial.closing_kg, &mut cuts);
@@ -121,7 +131,7 @@ pub(super) fn solve<'a>(subproblems: &mut Subproblems<'a>, stake: f64) -> Option
         }
 
         // Rounding can leave the master problem at a vertex that is not its optimum.
-        if is_stalled && !is_damped {
+        if is_stalled && !is_damped && reach >= 1.0 {
             if restarts == MOST_RESTARTS {
                 break;
             }

@@ -5,7 +5,7 @@
 
 use super::moves::{FLOWS, Moves};
 use super::shape::{Leg, Shape};
-use super::step::{CappedStep, Kind, Mode, PowerSource, ROUNDING};
+use super::step::{CappedStep, Formula, Kind, Mode, PowerSource, ROUNDING};
 
 /// Stands where no shape is known yet. An `Option` would double the size of the tables of guesses.
 pub(super) const NO_SHAPE: usize = usize::MAX;
@@ -104,10 +104,17 @@ impl Curves {
         curve
     }
 
+    /// The same for a step that had this shape under another cap, and so has the prices that it needs.
+    #[inline]
+    pub fn add_again(&mut self, step: &CappedStep, shape: usize, pieces: &mut Vec<Piece>) -> Curve {
+        self.fit_amounts(shape, step, self.rounding, pieces)
+            .unwrap_or_else(|_| self.add(step, shape, pieces))
+    }
+
     /// Stores the step's pieces if the shape fits it. An infinite tolerance forces a fit.
     ///
     /// The error is the number of the first condition that fails. They are numbered in this order:
-    /// the kind of step, the conditions on amounts, those on prices, and the lengths of the legs.
+    /// the kind of step, the conditions on prices, those on amounts, and the lengths of the legs.
     #[inline(always)]
     fn fit(
         &self,
@@ -117,29 +124,43 @@ impl Curves {
         pieces: &mut Vec<Piece>,
     ) -> Result<Curve, usize> {
         let KnownShape { shape, kind, .. } = &self.shapes[index];
-        let Shape { legs, amount_conditions, price_conditions, .. } = shape;
-        let CappedStep { amounts, prices, .. } = step;
-
         if *kind != step.kind {
             return Err(0);
         }
-        if let Some(failed) = amount_conditions.iter().position(|it| it.at(amounts) < -tolerance) {
+        let fails = |condition: &Formula| condition.at(&step.prices) < 0.0 && tolerance.is_finite();
+        if let Some(failed) = shape.price_conditions.iter().position(fails) {
             return Err(1 + failed);
         }
-        if let Some(failed) =
-            price_conditions.iter().position(|it| it.at(prices) < 0.0 && tolerance.is_finite())
-        {
-            return Err(1 + amount_conditions.len() + failed);
+        self.fit_amounts(index, step, tolerance, pieces)
+            .map_err(|failed| 1 + shape.price_conditions.len() + failed)
+    }
+
+    #[inline(always)]
+    fn fit_amounts(
+        &self,
+        index: usize,
+        step: &CappedStep,
+        tolerance: f64,
+        pieces: &mut Vec<Piece>,
+    ) -> Result<Curve, usize> {
+        let (shape, amounts) = (&self.shapes[index].shape, &step.amounts);
+        let Shape { legs, amount_conditions, .. } = shape;
+        if let Some(failed) = amount_conditions.iter().position(|it| it.at(amounts) < -tolerance) {
+            return Err(failed);
         }
 
         let first_piece = pieces.len();
         for (number, leg) in legs.iter().enumerate() {
             let kg_per_h = leg.kg_per_h.at(amounts);
             if kg_per_h > self.rounding {
-                pieces.push(Piece { per_kg: leg.per_kg(step), kg_per_h });
+                let per_kg = leg.per_kg(step);
+                match pieces[first_piece..].last_mut() {
+                    Some(last) if last.per_kg == per_kg => last.kg_per_h += kg_per_h,
+                    _ => pieces.push(Piece { per_kg, kg_per_h }),
+                }
             } else if kg_per_h < -tolerance {
                 pieces.truncate(first_piece);
-                return Err(1 + amount_conditions.len() + price_conditions.len() + number);
+                return Err(amount_conditions.len() + number);
             }
         }
 

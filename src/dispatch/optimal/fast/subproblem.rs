@@ -221,12 +221,11 @@ impl<'a> Subproblems<'a> {
             let (mut curve, mut pieces) = (self.uncapped_curves[step], &self.uncapped_pieces);
             if self.highest_draw_kw[step] > cap.kw {
                 let last_shape = &mut self.last_shapes[step];
-                let guess = if *last_shape == NO_SHAPE { previous_shape } else { *last_shape };
-                curve = self.curves.add(
-                    &CappedStep::new(&problem.steps[step], cap),
-                    guess,
-                    &mut own.pieces,
-                );
+                let capped = CappedStep::new(&problem.steps[step], cap);
+                curve = match *last_shape {
+                    NO_SHAPE => self.curves.add(&capped, previous_shape, &mut own.pieces),
+                    shape => self.curves.add_again(&capped, shape, &mut own.pieces),
+                };
                 (*last_shape, previous_shape, pieces) = (curve.shape, curve.shape, &own.pieces);
                 own.capped_curves.push(CappedCurve { step, curve });
             }

@@ -2,10 +2,11 @@
 
 use std::cmp::Reverse;
 
+use super::candidates::{candidates, marks_in, wide_columns};
 use super::cell::{Date, Stamp};
 use super::dates::{self, DateFault, LEAP_YEAR};
 use super::placed::{commonest, distances, nearest};
-use super::source::{self, DateSource, Source, TimeOfDay};
+use super::source::{DateSource, Source, TimeOfDay};
 use super::zone::{self, LOCAL_WORDS, Stated};
 use crate::error::Diagnostic;
 use crate::series::clock::{DAY, Minute};
@@ -79,7 +80,7 @@ pub(super) fn choose(
     let listed = keys.time_column.as_ref().map_or(&[][..], |columns| columns.as_slice());
     let offered = [Kind::Moment, Kind::Date, Kind::Time];
     let named = layout.all_named("time_column", listed, &offered)?;
-    let mut sources = source::candidates(layout, &named);
+    let mut sources = candidates(layout, &named);
     sources.retain(|source| !source.time.columns().iter().any(|column| values.contains(column)));
     if let Some(&column) = named.first().filter(|_| sources.is_empty()) {
         let (name, file) = (layout.name(column), &layout.sheet.name);
@@ -108,7 +109,7 @@ pub(super) fn choose(
     };
 
     let Trial { mut source, mut marks, zone, step, .. } = lead;
-    if let Some(wide) = source::wide_columns(layout, source.date).filter(|_| step >= DAY) {
+    if let Some(wide) = wide_columns(layout, source.date).filter(|_| step >= DAY) {
         (source.time, marks) = (TimeOfDay::Wide(wide), None);
     }
     Ok(Some(Choice { source, marks, zone, local, columns }))
@@ -142,7 +143,7 @@ fn keep_even(layout: &Layout, mut trials: Vec<Trial>) -> Vec<Trial> {
 
     let sources: Vec<Source> = trials.iter().map(|trial| trial.source.clone()).collect();
     let marks = |columns: Vec<usize>| {
-        columns.into_iter().find_map(|column| source::marks_in(&layout.headings[column]))
+        columns.into_iter().find_map(|column| marks_in(&layout.headings[column]))
     };
     // The date on which an interval ends does not go with the time at which it starts.
     let is_crossed = |source: &Source| {
@@ -284,7 +285,7 @@ impl Trial {
 
         // The time's heading speaks before the date's.
         let columns = source.columns();
-        let headed = columns.iter().rev().find_map(|&c| source::marks_in(&layout.headings[c]));
+        let headed = columns.iter().rev().find_map(|&c| marks_in(&layout.headings[c]));
         let mut stamps_read = stamps.iter().flatten();
         let marks = if stamps_read.clone().next().is_some_and(|stamp| stamp.is_interval) {
             Some(Marks::Start)

@@ -1,10 +1,11 @@
 //! From the cells that hold times to evenly spaced values.
 //!
-//! [`source`] lists the columns that could give the stamps, and [`choice`] picks among them by the
-//! evidence of their cells. [`stamps`] reads them, with [`dates`] and [`zone`]. [`instants`] then puts
+//! [`candidates`] lists the columns that could give the stamps, and [`choice`] picks among them by the
+//! evidence of their cells. [`stamps`] reads them, with [`source`], [`dates`] and [`zone`]. [`instants`] then puts
 //! the rows in time, with [`wall_clock`] and [`long_days`] for clock changes, and [`uneven`] for
 //! stamps that are off their steps.
 
+mod candidates;
 pub(super) mod cell;
 mod choice;
 mod dates;
