@@ -11,6 +11,9 @@ use super::{Answer, Engine, Problem};
 
 /// The share of the way to the nearest bound that a step goes.
 const STEP_SHARE: f64 = 0.99;
+/// The corrector aims at no more than this share of the mean product, however short the predictor was.
+/// What stops the predictor along a chain is most often a few steps, and the rest need no centring.
+const MOST_CENTRING: f64 = 0.25;
 const MOST_CORRECTORS: usize = 2;
 /// A corrector aims for a step that is this much longer, and is kept if it gains this share of that.
 const WANTED_LENGTHENING: f64 = 0.25;
@@ -18,7 +21,7 @@ const LEAST_GAIN: f64 = 0.1;
 /// No corrector is tried once the primal and dual steps are both this long.
 const LONG_ENOUGH: f64 = 0.4;
 /// A corrector pulls each product to within this factor of the target.
-const CENTRAL_FACTOR: f64 = 10.0;
+const CENTRAL_FACTOR: f64 = 5.0;
 /// A start that is given keeps this far from its bounds, and each of its pairs has this product.
 const LEAST_STARTING_GAP: f64 = 0.02;
 const STARTING_PRODUCT: f64 = 0.1;
@@ -62,7 +65,9 @@ struct Step {
 }
 
 pub(super) struct Progress {
-    pub error: f64,
+    /// The cost's distance from its bound, as a share of the cost; and the worst row's miss.
+    pub gap: f64,
+    pub miss: f64,
     pub lower_bound: f64,
 }
 
@@ -164,10 +169,7 @@ impl Iterate {
         let [miss] = maxima([row_residuals, &self.limits], |[lack, limit]| {
             [lack.abs() / (1.0 + limit.abs())]
         });
-        Progress {
-            error: larger((cost - lower_bound).abs() / (1.0 + cost.abs()), miss),
-            lower_bound,
-        }
+        Progress { gap: (cost - lower_bound).abs() / (1.0 + cost.abs()), miss, lower_bound }
     }
 
     /// Takes one step. The point must have been measured.
@@ -184,7 +186,7 @@ impl Iterate {
                     (1.0 + step.primal * growth) * (1.0 + step.dual * dual_growth(0.0, growth));
                 [gap * dual, gap * dual * change]
             });
-        let centre = now / self.gaps.len() as f64 * (reached / now).powi(3);
+        let centre = now / self.gaps.len() as f64 * (reached / now).powi(3).min(MOST_CENTRING);
         update(
             &mut direction.aims,
             [&self.inverse_gaps, &self.duals, &direction.growths],

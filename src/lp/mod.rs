@@ -103,7 +103,7 @@ impl Problem {
         }
     }
 
-    /// For a caller that checks the answer and can do without one, so there is no fallback.
+    /// For a caller that can do with a point near the optimum, or with none, so there is no fallback.
     pub fn solve_roughly(&self) -> Result<Answer, Failure> {
         if self.costs.is_empty() {
             self.solve(Engine::Interior)

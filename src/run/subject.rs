@@ -30,13 +30,15 @@ pub(crate) enum Outcome {
 }
 
 impl Outcome {
-    /// Whether it took seconds rather than milliseconds.
+    /// Whether it took seconds rather than milliseconds, or a case like it may. One that cannot hold a grid
+    /// limit takes the linear program.
     pub fn is_slow(&self) -> bool {
         let Self::Hourly(run) = self else { return false };
         let is_by = |method: Method| run.solver.as_deref() == Some(method.name());
         is_by(Method::LinearProgram)
             || is_by(Method::InteriorPoint)
             || is_by(Method::UnitCommitment)
+            || run.electricity.over_limit_kwh.is_some()
             || run.strategy == Strategy::Forecast.name()
     }
 }

@@ -21,6 +21,8 @@ const BEYOND_MONTH_HOURS: f64 = 48.0;
 /// The hours between plans and the hours planned, where each takes the linear program.
 const SLOW_INTERVAL_HOURS: f64 = 24.0;
 const SLOW_HORIZON_HOURS: f64 = 96.0;
+/// Those hours are also taken up once the fast solver has passed on this many plans.
+const MOST_SLOW_PLANS: usize = 30;
 /// The share by which a load must be out to call for a new plan.
 const SURPRISE: f64 = 0.01;
 /// The share of the tank that is set aside by default where the vehicles' demand is forecast.
@@ -43,6 +45,8 @@ pub(super) struct Planner<'a> {
     safety_kg: f64,
     solver: Solver,
     is_slow: bool,
+    /// The plans so far that the fast solver could not make.
+    slow_plans: usize,
 }
 
 /// One step of a plan, with what the plan took to be so.
@@ -74,6 +78,7 @@ impl<'a> Planner<'a> {
             reserve_kg,
             solver,
             is_slow: !solver.may_be_fast(site),
+            slow_plans: 0,
         }
     }
 
@@ -91,7 +96,10 @@ impl<'a> Planner<'a> {
         let (mut ahead, withheld_per_kwh) = self.foresee(steps.clone(), &spot, state, known);
         agreed::foresee(self.site, &self.outlook, past, &steps, &mut ahead);
         let plan = optimal::dispatch(&ahead, self.solver)?;
-        self.is_slow |= now == 0 && plan.optimum.is_some_and(|own| own.method != Method::Fast);
+        if plan.optimum.is_some_and(|own| own.method != Method::Fast) {
+            self.slow_plans += 1;
+            self.is_slow |= now == 0 || self.slow_plans > MOST_SLOW_PLANS;
+        }
 
         let setpoints = Setpoints::of(&ahead, plan);
         let top_ups = self.top_up_prices(&ahead, setpoints.prices(), due - now);

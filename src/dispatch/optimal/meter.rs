@@ -42,6 +42,11 @@ fn least_spreads(rate: &Rate, month: &MonthRate) -> Vec<f64> {
     spreads
 }
 
+/// The chord of `max(0, −net)` between the ends of its range, which it is never above.
+fn most_surplus(net: &Sum, least: f64, most: f64) -> Sum {
+    &(Sum::from(most) - net) * (-least / (most - least))
+}
+
 impl Meter<'_> {
     /// The sum of the metered kW in some steps, times a factor.
     fn metered(&self, steps: Range<usize>, factor: f64) -> Sum {
@@ -110,8 +115,7 @@ impl Meter<'_> {
         let export = self.program.greatest(&[net_kwh * -1.0, Sum::default()]);
         if pays_more {
             self.tangent.relax(Cause::DearExports, Choice::Side(None));
-            let chord = &(Sum::from(most) - net_kwh) * (-least / (most - least));
-            self.program.at_most(&export, &chord);
+            self.program.at_most(&export, &most_surplus(net_kwh, least, most));
         }
         export
     }
@@ -150,6 +154,7 @@ impl Meter<'_> {
             } else {
                 self.tangent.relax(Cause::NetMetering, Choice::Side(None));
                 let banked = self.program.variable(0.0, -least);
+                self.program.at_most(&banked, &most_surplus(&net, least, most));
                 (net + &banked, banked)
             };
             self.program.at_most(&Sum::default(), kwh);

@@ -8,7 +8,7 @@ use crate::dispatch::service::Service;
 use crate::error::Result;
 use crate::site::Site;
 
-/// The search of the tiers stops within this share of the cost, or after this many trials.
+/// The search of the tiers stops within this share of the cost, or after this many trials on an hourly year.
 const SEARCH_GAP: f64 = 2e-8;
 const MOST_TRIALS: usize = 12;
 
@@ -46,7 +46,7 @@ pub(super) fn solve(site: &Site, service: &Service, form: Form) -> Result<Relaxa
         Trial { cost: solved.solution.value(&program.objective), planes, solution: solved }
     };
     let first = trial(first);
-    let effort = Effort { gap: SEARCH_GAP * first.cost.abs(), trials: MOST_TRIALS };
+    let effort = Effort::new(SEARCH_GAP * first.cost.abs(), MOST_TRIALS, site.steps());
     let found = tier_search::search(&tangent.cases, first, effort, |cases| {
         solve(form, cases).ok().map(trial)
     });

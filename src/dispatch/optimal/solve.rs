@@ -136,7 +136,6 @@ impl Program {
 
     /// Of all the optima, the one that is most preferred. The set of optima is far smaller than the
     /// program, and a solution is in the middle of it, so this takes a fraction of the time.
-    /// The answer may miss its rows by a little, and must be checked.
     pub fn preferred(
         &self,
         solution: &Solution,

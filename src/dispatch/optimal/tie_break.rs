@@ -28,7 +28,7 @@ impl Preference {
 }
 
 /// Of the optima, the one whose flows are most even, with no needless running or curtailment. None if the
-/// solver fails. It is solved only roughly, so the caller must check the schedule.
+/// solver fails. Rounding can blur the edge of the optima, so the caller must check the cost.
 pub(super) fn steadiest(site: &Site, solved: &Solved) -> Option<Solution> {
     let (variables, plant) = (&solved.model.variables, &site.plant);
     let inflow = plant.inflow_kg_per_h(DeviceSet::empty());

@@ -25,13 +25,26 @@ pub(super) struct Found<T> {
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
     /// It is content with a bound that is this many dollars below the best cost.
-    pub gap: f64,
+    gap: f64,
     /// The most trials, beyond those that it takes to have every case once.
-    pub trials: usize,
+    trials: usize,
 }
 
-/// The most branches that are looked at for each trial that is allowed.
-const BRANCHES_PER_TRIAL: usize = 20;
+/// The most times that a branch is looked at, for each trial that is allowed.
+const LOOKS_PER_TRIAL: usize = 100;
+/// A short timeline is allowed more trials than a year of hours, up to this many.
+const MOST_TRIALS: usize = 200;
+const HOURS_IN_YEAR: usize = 8760;
+
+impl Effort {
+    /// That for some steps, given the trials for an hourly year.
+    pub fn new(gap: f64, yearly_trials: usize, steps: usize) -> Self {
+        Self {
+            gap,
+            trials: (yearly_trials * HOURS_IN_YEAR / steps).clamp(yearly_trials, MOST_TRIALS),
+        }
+    }
+}
 
 struct Tried {
     cases: Vec<usize>,
@@ -129,21 +142,23 @@ pub(super) fn search<T>(
     }
 
     let most_trials = search.tried.len() + effort.trials;
-    let mut open = vec![Branch(counts.iter().map(|&count| (0..count).collect()).collect())];
+    // Each open branch has a bound, which later trials can only raise.
+    let whole = Branch(counts.iter().map(|&count| (0..count).collect()).collect());
+    let mut open = vec![(f64::NEG_INFINITY, whole)];
     let mut lower_bound = f64::INFINITY;
-    for _ in 0..BRANCHES_PER_TRIAL * effort.trials {
-        let bounds = open.iter().map(|branch| search.bound(branch)).enumerate();
-        let Some((place, (bound, cases))) =
-            bounds.min_by(|(_, (a, _)), (_, (b, _))| a.total_cmp(b))
-        else {
+    for _ in 0..LOOKS_PER_TRIAL * effort.trials {
+        let Some(lowest) = (0..open.len()).min_by(|&a, &b| open[a].0.total_cmp(&open[b].0)) else {
             break;
         };
-        if bound >= search.best.0 - effort.gap {
+        let (bound, cases) = search.bound(&open[lowest].1);
+        if bound > std::mem::replace(&mut open[lowest].0, bound) {
+            continue;
+        } else if bound >= search.best.0 - effort.gap {
             break;
         }
         match search.tried.iter().find(|tried| tried.cases == cases) {
-            Some(tried) => match tried.split(&open.swap_remove(place)) {
-                Some(parts) => open.extend(parts),
+            Some(tried) => match tried.split(&open.swap_remove(lowest).1) {
+                Some(parts) => open.extend(parts.map(|part| (bound, part))),
                 None => lower_bound = lower_bound.min(bound),
             },
             None if search.tried.len() == most_trials => break,
@@ -151,7 +166,8 @@ pub(super) fn search<T>(
         }
     }
 
-    let lower_bound = open.iter().map(|branch| search.bound(branch).0).fold(lower_bound, f64::min);
+    let lower_bound =
+        open.iter().map(|(_, branch)| search.bound(branch).0).fold(lower_bound, f64::min);
     let (_, cases, solution) = search.best;
     Some(Found { cases, solution, lower_bound })
 }

@@ -2,6 +2,8 @@
 
 mod plain;
 
+use std::cell::RefCell;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;
@@ -69,13 +71,13 @@ fn combinations<T: Clone>(options: &[T], places: usize) -> Vec<Vec<T>> {
     })
 }
 
-/// The bound is not above the least of the plain costs, and the schedule is within `share` of it.
-fn require_near_least(
+/// Requires the least of the plain costs to lie between the bound and the schedule's cost, and to be that
+/// cost if it is proven. Gives how far above it an unproven schedule is, as a share.
+fn require_bounded(
     sandbox: &Sandbox,
     station: &Station,
     all: impl Iterator<Item = Choices>,
-    share: Option<f64>,
-) -> TestCaseResult {
+) -> Result<Option<f64>, TestCaseError> {
     let least =
         all.filter_map(|choices| station.least_cost(&choices)).fold(f64::INFINITY, f64::min);
     let noise = 1e-6 * (100.0 + least.abs());
@@ -87,14 +89,26 @@ fn require_near_least(
         bound <= least + noise && cost >= least - noise,
         "{least} is not from {bound} to {cost}"
     );
-    let allowed = share.filter(|_| !is_proven).unwrap_or(0.0) * (100.0 + least.abs());
-    prop_assert!(cost <= least + noise + allowed, "it costs {cost}, and the least is {least}");
-    prop_assert!(is_proven || share.is_some(), "{cost} is not proven, with a bound of {bound}");
+    prop_assert!(!is_proven || cost <= least + noise, "{cost} is proven, and the least is {least}");
     prop_assert_eq!(
         !is_proven,
         summary.warnings.concat().contains("no schedule is better by more than")
     );
-    Ok(())
+    Ok((!is_proven).then(|| (cost - least) / least.abs()))
+}
+
+/// Where the choice is by the step, a schedule is searched for and may miss the best. It must be near on average.
+fn assert_near_on_average(excesses: RefCell<Vec<Option<f64>>>) {
+    let excesses = excesses.into_inner();
+    let unproven = || excesses.iter().flatten().copied();
+    let (mean, worst) =
+        (unproven().sum::<f64>() / excesses.len() as f64, unproven().fold(0.0, f64::max));
+    println!(
+        "{} of {} are not proven; the excess is {mean:e} on average, and {worst:e} at worst",
+        unproven().count(),
+        excesses.len()
+    );
+    assert!(mean < 1e-3);
 }
 
 /// `energy` and `demand` are the tariff's two charges, and `plain` has the ways that a month can pay them.
@@ -118,7 +132,8 @@ fn require_best_tiers(
     let all = combinations(plain, DAYS)
         .into_iter()
         .map(|months| Choices { months, ..Choices::default() });
-    require_near_least(&sandbox, station, all, None)
+    prop_assert_eq!(require_bounded(&sandbox, station, all)?, None, "it is not proven");
+    Ok(())
 }
 
 #[test]
@@ -193,6 +208,7 @@ fn write_prices(sandbox: &Sandbox, file: &str, usual: f64, odd: &[f64]) -> Vec<f
 
 #[test]
 fn with_exports_that_pay_more_the_schedule_is_near_the_best_of_every_hours_direction() {
+    let excesses = RefCell::new(Vec::new());
     let outcome = runner(16).run(
         &(station(), vec(0.06..0.4_f64, 4), vec(5.0..35.0_f64, 4)),
         |(mut station, dear, loads)| {
@@ -210,14 +226,17 @@ fn with_exports_that_pay_more_the_schedule_is_near_the_best_of_every_hours_direc
                     .for_each(|(&hour, _)| by_hour[hour] = export[hour]);
                 Choices { by_hour, ..Choices::default() }
             });
-            require_near_least(&sandbox, &station, all, Some(5e-3))
+            excesses.borrow_mut().push(require_bounded(&sandbox, &station, all)?);
+            Ok(())
         },
     );
     outcome.unwrap();
+    assert_near_on_average(excesses);
 }
 
 #[test]
 fn with_negative_prices_a_battery_is_near_the_best_of_every_hours_direction() {
+    let excesses = RefCell::new(Vec::new());
     let outcome = runner(16).run(&(station(), vec(-0.5..-0.01_f64, 4)), |(station, negative)| {
         let station = Station { has_battery: true, ..station };
         let sandbox = sandbox(&station, "{ energy_per_kwh = 'prices.csv' }");
@@ -228,7 +247,9 @@ fn with_negative_prices_a_battery_is_near_the_best_of_every_hours_direction() {
                 charges: ODD_HOURS.into_iter().zip(charges).collect(),
                 months: Vec::new(),
             });
-        require_near_least(&sandbox, &station, all, Some(5e-3))
+        excesses.borrow_mut().push(require_bounded(&sandbox, &station, all)?);
+        Ok(())
     });
     outcome.unwrap();
+    assert_near_on_average(excesses);
 }

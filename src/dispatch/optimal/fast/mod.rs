@@ -71,7 +71,7 @@ const PROOF_GAP: f64 = 4e-8;
 /// Where periods have unlike tiers, the tangent is taken a second time if its error is above this share.
 const SMALL_ERROR: f64 = 1e-5;
 
-/// The most trials in the search for each month's tier.
+/// The most trials in the search for each month's tier, on an hourly year.
 const MOST_TRIALS: usize = 60;
 
 /// Whether the method is tried. It may still find that it does not cover the site.
@@ -90,7 +90,7 @@ pub(super) fn dispatch(site: &Site, service: &Service) -> Option<Schedule> {
 fn solve(site: &Site, service: &Service, burning_per_kg: f64) -> Option<Schedule> {
     let station = &Station::of(site);
     let mut usage = site.usage(&site.without_plant());
-    // Each tangent gives the problem other constant costs, by which a repeat is recognised.
+    // Each tangent to rising tiers gives the problem other constant costs, by which a repeat is recognised.
     let mut tried = Vec::new();
 
     for round in 0..MOST_TANGENTS {
@@ -100,7 +100,6 @@ fn solve(site: &Site, service: &Service, burning_per_kg: f64) -> Option<Schedule
         if tried.contains(&problem.month_constants) {
             break;
         }
-        tried.push(problem.month_constants.clone());
 
         let stake = problem.stake();
         let mut subproblems = Subproblems::new(&problem);
@@ -117,6 +116,9 @@ fn solve(site: &Site, service: &Service, burning_per_kg: f64) -> Option<Schedule
         let (error, noise) = (tariff.error(), PROOF_GAP * stake);
         let is_as_expected = (cost - solution.lower_bound()).abs() <= noise + error;
         let may_improve = round == 0 && error > SMALL_ERROR * stake;
+        if error == 0.0 {
+            tried.push(problem.month_constants.clone());
+        }
         if !is_as_expected
             || may_improve
             || !closes(site, &schedule, closing_kg)
@@ -157,13 +159,13 @@ fn choose_cases(problem: &mut Problem, tariff: &Tariff) -> Option<Option<f64>> {
         return Some(None);
     }
 
-    let stake = problem.stake();
+    let (stake, steps) = (problem.stake(), problem.steps.len());
     let mut trial = |cases: &[usize]| {
         tariff.price(problem, cases)?;
         let solution = benders::solve(&mut Subproblems::new(problem), stake)?;
         Some(Trial { cost: solution.lower_bound(), planes: solution.planes(), solution: () })
     };
-    let effort = Effort { gap: benders::TARGET_GAP * stake, trials: MOST_TRIALS };
+    let effort = Effort::new(benders::TARGET_GAP * stake, MOST_TRIALS, steps);
     let found = tier_search::search(&counts, trial(&expected)?, effort, trial)?;
     tariff.price(problem, &found.cases)?;
     Some(Some(found.lower_bound))
