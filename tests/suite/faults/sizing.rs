@@ -168,7 +168,7 @@ fn merging_years_leaves_the_busiest_to_be_served() {
 
 #[test]
 #[ignore = "slow"]
-fn a_search_finds_the_size_that_merged_years_only_come_near() {
+fn the_years_are_kept_apart_where_merged_ones_only_come_near_the_size() {
     // A reformed kg costs $9, so a kg/h saves $56,940 in each year that needs it, and takes three to pay.
     // The reformer then makes the last two years' 0.2 and 0.4 kg/h, which gain $1 a kg.
     let depot = steadily_growing_depot(
@@ -177,5 +177,5 @@ fn a_search_finds_the_size_that_merged_years_only_come_near() {
     );
     let npv = (21.0 * 7.5 + 0.6) * 8760.0 - 3.0 * 150_000.0;
     let found = depot.assert_sized(ELECTROLYSER, "0:50", 3.0, npv);
-    assert_warns(&found, "no other has an NPV more than");
+    assert_eq!(found["proven"], true, "{}", found["warnings"]);
 }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::TestCaseResult;
 
-use super::free_option::Designs;
+use super::free_option::{Designs, FreeOption};
 use super::generator::{amount, days, year};
 use super::harness::{check, not_judged};
 use super::outcome::Outcome;
@@ -109,7 +109,13 @@ fn with_backup(sites: BoxedStrategy<Site>) -> BoxedStrategy<Site> {
 }
 
 fn with_a_free_option(site: &Site, (failure, choice): (GridFailure, Index)) -> TestCaseResult {
-    let (designs, levels) = (Designs::choose(site, choice), failure.levels(site));
+    let (mut designs, levels) = (Designs::choose(site, choice), failure.levels(site));
+    // A reserve does not leak, so without it an idle tank would not stay at the same levels.
+    if designs.option == FreeOption::NoReserve {
+        for design in [&mut designs.without, &mut designs.with] {
+            design.remove_agreements(&["storage.loss_per_hour"]);
+        }
+    }
     let before = failure.hours(&designs.without, levels)?;
     let after = failure.hours(&designs.with, levels)?;
     require_no_shorter(&before, &after, &format!("the option {:?}", designs.option))
