@@ -26,7 +26,7 @@ def compare(scenario: str) -> list[float]:
     if not all(programs.agree(peer.cost, run["lower_bound"]) for peer in (highs, piqp) if peer):
         sys.exit(f"{scenario}: hph's bound is {run['lower_bound']}; its peers give {highs}, {piqp}")
 
-    own = measure.dispatch_seconds(scenario, repeat=3)
+    own = measure.dispatch_seconds(scenario)
     # If HiGHS was stopped, its ratio is understated.
     seconds = [highs.seconds if highs else programs.HIGHS_SECONDS, piqp.seconds]
     over = "" if highs else "over "
@@ -39,7 +39,7 @@ def compare(scenario: str) -> list[float]:
 
 def five_minute_steps(scenario: str) -> None:
     both = [(scenario,), (scenario, "--set", "calendar.step_minutes=5")]
-    hourly, fine = (measure.dispatch_seconds(*own, repeat=1) for own in both)
+    hourly, fine = (measure.dispatch_seconds(*own) for own in both)
     hourly_mb, fine_mb = (measure.peak_mb("run", *own, "--json") for own in both)
     print(
         f"Five-minute steps: {fine:.2f} s, which is {fine / hourly:.1f} times the dispatch;"

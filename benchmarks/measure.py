@@ -10,6 +10,8 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = ROOT / "target" / "release" / "hph"
 BAD_INPUT = 2
+#: A dispatch is repeated for at least this long, to outweigh the noise of starting up.
+LEAST_SECONDS = 0.25
 
 
 class Measured(NamedTuple):
@@ -46,10 +48,12 @@ def least(*arguments: object, threads: int = 1) -> Measured:
     )
 
 
-def dispatch_seconds(*arguments: object, repeat: int = 100) -> float:
+def dispatch_seconds(*arguments: object) -> float:
     """Processor time for one dispatch, without starting up or reading files."""
-    with_repeats, without = (least("bench", *arguments, "--repeat", count) for count in (repeat, 0))
-    return (with_repeats.processor_seconds - without.processor_seconds) / repeat
+    without, repeat = least("bench", *arguments).processor_seconds, 1
+    while hph("bench", *arguments, "--repeat", repeat).processor_seconds < without + LEAST_SECONDS:
+        repeat *= 3
+    return (least("bench", *arguments, "--repeat", repeat).processor_seconds - without) / repeat
 
 
 def peak_mb(*arguments: object, threads: int = 1, refusal: str | None = None) -> float:

@@ -22,11 +22,12 @@ SWEEP_CASES = 200
 def compare(scenario: str, out: str, with_pypsa: bool) -> tuple[float, float, float]:
     """Prints a row. Gives HiGHS's seconds, and its ratios to a dispatch and a swept case."""
     site = json.loads(measure.hph("bench", scenario).output)
-    answers = [peers.highs(site), *([peers.with_pypsa(site)] if with_pypsa else [])]
+    fastest = min((peers.highs(site) for _ in range(3)), key=lambda answer: answer[1])
+    answers = [fastest, *([peers.with_pypsa(site)] if with_pypsa else [])]
     gap = max(abs(cost / site["operating_cost"] - 1) for cost, _ in answers)
     if gap > 1e-6:
         sys.exit(f"{scenario}: hph costs {site['operating_cost']}, and its peers {answers}")
-    own, highs = measure.dispatch_seconds(scenario, repeat=30), answers[0][1]
+    own, highs = measure.dispatch_seconds(scenario), answers[0][1]
     scales = f"tariff.demand_scale=0.505:1.5:{1 / SWEEP_CASES}"
     swept = (
         measure.least("sweep", scenario, "--vary", scales, "--out", out).processor_seconds
@@ -45,14 +46,14 @@ def compare(scenario: str, out: str, with_pypsa: bool) -> tuple[float, float, fl
 
 def details(scenario: str, out: str, highs: float) -> None:
     for strategy in ("demand-limit", "ellis"):
-        seconds = measure.dispatch_seconds(scenario, "--strategy", strategy, repeat=300)
+        seconds = measure.dispatch_seconds(scenario, "--strategy", strategy)
         print(f"{strategy}: {seconds * 1e3:.2f} ms, {highs / seconds:,.0f} times as fast as HiGHS")
-    seconds = measure.dispatch_seconds(scenario, "--strategy", "forecast", repeat=3)
+    seconds = measure.dispatch_seconds(scenario, "--strategy", "forecast")
     print(f"forecast: {seconds:.2f} s, {seconds / highs:.1f} times HiGHS's time")
     hourly = measure.least("run", scenario, "--out", out)
     print(f"A whole run: {hourly.processor_seconds:.2f} s, against {highs:.2f} s for HiGHS")
     fine = (scenario, "--set", "calendar.step_minutes=5")
-    times = measure.dispatch_seconds(*fine, repeat=10) / measure.dispatch_seconds(scenario)
+    times = measure.dispatch_seconds(*fine) / measure.dispatch_seconds(scenario)
     whole = measure.least("run", *fine, "--out", out)
     print(
         f"Five-minute steps: {times:.1f} times the dispatch; a whole run takes"

@@ -31,7 +31,7 @@ def time_under(scenario: str, tariff: str) -> float | None:
     if cost > checked and not programs.agree(cost, checked):
         sys.exit(f"{tariff}: hph costs {cost}, and PIQP {checked}")
 
-    seconds = measure.dispatch_seconds(*case, repeat=10)
+    seconds = measure.dispatch_seconds(*case)
     proof = "proven" if run["proven"] else f"within {1 - run['lower_bound'] / cost:.1e}"
     gain = "as PIQP" if programs.agree(cost, checked) else f"{checked - cost:,.2f} below PIQP"
     cells = [f"`{Path(tariff).name}`", run["solver"], f"{cost:,.2f}", proof, gain]
