@@ -52,6 +52,19 @@ impl Interval {
         Self { least, most }
     }
 
+    pub fn exactly(value: f64) -> Self {
+        Self::new(value, value)
+    }
+
+    pub fn width(self) -> f64 {
+        self.most - self.least
+    }
+
+    /// The least that a value within it comes to, times a factor.
+    pub fn least_times(self, factor: f64) -> f64 {
+        f64::min(factor * self.least, factor * self.most)
+    }
+
     /// The value within it that is nearest to this.
     #[inline]
     pub fn nearest(self, value: f64) -> f64 {

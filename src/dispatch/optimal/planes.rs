@@ -32,10 +32,6 @@ pub(super) struct PlaneSums {
     first: Vec<Option<(usize, f64)>>,
 }
 
-fn least(slope: f64, range: Interval) -> f64 {
-    f64::min(slope * range.least, slope * range.most)
-}
-
 impl PlaneSums {
     /// An owner is a month's index, or the count of months for the whole timeline.
     pub fn new(months: usize, variables: usize) -> Self {
@@ -63,7 +59,7 @@ impl PlaneSums {
             if ranges.contains_key(&variable) {
                 planes[owner].slopes.insert(variable, slope);
             } else {
-                planes[owner].constant += least(slope, range(variable));
+                planes[owner].constant += range(variable).least_times(slope);
             }
         }
 
@@ -91,7 +87,8 @@ impl Planes {
         }
         let range =
             |link| self.ranges.get(link).or(other.ranges.get(link)).copied().unwrap_or_default();
-        plane.constant + slopes.iter().map(|(link, &slope)| least(slope, range(link))).sum::<f64>()
+        plane.constant
+            + slopes.iter().map(|(link, &slope)| range(link).least_times(slope)).sum::<f64>()
     }
 
     /// The same for what belongs to no month.

@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
-use super::bounds::Bounds;
 use super::problem::{DemandCharge, Group, PeakShare, Problem, TierLine};
 use crate::dispatch::optimal::tiers::{Line, MonthLines, MonthTiers, Reach};
+use crate::plant::Interval;
 use crate::tariff::{DemandRate, MonthRate, Rate, Usage};
 
 /// Beyond this many gauges in a month, as with daily charges, the search is slower than the LP.
@@ -82,7 +82,7 @@ impl Gauges {
         expected: f64,
     ) -> Reach {
         let charge = self.charge(demands, None);
-        let billed_kw = |end: fn(Bounds) -> f64| {
+        let billed_kw = |end: fn(Interval) -> f64| {
             let peaks = charge
                 .peaks
                 .iter()
@@ -176,8 +176,8 @@ impl Gauges {
 }
 
 /// The range of the highest import over some runs of steps.
-fn peak_bounds_kw(problem: &Problem, runs: &[Range<usize>]) -> Bounds {
-    let mut peak = Bounds::default();
+fn peak_bounds_kw(problem: &Problem, runs: &[Range<usize>]) -> Interval {
+    let mut peak = Interval::default();
     for run in runs {
         for step in run.clone() {
             let draw = problem.draw_bounds_kw(step);
@@ -193,7 +193,7 @@ fn peak_bounds_kw(problem: &Problem, runs: &[Range<usize>]) -> Bounds {
             }
         }
     }
-    Bounds { least: peak.least, most: peak.most.max(peak.least) }
+    Interval { least: peak.least, most: peak.most.max(peak.least) }
 }
 
 /// Moves each step that a gauge covers to a group that has this gauge as well as its earlier ones.

@@ -3,7 +3,6 @@
 //! Its variables are, in order: the gauges' levels, the tank's levels between blocks, each block's
 //! cost, and each demand charge. The cuts are rows that hold the blocks' costs up.
 
-use super::bounds::Bounds;
 use super::problem::{Levels, Problem};
 use super::simplex::{Simplex, Term, Variable};
 use super::subproblem::{Cut, Subproblems};
@@ -48,7 +47,7 @@ fn demand_charge_variable(problem: &Problem, charge: usize) -> usize {
 fn level_variables(problem: &Problem, stake: f64) -> Vec<Variable> {
     let gauges = problem.gauge_bounds_kw.iter().map(|&bounds| (bounds, 1.0));
     let tank = problem.tank_bounds_kg.iter().map(|&bounds| (bounds, -1.0));
-    let variable = |(index, (bounds, sign)): (usize, (Bounds, f64))| {
+    let variable = |(index, (bounds, sign)): (usize, (Interval, f64))| {
         let is_range = bounds.width() > NARROWEST_RANGE * bounds.most;
         let scale = if is_range { bounds.width() } else { bounds.most.max(1.0) };
         let variation = 1.0 + (index as f64 * GOLDEN_RATIO).fract();
@@ -61,9 +60,8 @@ fn level_variables(problem: &Problem, stake: f64) -> Vec<Variable> {
 fn lowest_cost(problem: &Problem, cut: &Cut) -> f64 {
     let gauges = &problem.gauge_bounds_kw[problem.blocks[cut.block].gauges.clone()];
     let bounds = gauges.iter().chain(&problem.tank_bounds_kg[cut.block..=cut.block + 1]);
-    let least =
-        |(bounds, slope): (&Bounds, f64)| f64::min(slope * bounds.least, slope * bounds.most);
-    cut.intercept + bounds.zip(slopes(cut)).map(least).sum::<f64>()
+    let least = bounds.zip(slopes(cut)).map(|(bounds, slope)| bounds.least_times(slope));
+    cut.intercept + least.sum::<f64>()
 }
 
 fn slopes(cut: &Cut) -> impl Iterator<Item = f64> {
@@ -93,7 +91,7 @@ impl<'a> Master<'a> {
         let excess = upper_bound - block_costs.clone().sum::<f64>() - charges.clone().sum::<f64>();
         let room = excess.max(0.0) + stake;
         variables.extend(block_costs.chain(charges).map(|least| Variable {
-            bounds: Bounds { least, most: least + room },
+            bounds: Interval { least, most: least + room },
             cost: 1.0,
             scale: stake / first_cuts.len() as f64,
         }));
@@ -178,10 +176,7 @@ impl<'a> Master<'a> {
             sums.add_constant(owner, dual * least);
             terms.iter().for_each(|term| sums.add_term(owner, term.variable, -dual * term.factor));
         }
-        sums.finish(|variable| {
-            let Bounds { least, most } = simplex.bounds(variable);
-            Interval::new(least, most)
-        })
+        sums.finish(|variable| simplex.bounds(variable))
     }
 
     fn add_row(&mut self, month: Option<usize>, terms: Vec<Term>, least: f64) {
@@ -220,15 +215,15 @@ impl<'a> Master<'a> {
         }
     }
 
-    /// Limits the change in the tank's level over each block to what the devices can do. Every trial is
-    /// then feasible, so no feasibility cuts are needed.
+    /// Limits the change in the tank's level over each block to what the devices can do. The levels at
+    /// the timeline's ends can then be joined, so no feasibility cuts are needed.
     fn add_tank_rows(&mut self, subproblems: &Subproblems) {
         let problem = self.problem;
         for (index, block) in problem.blocks.iter().enumerate() {
             let (opening, closing) =
                 (tank_variable(problem, index), tank_variable(problem, index + 1));
             if opening != closing {
-                let Bounds { least, most } = subproblems.tank_change_kg(block);
+                let Interval { least, most } = subproblems.tank_change_kg(block);
                 let rise = |sign: f64| vec![Term::new(closing, sign), Term::new(opening, -sign)];
                 self.add_row(Some(block.month), rise(1.0), least);
                 self.add_row(Some(block.month), rise(-1.0), -most);

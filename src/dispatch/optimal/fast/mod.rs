@@ -9,13 +9,12 @@
 //! | [`battery`] | Write a lone battery as a station |
 //! | [`plant`], [`tariff`], [`energy`], [`demand`], [`problem`] | Turn the site and its tariff into a convex problem |
 //! | [`step`], [`moves`], [`shape`], [`curve`] | Find each step's cost against the hydrogen it stores |
-//! | [`pass`], [`subproblem`] | Solve one month by dynamic programming, and derive Benders cuts |
-//! | [`simplex`], [`master`], [`benders`] | Search for the best peaks and month-end tank levels |
+//! | [`pass`], [`subproblem`] | Pass through the timeline by dynamic programming, and derive a Benders cut for each month |
+//! | [`simplex`], [`master`], [`benders`] | Search for the best peaks, and the tank's levels at the timeline's ends |
 //! | [`path`], [`tie_break`] | Choose one schedule among those of least cost |
 
 mod battery;
 mod benders;
-mod bounds;
 mod curve;
 mod demand;
 mod energy;

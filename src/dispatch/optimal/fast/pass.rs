@@ -5,8 +5,8 @@
 //! curve into that list. If the lowest level is then below empty, the cheapest offers are accepted.
 //! If the offers would overfill the tank, the dearest are discarded.
 
-use super::bounds::Bounds;
 use super::curve::{Curve, Piece};
+use crate::plant::Interval;
 
 /// A list of offers is searched in groups of this many, unless it has more than the next.
 const GROUP: usize = 8;
@@ -41,7 +41,7 @@ pub(super) struct Pass {
     cost: f64,
     /// The range of each step's price of hydrogen. It is at least that of the offers which had to be
     /// accepted, and at most that of the offers which had to be discarded.
-    price_bounds: Vec<Bounds>,
+    price_bounds: Vec<Interval>,
 }
 
 /// How many of some offers are above a price. The comparisons of a scan do not wait for each other, so
@@ -126,7 +126,7 @@ impl Pass {
     ) {
         self.lowest_kg += (curve.least_stored_kg_per_h - vehicles_kg_per_h) * hours;
         self.cost += curve.start_cost_per_h * hours;
-        let mut price = Bounds { least: f64::MIN, most: f64::MAX };
+        let mut price = Interval { least: f64::MIN, most: f64::MAX };
 
         // For speed, a piece that would be accepted or discarded at once never enters the list.
         for &Piece { per_kg, kg_per_h } in pieces {
@@ -245,7 +245,7 @@ impl Pass {
     #[inline]
     pub fn prices_backwards(&self, closing_per_kg: f64) -> impl Iterator<Item = f64> {
         // Rounding can cross the bounds, at which `clamp` would panic.
-        self.price_bounds.iter().rev().scan(closing_per_kg, |price, &Bounds { least, most }| {
+        self.price_bounds.iter().rev().scan(closing_per_kg, |price, &Interval { least, most }| {
             if *price > most {
                 *price = most
             }

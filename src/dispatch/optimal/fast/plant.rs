@@ -2,7 +2,6 @@
 //!
 //! Throughout, `None` means that the method does not cover the site.
 
-use super::bounds::Bounds;
 use super::curve::Piece;
 use super::moves::{COMPRESSED, DELIVERED, HEATING, NOT_HEATING, Rates};
 use super::problem::{Block, Group, ImportLimit, Problem};
@@ -12,7 +11,7 @@ use crate::dispatch::optimal::penalties::Penalties;
 use crate::dispatch::service::Service;
 use crate::dispatch::station::Station;
 use crate::ledger::Quantity;
-use crate::plant::Device;
+use crate::plant::{Device, Interval};
 use crate::site::{Closing, Site};
 
 /// Each mode has shapes of its own to trace. Beyond this many, as with a price of gas for every hour, that
@@ -147,18 +146,18 @@ fn add_steps(
 }
 
 /// The range of the tank's level at the start of each block, and at the end of the last.
-fn tank_bounds_kg(problem: &Problem, site: &Site, service: &Service) -> Vec<Bounds> {
+fn tank_bounds_kg(problem: &Problem, site: &Site, service: &Service) -> Vec<Interval> {
     let before = |step: usize| {
         let most = service.most_kg[step];
-        Bounds { least: service.least_kg[step].min(most), most }
+        Interval { least: service.least_kg[step].min(most), most }
     };
     let mut bounds: Vec<_> = problem.blocks.iter().map(|block| before(block.steps.start)).collect();
     if let Some(initial_kg) = site.opening(&site.plant.tank) {
-        bounds[0] = Bounds::exactly(initial_kg);
+        bounds[0] = Interval::exactly(initial_kg);
     }
     bounds.push(match site.closing(&site.plant.tank) {
         Closing::AsOpened => bounds[0],
-        Closing::At(kg) => Bounds::exactly(kg),
+        Closing::At(kg) => Interval::exactly(kg),
         Closing::Worth(_) => before(site.steps()),
     });
     bounds

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::bounds::Bounds;
 use super::curve::Piece;
 use super::moves::{COMPRESSED, DELIVERED, ELECTROLYSED, HEATING, REFORMED};
 use super::step::{Cap, Mode, Step};
+use crate::plant::Interval;
 
 /// Levels that differ by this share differ only by rounding.
 const SAME_LEVEL: f64 = 1e-11;
@@ -29,10 +29,10 @@ pub(super) struct Problem {
     pub groups: Vec<Group>,
     pub blocks: Vec<Block>,
     /// The range of each gauge's level.
-    pub gauge_bounds_kw: Vec<Bounds>,
+    pub gauge_bounds_kw: Vec<Interval>,
     pub demand_charges: Vec<DemandCharge>,
     /// The range of the tank's level at the start of each block, and at the end of the last.
-    pub tank_bounds_kg: Vec<Bounds>,
+    pub tank_bounds_kg: Vec<Interval>,
     /// What a kg that is left at the end is worth, which is nothing where that level is set. None
     /// where the tank must end as it began.
     pub closing_per_kg: Option<f64>,
@@ -155,10 +155,10 @@ impl Problem {
 
     /// The range of the site's draw in a step, if it may export.
     #[inline]
-    pub fn draw_bounds_kw(&self, step: usize) -> Bounds {
+    pub fn draw_bounds_kw(&self, step: usize) -> Interval {
         let Mode { capacities, rates, .. } = self.mode(step);
         let (step, kwh_per_kg) = (&self.steps[step], &rates.kwh_per_kg);
-        Bounds {
+        Interval {
             least: step.load_kw + capacities.fuel_cell * kwh_per_kg[HEATING],
             most: step.load_kw
                 + step.curtailable_kw

@@ -6,7 +6,7 @@
 //! Inside, each variable is measured from its lower bound in units of its scale, and each row is
 //! divided by its largest factor. The tolerances are in those units.
 
-use super::bounds::Bounds;
+use crate::plant::Interval;
 
 /// How far a row may be violated at a solution.
 const FEASIBILITY_TOLERANCE: f64 = 1e-12;
@@ -35,7 +35,7 @@ const TINY: f64 = 1e-300;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Variable {
-    pub bounds: Bounds,
+    pub bounds: Interval,
     pub cost: f64,
     /// The size of a change that matters.
     pub scale: f64,
@@ -80,7 +80,7 @@ impl Simplex {
     pub fn new(variables: Vec<Variable>) -> Self {
         let mut simplex = Self { variables, ..Self::default() };
         for variable in 0..simplex.variables.len() {
-            let Bounds { least, most } = simplex.variables[variable].bounds;
+            let Interval { least, most } = simplex.variables[variable].bounds;
             simplex.add_row(vec![Term::new(variable, 1.0)], least);
             simplex.add_row(vec![Term::new(variable, -1.0)], -most);
         }
@@ -129,7 +129,7 @@ impl Simplex {
         self.rows.push(Row { terms, least: least / scale, scale });
     }
 
-    pub fn bounds(&self, variable: usize) -> Bounds {
+    pub fn bounds(&self, variable: usize) -> Interval {
         self.variables[variable].bounds
     }
 
@@ -249,7 +249,7 @@ impl Simplex {
     }
 
     pub fn value(&self, variable: usize) -> f64 {
-        let Variable { bounds: Bounds { least, most }, scale, .. } = self.variables[variable];
+        let Variable { bounds: Interval { least, most }, scale, .. } = self.variables[variable];
         let value = least + self.vertex[variable] * scale;
         let tolerance = BOUND_TOLERANCE * scale;
         if value < least + tolerance {
@@ -309,7 +309,8 @@ impl Simplex {
 #[test]
 fn a_textbook_program_is_solved_and_solved_again_with_another_row() {
     // Hillier and Lieberman's Wyndor Glass: make 3x + 5y greatest.
-    let variable = |most, cost| Variable { bounds: Bounds { least: 0.0, most }, cost, scale: most };
+    let variable =
+        |most, cost| Variable { bounds: Interval { least: 0.0, most }, cost, scale: most };
     let mut simplex = Simplex::new(vec![variable(4.0, -3.0), variable(6.0, -5.0)]);
     let is_near = |found: f64, known: f64| (found - known).abs() < 1e-12;
 

@@ -3,11 +3,11 @@
 //! The pass goes on from each block to the next, so it finds the tank's best levels between them by
 //! itself. A block is passed through again only if its caps have changed, or what it begins with has.
 
-use super::bounds::Bounds;
 use super::curve::{Curve, Curves, NO_SHAPE, Piece};
 use super::pass::Pass;
 use super::problem::{Block, GroupCap, Levels, Problem};
 use super::step::{Cap, CappedStep, ROUNDING};
+use crate::plant::Interval;
 
 /// Room is reserved for this many pieces in each step's curve, which few exceed.
 const USUAL_PIECES: usize = 6;
@@ -166,7 +166,7 @@ impl<'a> Subproblems<'a> {
     }
 
     /// The least and the most by which a block could raise the level of a tank of any size.
-    pub fn tank_change_kg(&self, block: &Block) -> Bounds {
+    pub fn tank_change_kg(&self, block: &Block) -> Interval {
         let problem = self.problem;
         let mut least = 0.0;
         let mut most = 0.0;
@@ -177,7 +177,7 @@ impl<'a> Subproblems<'a> {
         }
         let offers = problem.buyers.iter().flat_map(|offers| &offers[block.steps.clone()]);
         least -= offers.map(|offer| offer.kg_per_h).sum::<f64>();
-        Bounds { least: least * problem.step_hours, most: most * problem.step_hours }
+        Interval { least: least * problem.step_hours, most: most * problem.step_hours }
     }
 
     /// Makes the pass, and gives its cost without the demand charges.

@@ -6,12 +6,12 @@
 //! of each range that is made. A string pulled taut through the gates changes that share only where
 //! the tank forces it to. A station that must be ready for an outage takes the highest path instead.
 
-use super::bounds::Bounds;
 use super::curve::{Curve, Piece};
 use super::moves::{COMPRESSED, DELIVERED, ELECTROLYSED, HEATING, NOT_HEATING, REFORMED};
 use super::path::{self, Gate, Point};
 use super::problem::Levels;
 use super::subproblem::Subproblems;
+use crate::plant::Interval;
 
 /// Prices that differ by less than this share are tied. The same price, reached by two routes,
 /// differs by rounding.
@@ -123,7 +123,7 @@ pub(super) fn plan(subproblems: &mut Subproblems, levels: &Levels, keeps_full: b
 /// The ties that the last pass leaves at these prices of hydrogen.
 fn ties<'a>(subproblems: &'a Subproblems, prices: &[f64], opening_kg: f64) -> Ties<'a> {
     let problem = subproblems.problem;
-    let Bounds { least, most } = problem.tank_bounds_kg[0];
+    let Interval { least, most } = problem.tank_bounds_kg[0];
     let mut gates = vec![Gate { x: 0.0, floor: least - opening_kg, ceiling: most - opening_kg }];
     let mut ranges = Vec::with_capacity(problem.steps.len());
     let mut optional_kg = 0.0;
@@ -146,9 +146,9 @@ fn ties<'a>(subproblems: &'a Subproblems, prices: &[f64], opening_kg: f64) -> Ti
 
         // By complementary slackness, the price rises only at a full tank and falls at an empty one.
         let tank_kg = match prices[step + 1] - per_kg {
-            change if change > tolerance => Bounds::exactly(problem.tank_kg),
-            change if change < -tolerance => Bounds::exactly(0.0),
-            _ => Bounds { least: 0.0, most: problem.tank_kg },
+            change if change > tolerance => Interval::exactly(problem.tank_kg),
+            change if change < -tolerance => Interval::exactly(0.0),
+            _ => Interval { least: 0.0, most: problem.tank_kg },
         };
         let floor = tank_kg.least - lowest_kg;
         let ceiling = tank_kg.most - lowest_kg;
