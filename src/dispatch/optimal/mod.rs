@@ -105,7 +105,9 @@ fn dispatch_convex(site: &Site, solver: Solver) -> Result<Schedule> {
 pub(super) fn least_cost(site: &Site, solver: Solver, near: &Schedule) -> Result<f64> {
     let relaxed = oversize::dispatch(&Alternative::of_schedule(site, near).site(site), |site| {
         let service = Service::of(site);
-        if let Some(schedule) = solver.fast(site, &service) {
+        // The bound of a schedule that is not proven is lowered by its tangent's error, and so is no cost.
+        let is_proven = |schedule: &Schedule| schedule.optimum.is_some_and(|own| own.is_proven);
+        if let Some(schedule) = solver.fast(site, &service).filter(is_proven) {
             return Ok(schedule);
         }
         let solved = Model::solve_or_relent(
