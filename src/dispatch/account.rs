@@ -1,5 +1,7 @@
 //! What a schedule costs: its bill, and the amount of each line of the ledger.
 
+use std::ops::Range;
+
 use super::audit::Audited;
 use super::refill::Refill;
 use super::schedule::{Schedule, Totals};
@@ -94,11 +96,21 @@ impl Account {
 fn on_schedule(site: &Site, schedule: &Schedule, totals: &Totals, line: &Line) -> f64 {
     match &line.price {
         Price::Flat(price) => price * totals.of(line.quantity),
-        Price::ByStep(prices) => {
-            let in_step = |(step, price)| schedule.quantity(site, line.quantity, step) * price;
-            prices.iter().enumerate().map(in_step).sum()
-        }
+        Price::ByStep(_) => amount_in(site, schedule, line, 0..site.steps()),
     }
+}
+
+/// What a line comes to in some steps. One that is paid on a quantity of the whole timeline has no part in them.
+fn amount_in(site: &Site, schedule: &Schedule, line: &Line, steps: Range<usize>) -> f64 {
+    steps.map(|step| schedule.quantity(site, line.quantity, step) * line.price.at(step)).sum()
+}
+
+/// What the ledger adds to the objective in some steps.
+pub(super) fn ledger_cost_in(site: &Site, schedule: &Schedule, steps: Range<usize>) -> f64 {
+    let weighed = site.ledger.weighted().filter(|(_, weight)| weight.dispatch != 0.0);
+    weighed
+        .map(|(line, weight)| weight.dispatch * amount_in(site, schedule, line, steps.clone()))
+        .sum()
 }
 
 /// The objective of a schedule that needs no refill, given what it meters. It is quicker than an

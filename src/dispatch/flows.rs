@@ -152,6 +152,10 @@ impl Flows {
         total
     }
 
+    pub fn add_times(&mut self, other: &Self, factor: f64) {
+        self.combine(other, |own, other| own + factor * other);
+    }
+
     #[inline]
     fn combine(&mut self, other: &Self, join: impl Fn(f64, f64) -> f64) {
         let devices = self.by_device.as_mut_slice().iter_mut().zip(other.by_device.as_slice());

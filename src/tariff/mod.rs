@@ -37,6 +37,6 @@ pub(crate) use load::{MOST_TARIFF_MB, Role};
 pub(crate) use meter::Usage;
 #[cfg(test)]
 pub(crate) use native::TariffFile;
-pub(crate) use rate::{DemandRate, MonthRate, Rate};
+pub(crate) use rate::{DemandRate, Gauge, MonthRate, Rate};
 pub use terms::TariffTerms;
 pub(crate) use timetable::Period;

@@ -130,6 +130,10 @@ impl Blocks {
 }
 
 impl MonthRate {
+    pub fn fixed_total(&self) -> f64 {
+        self.fixed.iter().map(|(_, amount)| amount).sum()
+    }
+
     /// The demand charges that cost something.
     pub fn priced_demands(&self) -> impl Iterator<Item = &DemandRate> + Clone {
         self.demands.iter().filter(|demand| !demand.ladder.is_free())

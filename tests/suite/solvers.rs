@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::assert_near;
+use crate::support::{assert_near, stamped};
 use crate::worked::{Worked, assert_close, during, number};
 
 /// The building takes 100 kW, and vehicles 1 kg/h. A kg takes 200 MJ of gas, or 50 kWh.
@@ -94,11 +94,7 @@ fn a_battery_stays_idle_where_all_power_is_free() {
 #[test]
 fn a_minimum_charge_and_daily_demand_are_proven_beside_a_declining_block() {
     // The fuel cell's 480 kWh cost 5 cents each. They gain only from the dear block, and only to the minimum.
-    let day = day("building.electricity = 'load.csv'
-         tariff.file = 'rate.toml'
-         gas.price_per_mj = 0.005
-         reformer = { capacity_kg_per_h = 1, efficiency = 0.6 }
-         fuel_cell = { capacity_kw = 20, efficiency = 0.6 }");
+    let day = day(OWN_POWER);
     day.sandbox.write(
         "rate.toml",
         "energy = [{ tiers = [{ up_to_kwh = 2300, per_kwh = 0.2 }, { per_kwh = 0.01 }] }]
@@ -110,6 +106,43 @@ fn a_minimum_charge_and_daily_demand_are_proven_beside_a_declining_block() {
     assert_close(&summary["net_cost"], 420.0 + 400.0 * 0.05);
     assert_eq!(summary["proven_optimal"], true);
     assert!(number(&summary["lower_bound"]) > 439.99);
+}
+
+/// A kWh from the fuel cell costs 5 cents, and it can give 480 in the day.
+const OWN_POWER: &str = "building.electricity = 'load.csv'
+    tariff.file = 'rate.toml'
+    gas.price_per_mj = 0.005
+    reformer = { capacity_kg_per_h = 1, efficiency = 0.6 }
+    fuel_cell = { capacity_kw = 20, efficiency = 0.6 }";
+
+#[test]
+fn the_fuel_cell_lowers_a_bill_to_its_minimum_and_no_further() {
+    // The building's 2,400 kWh cost $480 at 20 cents.
+    let day = day(OWN_POWER);
+    for (minimum, own_kwh) in [(500.0, 0.0), (420.0, 300.0), (300.0, 480.0)] {
+        let rate = format!("energy = [{{ per_kwh = 0.2 }}]\nminimum.per_month = {minimum}");
+        day.sandbox.write("rate.toml", rate);
+        assert_fast(&day, f64::max(minimum, 480.0 - 0.2 * own_kwh) + 0.05 * own_kwh);
+    }
+}
+
+#[test]
+fn the_fuel_cell_keeps_the_site_out_of_a_dear_tier_and_does_no_more() {
+    let day = day(OWN_POWER);
+    let tiers = "[{ up_to_kwh = 2150, per_kwh = 0.02 }, { per_kwh = 0.3 }]";
+    day.sandbox.write("rate.toml", format!("energy = [{{ tiers = {tiers} }}]"));
+    assert_fast(&day, 2150.0 * 0.02 + 250.0 * 0.05);
+}
+
+#[test]
+fn demand_that_is_averaged_over_half_an_hour_is_shaved_in_both_its_quarters() {
+    // One quarter of an hour at 160 kW makes a mean of 130, and 20 kW for half an hour bring that to 110.
+    let day = day(OWN_POWER);
+    let load = (0..96).map(|quarter| if quarter == 49 { 160.0 } else { 100.0 });
+    day.sandbox.write("load.csv", stamped("2018-03-05 00:00", 15, load));
+    let rate = "energy = [{ per_kwh = 0.02 }]\ndemand = [{ per_kw = 10, average_minutes = 30 }]";
+    day.sandbox.write("rate.toml", rate);
+    assert_fast(&day, 110.0 * 10.0 + (2415.0 - 10.0) * 0.02 + 10.0 * 0.05);
 }
 
 #[test]

@@ -88,7 +88,7 @@ fn unpriced(
     let month = &rate.months[index];
     let Energy { mut import_kwh, mut export_kwh, spot_cost: mut plain_cost } =
         meter.energy(site, month);
-    plain_cost.constant += month.fixed.iter().map(|(_, amount)| amount).sum::<f64>();
+    plain_cost.constant += month.fixed_total();
     meter.program.part = Part::Month(index);
     if rate.is_net_metered() {
         meter.bank(month, &mut import_kwh, banked_kwh, billed_kwh);

@@ -157,6 +157,28 @@ impl MonthTiers {
     }
 }
 
+impl Line {
+    pub fn at(&self, quantities: &[f64], sizing_kw: f64) -> f64 {
+        let parts = self.per_unit.iter().zip(quantities).map(|(price, quantity)| price * quantity);
+        self.constant + self.per_kw * sizing_kw + parts.sum::<f64>()
+    }
+
+    /// The mean of some lines by these weights, or the first line if they have none.
+    pub fn mean(lines: &[Self], weights: &[f64]) -> Self {
+        let total: f64 = weights.iter().sum();
+        let mean = |of: &dyn Fn(&Self) -> f64| match total > 0.0 {
+            true => lines.iter().zip(weights).map(|(line, weight)| weight / total * of(line)).sum(),
+            false => of(&lines[0]),
+        };
+        let parts = 0..lines[0].per_unit.len();
+        Self {
+            per_unit: parts.map(|part| mean(&|line| line.per_unit[part])).collect(),
+            per_kw: mean(&|line| line.per_kw),
+            constant: mean(&|line| line.constant),
+        }
+    }
+}
+
 impl Cases {
     pub fn all_lines(&self) -> impl Iterator<Item = &Line> {
         self.cases.iter().flatten()

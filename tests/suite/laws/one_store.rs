@@ -33,12 +33,36 @@ fn require_agreement(least_share: f64, change: impl Fn(&mut Site)) {
     assert!(fast.get() >= least_share * all.get(), "it took only {} of {}", fast.get(), all.get());
 }
 
+fn keep_only_the_tank(site: &mut Site) {
+    let plant = &mut site.plant;
+    plant.remove_part_load();
+    (plant.battery, plant.gas_generator, plant.thermal_store) = (None, None, None);
+}
+
 #[test]
 fn deliveries_buyers_limits_gas_series_and_yearly_peaks_cost_what_clarabel_finds() {
-    require_agreement(0.4, |site| {
-        let plant = &mut site.plant;
-        plant.remove_part_load();
-        (plant.battery, plant.gas_generator, plant.thermal_store) = (None, None, None);
+    require_agreement(0.4, keep_only_the_tank);
+}
+
+#[test]
+fn a_minimum_charge_near_the_optimum_s_bill_costs_what_clarabel_finds() {
+    let count = Cell::new(0);
+    require_agreement(0.3, |site| {
+        keep_only_the_tank(site);
+        site.remove_orphans();
+        let Ok(free) = Outcome::in_folder(&site.write(FileKind::Csv), &[]) else { return };
+        let bill = &free.run.summary().bill;
+        let is_yearly = count.replace(count.get() + 1) % 3 == 0;
+        let dollars = if is_yearly { bill.total } else { bill.months[0].total };
+        site.tariff.set_minimum((1.02 * dollars).max(0.0), is_yearly);
+    });
+}
+
+#[test]
+fn averaged_demand_costs_what_clarabel_finds() {
+    require_agreement(0.3, |site| {
+        keep_only_the_tank(site);
+        site.tariff.average_demand();
     });
 }
 

@@ -35,6 +35,8 @@ pub struct Rate {
     ratchet_share: Option<f64>,
     peak_demand_per_kw: Option<f64>,
     minimum_per_month: Option<f64>,
+    minimum_per_year: Option<f64>,
+    average_minutes: Option<u32>,
 }
 
 impl Serialize for Rate {
@@ -55,15 +57,20 @@ impl Rate {
         let ratchet = self
             .ratchet_share
             .map_or(String::new(), |share| format!("ratchet = {{ share = {share} }}\n"));
+        let average = self
+            .average_minutes
+            .map_or(String::new(), |minutes| format!("average_minutes = {minutes}\n"));
         let tables = [
             Some("periods.peak = { days = 'weekdays', hours = '12-19' }\n".to_owned()),
             self.peak_per_kwh
                 .map(|price| format!("[[energy]]\nperiod = 'peak'\nper_kwh = {price}\n")),
             Some(format!("[[energy]]\n{energy}\n")),
-            self.demand_per_kw.map(|price| format!("[[demand]]\nper_kw = {price}\n{ratchet}")),
+            self.demand_per_kw
+                .map(|price| format!("[[demand]]\nper_kw = {price}\n{ratchet}{average}")),
             self.peak_demand_per_kw
-                .map(|price| format!("[[demand]]\nperiod = 'peak'\nper_kw = {price}\n")),
+                .map(|price| format!("[[demand]]\nperiod = 'peak'\nper_kw = {price}\n{average}")),
             self.minimum_per_month.map(|dollars| format!("[minimum]\nper_month = {dollars}\n")),
+            self.minimum_per_year.map(|dollars| format!("[minimum]\nper_year = {dollars}\n")),
         ];
         tables.into_iter().flatten().collect()
     }
@@ -73,6 +80,19 @@ impl Rate {
 const LEAST_PER_KWH: f64 = 0.03;
 
 impl Tariff {
+    /// Gives the tariff file a minimum charge.
+    pub fn set_minimum(&mut self, dollars: f64, is_yearly: bool) {
+        if let Some(rate) = &mut self.file {
+            rate.minimum_per_month = Some(dollars).filter(|_| !is_yearly);
+            rate.minimum_per_year = Some(dollars).filter(|_| is_yearly);
+        }
+    }
+
+    /// Has the tariff file's demand averaged over each hour.
+    pub fn average_demand(&mut self) {
+        self.file.iter_mut().for_each(|rate| rate.average_minutes = Some(60));
+    }
+
     /// Leaves out tiers, minimums, netting, and exports that could pay more than imports cost.
     pub fn make_convex(&mut self) {
         if let Some(rate) = &mut self.file {
@@ -102,7 +122,7 @@ prop_compose! {
     ) -> Rate {
         Rate {
             per_kwh, second_tier_per_kwh, peak_per_kwh, demand_per_kw, ratchet_share,
-            peak_demand_per_kw, minimum_per_month,
+            peak_demand_per_kw, minimum_per_month, minimum_per_year: None, average_minutes: None,
         }
     }
 }

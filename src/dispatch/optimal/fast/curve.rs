@@ -17,7 +17,7 @@ const MOST_GUESSES: usize = 6;
 const MOST_SEARCHED: usize = 512;
 
 /// A straight piece of a curve.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Piece {
     pub per_kg: f64,
     pub kg_per_h: f64,

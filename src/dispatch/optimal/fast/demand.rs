@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::problem::{DemandCharge, Group, PeakShare, Problem, TierLine};
 use crate::dispatch::optimal::tiers::{Line, MonthLines, MonthTiers, Reach};
 use crate::plant::Interval;
-use crate::tariff::{DemandRate, MonthRate, Rate, Usage};
+use crate::tariff::{DemandRate, Gauge, MonthRate, Rate, Usage};
 
 /// Beyond this many gauges in a month, as with daily charges, the search is slower than the LP.
 const MOST_GAUGES: usize = 8;
@@ -27,8 +27,7 @@ struct GaugeId {
 pub(super) struct Gauges(Vec<GaugeId>);
 
 impl Gauges {
-    /// Gives the problem their ranges, and each block its own.
-    pub fn add(problem: &mut Problem, rate: &Rate, usage: &Usage) -> Option<Self> {
+    pub fn of(rate: &Rate, usage: &Usage) -> Self {
         let monthly = rate
             .months
             .iter()
@@ -38,7 +37,16 @@ impl Gauges {
             terms.map(|term| GaugeId { month: term.month, gauge: term.gauge }).collect();
         ids.sort_unstable();
         ids.dedup();
+        Self(ids)
+    }
 
+    pub fn all<'a>(&self, rate: &'a Rate) -> impl Iterator<Item = &'a Gauge> {
+        self.0.iter().map(|id| &rate.months[id.month].gauges[id.gauge])
+    }
+
+    /// Gives the problem their ranges, and each block its own.
+    pub fn add(&self, problem: &mut Problem, rate: &Rate) -> Option<()> {
+        let ids = &self.0;
         for block in &mut problem.blocks {
             block.gauges = ids.partition_point(|id| id.month < block.month)
                 ..ids.partition_point(|id| id.month <= block.month);
@@ -46,14 +54,10 @@ impl Gauges {
                 return None;
             }
         }
-        for id in &ids {
-            let gauge = &rate.months[id.month].gauges[id.gauge];
-            if gauge.average.steps != 1 {
-                return None;
-            }
+        for gauge in self.all(rate) {
             problem.gauge_bounds_kw.push(peak_bounds_kw(problem, &gauge.runs));
         }
-        Some(Self(ids))
+        Some(())
     }
 
     /// A charge on the highest billed demand of some charges, with no price yet.

@@ -124,17 +124,19 @@ impl Bank {
     }
 }
 
-/// Prices a month's steps along the first of its lines, and gives the dollars that no schedule changes.
+/// Prices a month's steps at a share of the first of its lines, and gives the dollars that no schedule changes.
+/// Steps that have been averaged may hide one that exports.
 pub(super) fn price_steps(
     problem: &mut Problem,
     site: &Site,
     month: &MonthRate,
     lines: &MonthLines,
+    share: f64,
+    is_averaged: bool,
 ) -> Option<f64> {
     let (rate, bought, sold) = (&site.rate, &lines.imports[0], &lines.exports[0]);
     let ledger_per_kwh = site.ledger.costs().grid_per_kwh();
-    let fixed: f64 = month.fixed.iter().map(|(_, amount)| amount).sum();
-    let mut constant = fixed + bought.constant + sold.constant;
+    let mut constant = share * (month.fixed_total() + bought.constant + sold.constant);
 
     for (run, period) in &month.period_runs {
         let buy = bought.per_unit[*period];
@@ -142,13 +144,15 @@ pub(super) fn price_steps(
         for step in run.clone() {
             let on_top = ledger_per_kwh.map_or(0.0, |prices| prices[step]);
             let (spot_buy, spot_sell) = rate.spot_prices_in(step);
-            let (buy_per_kwh, sell_per_kwh) = (buy + spot_buy + on_top, sell + spot_sell + on_top);
+            let (buy_per_kwh, sell_per_kwh) =
+                (share * (buy + spot_buy) + on_top, share * (sell + spot_sell) + on_top);
 
             // Selling above the buying price is not convex. Netting several steps ties them together,
             // unless the two prices are equal.
             let can_export = least_metered_kw(problem, step) < 0.0;
             let ties_steps = rate.netting.steps > 1 && sell_per_kwh < buy_per_kwh;
-            if can_export && (sell_per_kwh > buy_per_kwh || ties_steps) {
+            let may_have_exported = can_export || (is_averaged && site.may_export());
+            if may_have_exported && (sell_per_kwh > buy_per_kwh || ties_steps) {
                 return None;
             }
             let is_limited = problem.mode(step).export_kw.is_finite();

@@ -7,14 +7,16 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`battery`] | Write a lone battery as a station |
-//! | [`plant`], [`tariff`], [`energy`], [`demand`], [`problem`] | Turn the site and its tariff into a convex problem |
+//! | [`plant`], [`tariff`], [`energy`], [`demand`], [`windows`], [`problem`] | Turn the site and its tariff into a convex problem |
 //! | [`step`], [`moves`], [`shape`], [`curve`] | Find each step's cost against the hydrogen it stores |
 //! | [`pass`], [`subproblem`] | Pass through the timeline by dynamic programming, and derive a Benders cut for each month |
 //! | [`simplex`], [`master`], [`benders`] | Search for the best peaks, and the tank's levels at the timeline's ends |
 //! | [`path`], [`tie_break`] | Choose one schedule among those of least cost |
+//! | [`blend`] | Mix such schedules, where the optimum lies on a minimum charge or a tier's limit |
 
 mod battery;
 mod benders;
+mod blend;
 mod curve;
 mod demand;
 mod energy;
@@ -30,7 +32,9 @@ mod step;
 mod subproblem;
 mod tariff;
 mod tie_break;
+mod windows;
 
+use self::blend::Solved;
 use self::problem::Problem;
 use self::subproblem::Subproblems;
 use self::tariff::Tariff;
@@ -45,6 +49,7 @@ use crate::dispatch::service::Service;
 use crate::dispatch::station::{Station, StationFlows};
 use crate::plant::Device;
 use crate::site::{Closing, Site};
+use crate::tariff::Usage;
 
 const SUPPORT: Support = Support::Only(&[
     Feature::Device(Device::Reformer),
@@ -59,8 +64,8 @@ const SUPPORT: Support = Support::Only(&[
     Feature::Buyer,
 ]);
 
-/// Rising tiers of energy are replaced by a tangent, which is taken again at each schedule found. This many
-/// are tried before the linear program takes over.
+/// Where a tariff cannot be blended, its tangent is taken again at each schedule found. This many are tried
+/// before the linear program takes over.
 const MOST_TANGENTS: usize = 4;
 
 /// A schedule is proven optimal if its true cost is this near the lower bound, as a share of the
@@ -101,23 +106,34 @@ fn solve(site: &Site, service: &Service, burning_per_kg: f64) -> Option<Schedule
         }
 
         let stake = problem.stake();
-        let mut subproblems = Subproblems::new(&problem);
-        let solution = benders::solve(&mut subproblems, stake)?;
-        let plan = tie_break::plan(&mut subproblems, &solution.levels, site.keeps_full);
-        let mut schedule = schedule_of(site, station, &problem, plan);
-
-        usage = schedule.usage(site);
-        let closing_kg = schedule.closing(site)[Device::Storage];
-        let closing_value = problem.closing_per_kg.unwrap_or(0.0) * closing_kg;
-        let cost = account::objective_without_refill(site, &schedule, &usage) - closing_value;
-
-        // The problem's cost must be the true one, as nearly as its tiers allow.
         let (error, noise) = (tariff.error(), PROOF_GAP * stake);
-        let is_as_expected = (cost - solution.lower_bound()).abs() <= noise + error;
-        let may_improve = round == 0 && error > SMALL_ERROR * stake;
+        let mut solved = solve_priced(site, service, &problem, stake)?;
         if error == 0.0 {
             tried.push(problem.month_constants.clone());
         }
+
+        // The problem's cost must be the true one, as nearly as its tiers allow.
+        let closing_per_kg = problem.closing_per_kg.unwrap_or(0.0);
+        let mut outcome = Outcome::of(site, &solved.schedule, closing_per_kg);
+        let is_on_kink = outcome.cost > solved.lower_bound + noise && tariff.may_blend();
+        if is_on_kink && round == 0 && problem.is_cyclic() {
+            let cases = vec![0; site.rate.months.len()];
+            let mixed = blend::search(site, &tariff, solved, [stake, noise / 2.0], |blend| {
+                tariff.price_blend(&mut problem, &cases, blend)?;
+                solve_priced(site, service, &problem, stake)
+            });
+            let Some(mixed) = mixed else {
+                usage = outcome.usage;
+                continue;
+            };
+            (outcome, solved) = (Outcome::of(site, &mixed.schedule, closing_per_kg), mixed);
+        }
+        let Solved { mut schedule, lower_bound, hydrogen_per_kg } = solved;
+        let Outcome { cost, closing_kg, .. } = outcome;
+        usage = outcome.usage;
+
+        let is_as_expected = (cost - lower_bound).abs() <= noise + error;
+        let may_improve = round == 0 && error > SMALL_ERROR * stake;
         if !is_as_expected
             || may_improve
             || !closes(site, &schedule, closing_kg)
@@ -126,12 +142,12 @@ fn solve(site: &Site, service: &Service, burning_per_kg: f64) -> Option<Schedule
             continue;
         }
 
-        let values = solution.hydrogen_per_kg().into_iter().enumerate();
+        let values = hydrogen_per_kg.into_iter().enumerate();
         schedule.store_values[Device::Storage] = values
             .map(|(step, per_kg)| (!service.is_tight(site, step)).then_some(per_kg))
             .collect();
         schedule.limit_kw = site.rate.charged_peaks_kw(&usage);
-        let lower_bound = searched_bound.unwrap_or(solution.lower_bound()) - error;
+        let lower_bound = searched_bound.unwrap_or(lower_bound) - error;
         let is_proven = cost <= lower_bound + noise;
         schedule.optimum = Some(Optimum {
             method: Method::Fast,
@@ -147,6 +163,34 @@ fn solve(site: &Site, service: &Service, burning_per_kg: f64) -> Option<Schedule
         return Some(schedule);
     }
     None
+}
+
+/// The optimum of a problem that has its prices.
+fn solve_priced(site: &Site, service: &Service, problem: &Problem, stake: f64) -> Option<Solved> {
+    let mut subproblems = Subproblems::new(problem);
+    let solution = benders::solve(&mut subproblems, stake)?;
+    let plan = tie_break::plan(&mut subproblems, &solution.levels, site.keeps_full);
+    Some(Solved {
+        schedule: schedule_of(site, service, problem, plan),
+        lower_bound: solution.lower_bound(),
+        hydrogen_per_kg: solution.hydrogen_per_kg(),
+    })
+}
+
+/// What a schedule truly comes to.
+struct Outcome {
+    usage: Usage,
+    closing_kg: f64,
+    /// Less the worth of what is left in the tank.
+    cost: f64,
+}
+
+impl Outcome {
+    fn of(site: &Site, schedule: &Schedule, closing_per_kg: f64) -> Self {
+        let (usage, closing_kg) = (schedule.usage(site), schedule.closing(site)[Device::Storage]);
+        let cost = account::objective_without_refill(site, schedule, &usage);
+        Self { usage, closing_kg, cost: cost - closing_per_kg * closing_kg }
+    }
 }
 
 /// Prices the problem at the best case of each month's tiers. If there was a choice, gives a bound on all.
@@ -181,13 +225,14 @@ fn closes(site: &Site, schedule: &Schedule, closing_kg: f64) -> bool {
 }
 
 /// Completes the solver's plan with the heat that is used and the generation that is not curtailed.
-fn schedule_of(site: &Site, station: &Station, problem: &Problem, plan: Plan) -> Schedule {
+fn schedule_of(site: &Site, service: &Service, problem: &Problem, plan: Plan) -> Schedule {
+    let station = Station::of(site);
     let flows = |(step, planned): (usize, PlannedStep)| {
         let own = StationFlows {
             reformed: planned.reformed_kg_per_h,
             electrolysed: planned.electrolysed_kg_per_h,
             burnt: planned.burnt_kg_per_h,
-            served: problem.vehicles_kg_per_h[step],
+            served: service.served_kg_per_h[step],
         };
         let mut flows = station.flows_compressing(site, step, own, planned.compressed_kg_per_h);
         flows[Device::Delivery] = planned.delivered_kg_per_h;

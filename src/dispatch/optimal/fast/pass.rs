@@ -245,14 +245,15 @@ impl Pass {
     #[inline]
     pub fn prices_backwards(&self, closing_per_kg: f64) -> impl Iterator<Item = f64> {
         // Rounding can cross the bounds, at which `clamp` would panic.
-        self.price_bounds.iter().rev().scan(closing_per_kg, |price, &Interval { least, most }| {
-            if *price > most {
-                *price = most
+        let mut price = closing_per_kg;
+        self.price_bounds.iter().rev().map(move |&Interval { least, most }| {
+            if price > most {
+                price = most
             }
-            if *price < least {
-                *price = least
+            if price < least {
+                price = least
             }
-            Some(*price)
+            price
         })
     }
 }

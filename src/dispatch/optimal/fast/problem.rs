@@ -118,6 +118,13 @@ impl TierLine {
 }
 
 impl DemandCharge {
+    pub fn times(mut self, factor: f64) -> Self {
+        for tier in &mut self.tiers {
+            *tier = TierLine { price: factor * tier.price, intercept: factor * tier.intercept };
+        }
+        self
+    }
+
     pub fn cost(&self, gauge_kw: &[f64]) -> f64 {
         let peaks_kw = self.peaks.iter().map(|peak| peak.share * gauge_kw[peak.gauge]);
         let billed_kw = peaks_kw.fold(self.minimum_kw, f64::max);
