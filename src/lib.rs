@@ -1,7 +1,8 @@
 //! Dispatch, bill and value a hydrogen energy station.
 //!
 //! Load a [`Scenario`], change it with [`Scenario::set`], and [run](Scenario::run) it or
-//! [compare](Scenario::compare) its strategies. A [`CostStudy`] is a yearly model with no dispatch, and a [`Study`] runs either many times.
+//! [compare](Scenario::compare) its strategies. A rule of your own runs with [`Scenario::run_with`].
+//! A [`CostStudy`] is a yearly model with no dispatch, and a [`Study`] runs either many times.
 //!
 //! ```
 //! let mut scenario = hph::Scenario::load("ellis")?;
@@ -48,11 +49,13 @@ mod validation;
 
 pub use backup::Backup;
 pub use cost_model::{CostRun, CostStudy, CostSummary};
+pub use dispatch::{Clipped, Now};
 pub use error::{Diagnostic, Error};
 pub use finance::{CostPart, Emitted, Equipment, Finance, Shares};
 pub use run::{
-    Compared, Comparison, CreditEarned, Duty, Electricity, Hydrogen, Month, OperatingCosts,
-    Outages, PaperAccounting, PeakFailure, ProjectYear, Responded, Risk, Run, Sale, Summary,
+    Causes, Compared, Comparison, CreditEarned, Duty, Electricity, Episode, Foresight, Hydrogen,
+    Month, MonthGap, OperatingCosts, Outages, PaperAccounting, PeakFailure, ProjectYear, Responded,
+    Risk, Run, Sale, Score, Summary,
 };
 pub use scenario::Scenario;
 pub use study::{Analysis, Findings, Study};

@@ -7,21 +7,29 @@ True
 """
 
 from . import _core
-from ._errors import Error, InputError, ResultWarning
-from ._jobs import bill, cost, run, sweep
-from ._results import Chart, Result, Run, Sweep
+from ._control import Episode, Step
+from ._core import Now
+from ._errors import ControllerError, Error, InputError, ResultWarning
+from ._jobs import bill, compare, cost, run, sweep
+from ._results import Chart, Comparison, Result, Run, Sweep
 
 __version__: str = _core.VERSION
 
 __all__ = [
     "Chart",
+    "Comparison",
+    "ControllerError",
+    "Episode",
     "Error",
     "InputError",
+    "Now",
     "Result",
     "ResultWarning",
     "Run",
+    "Step",
     "Sweep",
     "bill",
+    "compare",
     "cost",
     "run",
     "sweep",

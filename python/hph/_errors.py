@@ -13,6 +13,12 @@ class InputError(Error, ValueError):
     __module__ = "hph"
 
 
+class ControllerError(Error):
+    """A controller raised an exception, which is the `__cause__`. The message has the step."""
+
+    __module__ = "hph"
+
+
 class ResultWarning(UserWarning):
     """Something was assumed, filled in or left out. It is also in the summary's `warnings`."""
 

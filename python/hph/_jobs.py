@@ -1,39 +1,52 @@
 """The jobs. Each releases the GIL while it works, and gives way to Ctrl-C."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from . import _core
-from ._errors import InputError, ResultWarning
-from ._request import Request, Subject
-from ._results import Result, Run, Sweep
+from ._control import Controller, run_controlled
+from ._errors import InputError
+from ._request import Request, Subject, items
+from ._results import Comparison, Result, Run, Sweep, warned
 
 if TYPE_CHECKING:
     from distributed import Client
-
-AnyResult = TypeVar("AnyResult", bound=Result)
-
 
 #: A dict with any of these is a scenario's [tariff].
 TARIFF_KEYS = {"file", "energy_per_kwh", "demand_per_kw"}
 
 
-def _warned(result: AnyResult) -> AnyResult:
-    for warning in result.summary["warnings"]:
-        warnings.warn(warning, ResultWarning, stacklevel=3)
-    return result
-
-
-def run(scenario: Subject = "ellis", overrides: Mapping[str, Any] | None = None) -> Run:
+def run(
+    scenario: Subject = "ellis",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    controller: Controller | None = None,
+) -> Run:
     """Dispatches a scenario, bills it and values it.
 
     `scenario` is a path, the name of an example, or a dict with the tables of a scenario file.
     `overrides` maps keys such as `"fuel_cell.capacity_kw"` to values; `None` removes one. In
     either, a series may be a NumPy array, or a pandas or polars series or frame.
+    A `controller` takes the place of the scenario's strategy. It is called with each step's `Now`,
+    and returns setpoints by the names of the columns of `dispatch.csv`.
     """
-    return _warned(Run(Request(scenario).override(overrides).job().run()))
+    job = Request(scenario).override(overrides).job()
+    return warned(Run(job.run() if controller is None else run_controlled(job, controller)))
+
+
+def compare(
+    scenario: Subject = "ellis",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    controllers: Mapping[str, Controller] | None = None,
+) -> Comparison:
+    """Runs every strategy that applies and each of `controllers`, and ranks them."""
+    named = dict(items({} if controllers is None else controllers, "controllers"))
+    _core.check_names(list(named))
+    job = Request(scenario).override(overrides).job()
+    runs = [(name, run_controlled(job, controller)) for name, controller in named.items()]
+    return warned(Comparison(job.compare(runs)))
 
 
 def bill(
@@ -59,12 +72,12 @@ def bill(
     for name, value in reading.items():
         if value is not None:
             request.set(_core.bill_key(name), value, name)
-    return _warned(Result(request.override(overrides).job().bill()))
+    return warned(Result(request.override(overrides).job().bill()))
 
 
 def cost(study: Subject, overrides: Mapping[str, Any] | None = None) -> Result:
     """Sizes, prices and values a yearly cost study. The key `"case"` chooses one of its cases."""
-    return _warned(Result(Request(study).override(overrides).job().cost()))
+    return warned(Result(Request(study).override(overrides).job().cost()))
 
 
 def sweep(
@@ -88,7 +101,7 @@ def sweep(
     request = Request(scenario).override(overrides).vary({} if vary is None else vary)
     job = request.job(names or None, threads)
     if client is None:
-        return _warned(Sweep(job.sweep()))
+        return warned(Sweep(job.sweep()))
     from ._cluster import spread
 
-    return _warned(Sweep(spread(job, client)))
+    return warned(Sweep(spread(job, client)))

@@ -26,7 +26,7 @@ def moment(value: datetime.date | str) -> str:
     return str(value)
 
 
-def _items(value: object, what: str) -> Iterable[tuple[str, Any]]:
+def items(value: object, what: str) -> Iterable[tuple[str, Any]]:
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
         raise InputError(f"`{what}` must be a dict whose keys are text")
     return value.items()
@@ -46,19 +46,19 @@ class Request:
     def set(self, key: str, value: object, origin: str) -> None:
         """A dict sets each of its keys and leaves the others, unless it stands for a file."""
         if isinstance(value, Mapping) and value and not (key == "tariff.file" or _is_series(key)):
-            for name, inner in _items(value, key):
+            for name, inner in items(value, key):
                 self.set(f"{key}.{name}", inner, origin)
             return
         plain = self._plain(key, value)
         self._sets.append({"key": key, "value": None if plain == "" else plain, "origin": origin})
 
     def override(self, overrides: Mapping[str, Any] | None) -> "Request":
-        for key, value in _items({} if overrides is None else overrides, "overrides"):
+        for key, value in items({} if overrides is None else overrides, "overrides"):
             self.set(key, value, f"overrides[{key!r}]")
         return self
 
     def vary(self, vary: Mapping[str, Any]) -> "Request":
-        for key, values in _items(vary, "vary"):
+        for key, values in items(vary, "vary"):
             if is_frame(values) or not isinstance(values, Iterable):
                 raise InputError(f"`vary[{key!r}]` must be a list of that key's values")
             if isinstance(values, Mapping):
@@ -92,10 +92,11 @@ class Request:
         return name
 
     def _table(self, prefix: str, table: object) -> dict[str, Any]:
-        items = _items(table, prefix.removesuffix(".") or "scenario")
+        entries = items(table, prefix.removesuffix(".") or "scenario")
         if _is_series(prefix.removesuffix(".")):
-            items = [("file" if name == "values" else name, value) for name, value in items]
-        return {key: self._plain(prefix + key, value) for key, value in items if value is not None}
+            entries = [("file" if name == "values" else name, value) for name, value in entries]
+        given = ((key, value) for key, value in entries if value is not None)
+        return {key: self._plain(prefix + key, value) for key, value in given}
 
     def _plain(self, key: str, value: Any) -> Any:
         """What JSON can hold. Empty text removes a key."""

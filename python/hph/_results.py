@@ -4,13 +4,14 @@ import datetime
 import html
 import json
 import os
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import _core
-from ._errors import InputError
+from ._errors import InputError, ResultWarning
 from ._request import moment
 
 if TYPE_CHECKING:
@@ -101,6 +102,26 @@ class Run(Result):
         return Chart(*self._product.plot(*ends))
 
 
+class Comparison(Result):
+    """Strategies and controllers side by side. Its summary is what `hph compare --json` prints."""
+
+    @cached_property
+    def strategies(self) -> "pandas.DataFrame":
+        """A row for each, the best first, with its gap and the causes of that."""
+        import pandas
+
+        rows = pandas.json_normalize(self.summary["strategies"])
+        return rows.drop(columns="gap_months").set_index("strategy")
+
+    @cached_property
+    def gaps(self) -> "pandas.DataFrame":
+        """The causes of each gap, by strategy and billing month."""
+        import pandas
+
+        rows = pandas.json_normalize(self.summary["strategies"], "gap_months", "strategy")
+        return rows.set_index(["strategy", "month"])
+
+
 class Sweep(Result):
     """A scenario or a cost study, run for every combination of some values."""
 
@@ -108,3 +129,13 @@ class Sweep(Result):
     def cases(self) -> "pandas.DataFrame":
         """A row for each case, with the columns of `cases.csv`."""
         return self._frame()
+
+
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
+def warned(result: AnyResult) -> AnyResult:
+    """Issues a result's warnings, at the line that called the job."""
+    for warning in result.summary["warnings"]:
+        warnings.warn(warning, ResultWarning, stacklevel=3)
+    return result

@@ -1,11 +1,11 @@
 //! `hph._core`: the library's bridge as Python objects. Work runs without the GIL.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+mod episode;
+mod waiting;
 
-use hph::bridge;
-use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+
+use self::_core::Product;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -22,26 +22,6 @@ fn exception(error: hph::Error) -> PyErr {
     }
 }
 
-/// Waits for work on other threads, and meanwhile lets Python handle signals such as Ctrl-C.
-fn wait<T: Send + 'static>(
-    py: Python<'_>,
-    threads: Option<usize>,
-    work: impl FnOnce() -> Result<T, hph::Error> + Send + 'static,
-) -> PyResult<T> {
-    let (sender, mut receiver) = mpsc::channel();
-    std::thread::Builder::new().spawn(move || sender.send(bridge::on_threads(threads, work)))?;
-    loop {
-        let outcome;
-        (outcome, receiver) =
-            py.detach(move || (receiver.recv_timeout(Duration::from_millis(50)), receiver));
-        match outcome {
-            Ok(result) => return result.map_err(exception),
-            Err(RecvTimeoutError::Timeout) => py.check_signals()?,
-            Err(lost) => return Err(PyRuntimeError::new_err(lost.to_string())),
-        }
-    }
-}
-
 #[pymodule]
 mod _core {
     use std::ffi::OsString;
@@ -54,7 +34,10 @@ mod _core {
     use pyo3::pybacked::PyBackedBytes;
     use pyo3::types::PyByteArray;
 
-    use super::{exception, wait};
+    #[pymodule_export]
+    use super::episode::{Episode, Now};
+    use super::waiting::wait;
+    use super::{episode, exception};
 
     type Image = (String, Vec<u8>);
 
@@ -80,6 +63,11 @@ mod _core {
     }
 
     #[pyfunction]
+    fn check_names(names: Vec<String>) -> PyResult<()> {
+        bridge::check_names(&names).map_err(exception)
+    }
+
+    #[pyfunction]
     fn to_toml(json: &str) -> PyResult<String> {
         bridge::to_toml(json).map_err(exception)
     }
@@ -94,7 +82,7 @@ mod _core {
         fn start<T: Send + Sync + 'static>(
             &self,
             py: Python<'_>,
-            work: fn(&bridge::Job) -> Result<T, hph::Error>,
+            work: impl FnOnce(&bridge::Job) -> Result<T, hph::Error> + Send + 'static,
         ) -> PyResult<Arc<T>> {
             let job = self.inner.clone();
             wait(py, self.threads, move || work(&job).map(Arc::new))
@@ -116,6 +104,27 @@ mod _core {
 
         fn run(&self, py: Python<'_>) -> PyResult<Product> {
             self.start(py, bridge::Job::run).map(Product)
+        }
+
+        /// `drive` is called with an episode for each year that differs, and runs it to its end.
+        fn run_driven(&self, py: Python<'_>, drive: &Bound<'_, PyAny>) -> PyResult<Product> {
+            let product = episode::run_driven(py, self.inner.clone(), drive);
+            product.map(|own| Product(own.into())).inspect_err(|_| self.inner.abandon())
+        }
+
+        fn episode(&self, py: Python<'_>) -> PyResult<Episode> {
+            let job = self.inner.clone();
+            wait(py, self.threads, move || job.episode()).map(Episode::of)
+        }
+
+        fn compare(
+            &self,
+            py: Python<'_>,
+            controlled: Vec<(String, PyRef<'_, Product>)>,
+        ) -> PyResult<Product> {
+            let runs: Vec<_> =
+                controlled.into_iter().map(|(name, run)| (name, run.0.clone())).collect();
+            self.start(py, move |job| job.compare(&runs)).map(Product)
         }
 
         fn bill(&self, py: Python<'_>) -> PyResult<Product> {
@@ -185,7 +194,7 @@ mod _core {
     }
 
     #[pyclass(frozen)]
-    struct Product(Arc<bridge::Product>);
+    pub struct Product(pub Arc<bridge::Product>);
 
     #[pymethods]
     impl Product {

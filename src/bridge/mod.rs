@@ -13,7 +13,7 @@ use crate::document;
 use crate::error::{self, Diagnostic, Error, Result};
 use crate::examples::Kind;
 pub use crate::report::study::table::Cells;
-use crate::run::Billed;
+use crate::run::{self, Billed, Episode};
 use crate::scenario::{Scenario, ScenarioFile};
 use crate::source::{FileStore, JobContext, Override, Source, locked};
 use crate::study::{self, Analysis, Definition, Findings, Study, Vary};
@@ -61,6 +61,36 @@ pub fn is_series(key: &str) -> bool {
 /// The scenario's key for something that is said of a bill's load.
 pub fn bill_key(name: &str) -> String {
     Billed::key_of(name)
+}
+
+/// Fails unless these can be the names of controllers in a comparison.
+pub fn check_names(names: &[String]) -> Result<()> {
+    run::check_names(names.iter().map(String::as_str))
+}
+
+/// What a job fails with once the caller has given it up.
+pub fn abandoned() -> Error {
+    Error::failure("the run was given up")
+}
+
+/// The run of an episode that is over.
+pub fn finish(episode: &Episode) -> Result<Product> {
+    Ok(Product(Made::Run(episode.finish()?.into())))
+}
+
+/// Where an error in an episode's next step is said to be.
+pub fn place(episode: &Episode) -> String {
+    episode.stepper.place()
+}
+
+/// A setpoint for each of an episode's devices and buyers, with the least and the most that are of use.
+pub fn setpoint_ranges(episode: &Episode) -> Vec<(String, f64, f64)> {
+    episode.stepper.setpoint_ranges()
+}
+
+/// The column of each of its stores' levels.
+pub fn level_columns(episode: &Episode) -> Vec<&'static str> {
+    episode.stepper.level_columns()
 }
 
 /// The same values as a file.
@@ -118,6 +148,26 @@ impl Job {
     /// As `hph run`.
     pub fn run(&self) -> Result<Product> {
         Ok(Product(Made::Run(self.scenario()?.run()?.into())))
+    }
+
+    /// The same under a controller. `drive` runs an episode to its end, for each year that differs.
+    pub fn run_driven(&self, drive: impl FnMut(Episode) -> Result<Episode>) -> Result<Product> {
+        Ok(Product(Made::Run(self.scenario()?.run_driven(drive)?.into())))
+    }
+
+    /// A year to be run step by step.
+    pub fn episode(&self) -> Result<Episode> {
+        self.scenario()?.episode()
+    }
+
+    /// As `hph compare`, beside some runs under controllers.
+    pub fn compare(&self, controlled: &[(String, Arc<Product>)]) -> Result<Product> {
+        let runs = controlled.iter().filter_map(|(name, product)| match &product.0 {
+            Made::Run(run) => Some((name.as_str(), &**run)),
+            _ => None,
+        });
+        let comparison = self.scenario()?.compare_with(&runs.collect::<Vec<_>>())?;
+        Ok(Product(Made::Comparison(comparison.into())))
     }
 
     /// As `hph bill`.

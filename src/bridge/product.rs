@@ -7,7 +7,7 @@ use crate::cost_model::CostRun;
 use crate::error::{Diagnostic, Error, Result};
 use crate::report::charts::{self, Figure};
 use crate::report::{self, Folder, terminal};
-use crate::run::{Billed, Run};
+use crate::run::{Billed, Comparison, Run};
 use crate::study::Findings;
 use crate::text;
 
@@ -16,6 +16,7 @@ pub struct Product(pub(super) Made);
 
 pub(super) enum Made {
     Run(Box<Run>),
+    Comparison(Box<Comparison>),
     Bill(Box<Billed>),
     Cost(Box<CostRun>),
     Study(Box<Findings>),
@@ -26,6 +27,7 @@ impl Product {
     pub fn summary(&self) -> Result<String> {
         match &self.0 {
             Made::Run(run) => report::json(run.summary()),
+            Made::Comparison(comparison) => report::json(comparison),
             Made::Bill(billed) => report::json(billed),
             Made::Cost(run) => report::json(run.summary()),
             Made::Study(findings) => report::json(&findings.summary(false)),
@@ -36,6 +38,7 @@ impl Product {
     pub fn text(&self) -> String {
         match &self.0 {
             Made::Run(run) => terminal::summary(run.summary()),
+            Made::Comparison(comparison) => report::comparison::terminal(comparison),
             Made::Bill(billed) => report::bill::terminal(billed),
             Made::Cost(run) => run.terminal(),
             Made::Study(findings) => findings.terminal(),
@@ -56,7 +59,7 @@ impl Product {
                 let columns = report::study::table::columns(findings);
                 columns.map(|(name, cells)| (name.to_owned(), cells)).collect()
             }
-            Made::Bill(_) | Made::Cost(_) => Vec::new(),
+            Made::Comparison(_) | Made::Bill(_) | Made::Cost(_) => Vec::new(),
         }
     }
 
@@ -65,7 +68,7 @@ impl Product {
             Made::Run(run) => charts::all(run),
             Made::Cost(run) => charts::of_cost(run),
             Made::Study(findings) => charts::of_study(findings),
-            Made::Bill(_) => Vec::new(),
+            Made::Comparison(_) | Made::Bill(_) => Vec::new(),
         }
     }
 
@@ -102,8 +105,13 @@ impl Product {
             Made::Run(run) => run.write(folder),
             Made::Cost(run) => run.write(folder),
             Made::Study(findings) => findings.write(folder),
-            Made::Bill(_) => Folder::open(folder, "bill")?
-                .replace(&[("bill.json".to_owned(), self.summary()?.into_bytes().into())]),
+            Made::Comparison(_) => self.write_summary(folder, "compare"),
+            Made::Bill(_) => self.write_summary(folder, "bill"),
         }
+    }
+
+    fn write_summary(&self, folder: &Path, command: &'static str) -> Result<()> {
+        Folder::open(folder, command)?
+            .replace(&[(format!("{command}.json"), self.summary()?.into_bytes().into())])
     }
 }

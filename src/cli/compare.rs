@@ -3,7 +3,7 @@ use clap::Args;
 use super::console;
 use super::options::{Output, ScenarioArguments};
 use crate::error::Result;
-use crate::report::terminal;
+use crate::report;
 
 /// Run every strategy that applies, and show each one's gap to the optimum
 #[derive(Args)]
@@ -18,6 +18,6 @@ impl Compare {
     pub fn execute(self) -> Result<()> {
         let comparison = super::progress::waiting(|| self.scenario.load()?.compare())?;
         console::warnings(&comparison.warnings);
-        self.output.deliver("compare", &comparison, &terminal::comparison(&comparison))
+        self.output.deliver("compare", &comparison, &report::comparison::terminal(&comparison))
     }
 }

@@ -101,15 +101,20 @@ fn on_schedule(site: &Site, schedule: &Schedule, totals: &Totals, line: &Line) -
 }
 
 /// What a line comes to in some steps. One that is paid on a quantity of the whole timeline has no part in them.
-fn amount_in(site: &Site, schedule: &Schedule, line: &Line, steps: Range<usize>) -> f64 {
+pub(crate) fn amount_in(site: &Site, schedule: &Schedule, line: &Line, steps: Range<usize>) -> f64 {
     steps.map(|step| schedule.quantity(site, line.quantity, step) * line.price.at(step)).sum()
 }
 
-/// What the ledger adds to the objective in some steps.
-pub(super) fn ledger_cost_in(site: &Site, schedule: &Schedule, steps: Range<usize>) -> f64 {
-    let weighed = site.ledger.weighted().filter(|(_, weight)| weight.dispatch != 0.0);
+/// What the ledger comes to in some steps, at one of its two weights.
+pub(super) fn ledger_cost_in(
+    site: &Site,
+    schedule: &Schedule,
+    steps: Range<usize>,
+    pick: fn(Weight) -> f64,
+) -> f64 {
+    let weighed = site.ledger.weighted().filter(|(_, weight)| pick(*weight) != 0.0);
     weighed
-        .map(|(line, weight)| weight.dispatch * amount_in(site, schedule, line, steps.clone()))
+        .map(|(line, weight)| pick(weight) * amount_in(site, schedule, line, steps.clone()))
         .sum()
 }
 

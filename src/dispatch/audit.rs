@@ -397,7 +397,8 @@ fn check_switching(site: &Site, schedule: &Schedule, unit: &Unit) -> Result<(), 
         let slack = 2.0 * ROUNDING + SOLVER_NOISE * flow.max(before);
         let (is_on, was_on) = (flow > slack, before > slack);
         let is_excused = !is_on
-            && (site.out(step).contains(unit.device) || schedule.forced_stops.contains(&step));
+            && (site.out(step).contains(unit.device)
+                || schedule.forced_stops.binary_search(&step).is_ok());
         // It may start to its least load, and stop from there, whatever its ramp.
         let allowed =
             if is_on && was_on { most_change } else { most_change.max(limits.least_flow) };

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::plant::{Carrier, Device, PerDevice, Plant};
+use crate::plant::{Carrier, Device, PerDevice, Plant, Reading};
 use crate::site::Site;
 
 /// Indexed by a device, it gives a unit's flow, or the rate at which a store charges.
@@ -46,6 +46,18 @@ impl Flows {
     #[inline]
     pub fn net_kg_per_h(&self, plant: &Plant) -> f64 {
         plant.units.iter().fold(0.0, |sum, unit| sum + unit.hydrogen_kg * self[unit.device])
+    }
+
+    /// What one of a device's columns holds. A level is no flow, and a device that the plant lacks has none.
+    #[inline]
+    pub fn read(&self, plant: &Plant, device: Device, reading: Reading) -> f64 {
+        let net_kw = || plant.unit(device).map_or(0.0, |unit| unit.net_kw(self[device]));
+        match reading {
+            Reading::Flow => self[device],
+            Reading::PowerGiven => net_kw(),
+            Reading::PowerTaken => 0.0 - net_kw(),
+            Reading::Level => 0.0,
+        }
     }
 
     /// The heat that the units give off, of which the building and the stores may take any part.

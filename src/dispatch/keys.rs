@@ -74,7 +74,8 @@ impl Options {
     /// A warning for each key that a strategy has no use for.
     pub fn unused_by(&self, strategy: Strategy) -> Vec<Diagnostic> {
         let warning = |key: &str, is_given: bool, users: &[Strategy]| {
-            let names = text::names(users.iter().map(|user| user.name()), "or");
+            let named = users.iter().filter(|user| Strategy::ALL.contains(user));
+            let names = text::names(named.map(|user| user.name()), "or");
             (is_given && !users.contains(&strategy)).then(|| {
                 Diagnostic::new(format!("`{}` does not use `{key}`", strategy.name()))
                     .help(format!("set the strategy to {names}"))
@@ -84,7 +85,11 @@ impl Options {
         let warnings = [
             warning("dispatch.limits_kw", self.limits_kw.is_some(), &with_limits),
             warning("dispatch.schedule", self.given.is_some(), &[Strategy::Schedule]),
-            warning("forecast", self.forecasting.keys.is_some(), &[Strategy::Forecast]),
+            warning(
+                "forecast",
+                self.forecasting.keys.is_some(),
+                &[Strategy::Forecast, Strategy::Controller],
+            ),
         ];
         warnings.into_iter().flatten().collect()
     }

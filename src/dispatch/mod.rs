@@ -3,9 +3,11 @@
 mod account;
 mod agreed;
 mod alternatives;
+mod asked;
 mod audit;
 mod baseline;
 mod control;
+mod controller;
 mod features;
 mod fixed_plan;
 mod flows;
@@ -26,9 +28,11 @@ mod strategy;
 mod supply;
 mod unmet;
 
-pub(crate) use account::Account;
+pub(crate) use account::{Account, amount_in};
 pub(crate) use audit::Audited;
 pub(crate) use baseline::Baseline;
+pub(crate) use controller::Stepper;
+pub use controller::{Clipped, Now};
 pub(crate) use fixed_plan::FixedPlan;
 pub(crate) use flows::Flows;
 pub(crate) use forecast::{ForecastKeys, Forecasting};

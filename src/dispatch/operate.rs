@@ -12,7 +12,7 @@ use super::rules::{self, base_load, demand_limit, ellis, off_peak};
 use super::schedule::{Optimum, Schedule};
 use super::strategy::Strategy;
 use super::{forecast, optimal, settlement};
-use crate::error::{Diagnostic, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::plant::DeviceSet;
 use crate::site::Site;
 use crate::text;
@@ -41,7 +41,7 @@ impl Strategy {
     /// The outages that it allows for by itself.
     fn foreseen(self, site: &Site) -> Vec<DeviceSet> {
         match self {
-            Self::Schedule | Self::Forecast => site.down.clone(),
+            Self::Schedule | Self::Controller | Self::Forecast => site.down.clone(),
             _ => site.down_for(|outage| outage.is_planned && !self.is_rule(), 0),
         }
     }
@@ -57,6 +57,7 @@ impl Strategy {
         let limits_kw = options.limits_kw.as_deref();
         let mut schedule = match (self, &options.given) {
             (Self::Schedule, Some(given)) => return given.schedule(site),
+            (Self::Controller, _) => return Err(Error::internal("a controller makes no plan")),
             (Self::Optimal, _) => return optimal::dispatch(site, options.solver),
             _ if is_only_the_baseline(site) => {
                 Schedule { optimum: None, ..optimal::dispatch(site, options.solver)? }

@@ -22,7 +22,7 @@ pub(crate) struct Schedule {
     pub store_values: PerDevice<Vec<Option<f64>>>,
     /// The building's load as the plan in force expected it. It is empty where the load was known.
     pub expected_kw: Vec<f64>,
-    /// The steps in which a unit had to stop against its minimum run or its ramp.
+    /// The steps in which a unit had to stop against its minimum run or its ramp, in order.
     pub forced_stops: Vec<usize>,
     pub optimum: Option<Optimum>,
     /// The dollars, beyond the plain cost of refilling its stores, that it owes for ending at other

@@ -16,9 +16,13 @@ pub(crate) enum Strategy {
     OffPeak,
     BaseLoad,
     Schedule,
+    /// A function of the user's own, which no file can name.
+    #[serde(skip)]
+    Controller,
 }
 
 impl Strategy {
+    /// Those that a scenario can name.
     pub const ALL: [Self; 7] = [
         Self::Optimal,
         Self::Forecast,
@@ -38,6 +42,7 @@ impl Strategy {
             Self::OffPeak => "off-peak",
             Self::BaseLoad => "base-load",
             Self::Schedule => "schedule",
+            Self::Controller => "controller",
         }
     }
 
@@ -48,7 +53,9 @@ impl Strategy {
 
     pub(super) fn support(self) -> Support {
         match self {
-            Self::Optimal | Self::Forecast | Self::Schedule => Support::Everything,
+            Self::Optimal | Self::Forecast | Self::Schedule | Self::Controller => {
+                Support::Everything
+            }
             Self::DemandLimit => rules::demand_limit::SUPPORT,
             Self::Ellis => rules::ellis::SUPPORT,
             Self::OffPeak => rules::off_peak::SUPPORT,

@@ -31,11 +31,21 @@ impl Unmet {
 
     /// Whether it leaves more undone than another. Vehicles come first, then the limit, then contracts.
     pub fn is_worse_than(&self, other: &Self) -> bool {
+        self.differences(other).next().is_some_and(|more| more > 0.0)
+    }
+
+    /// Whether it leaves more undone in any of the three.
+    pub fn is_worse_in_any_than(&self, other: &Self) -> bool {
+        self.differences(other).any(|more| more > 0.0)
+    }
+
+    /// What it leaves undone beyond another, in order of rank, where that is more than rounding.
+    fn differences(&self, other: &Self) -> impl Iterator<Item = f64> {
         let in_order = |own: &Self| [own.vehicles_kg, own.over_limit_kwh, own.contracts_kg];
-        let mut pairs = in_order(self).into_iter().zip(in_order(other));
+        let pairs = in_order(self).into_iter().zip(in_order(other));
         let differ =
             |&(own, others): &(f64, f64)| (own - others).abs() > ROUNDING + ROUNDING_SHARE * own;
-        pairs.find(differ).is_some_and(|(own, others)| own > others)
+        pairs.filter(differ).map(|(own, others)| own - others)
     }
 }
 

@@ -96,6 +96,11 @@ impl Store {
         self.rate_for((target - level * self.kept(hours)) / hours)
     }
 
+    /// All that it holds at a level, which is what a user is told.
+    pub fn with_reserve(&self, level: f64) -> f64 {
+        self.reserve + level.clamp(0.0, self.capacity)
+    }
+
     pub fn level_unit(&self) -> &'static str {
         if self.carrier == Carrier::Hydrogen { "kg" } else { "kWh" }
     }

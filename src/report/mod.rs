@@ -2,6 +2,7 @@
 
 pub(crate) mod bill;
 pub(crate) mod charts;
+pub(crate) mod comparison;
 mod cost;
 mod dispatch_csv;
 mod finance;

@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use super::finance::measures;
 use crate::currency::Currency;
 use crate::plant::Device;
-use crate::run::{Comparison, Summary};
+use crate::run::Summary;
 use crate::text::{self, number};
 
 /// `2017-07` as `Jul 2017`.
@@ -164,41 +164,4 @@ pub(crate) fn summary(summary: &Summary) -> String {
         super::operation::lines(summary).into_iter().map(|(name, line)| format!("{name:16}{line}")),
     );
     lines.join("\n") + "\n"
-}
-
-pub(crate) fn comparison(comparison: &Comparison) -> String {
-    let currency = Currency::of(comparison.currency.as_deref());
-    let mut rows = vec![
-        row(["", "Net", "Gap to", "Value", "Bill", "Short", "", "Zero at"]),
-        headings(
-            currency,
-            ["Strategy", "cost $", "optimal $", "kept %", "saved $", "kg", "NPV $", "$/kg"],
-        ),
-    ];
-    rows.extend(comparison.strategies.iter().map(|strategy| {
-        let amounts =
-            [strategy.net_cost, strategy.gap, strategy.bill_savings, strategy.unserved_kg]
-                .map(|value| number(value, 0));
-        let worth = vec![
-            or_dash(strategy.npv, |npv| number(npv, 0)),
-            or_dash(strategy.lcoh_per_kg, |price| number(price, 2)),
-        ];
-        let kept = or_dash(strategy.share_kept, |share| number(100.0 * share, 1));
-        [
-            vec![strategy.strategy.clone()],
-            amounts[..2].to_vec(),
-            vec![kept],
-            amounts[2..].to_vec(),
-            worth,
-        ]
-        .concat()
-    }));
-    format!(
-        "{}: the building alone pays {}\n\n{}\nValue is what is saved on {}, {}.\n",
-        comparison.name,
-        currency.money(comparison.baseline_bill_total, 0),
-        table(&rows),
-        comparison.reference,
-        currency.money(comparison.reference_cost, 0)
-    )
 }

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
+use crate::error::Result;
 use crate::finance::Terms;
 use crate::ledger::{Line, Weight};
 use crate::plant::{Device, Outage, PerDevice};
-use crate::scenario::Case;
+use crate::scenario::{self, Case};
 use crate::site::{Generator, Site};
 
 /// Growth is cut off here, far beyond any station, so that no quantity overflows.
@@ -86,6 +87,15 @@ impl Conditions {
             credit.kg_per_kwh.fill(factor);
         }
         Cow::Owned(site)
+    }
+
+    /// The same, with what demand response is measured from once generators have faded.
+    pub(super) fn site_to_dispatch<'a>(&self, case: &'a Case) -> Result<Cow<'a, Site>> {
+        let mut site = self.site(case);
+        if self.health.iter().any(|&health| health < 1.0) {
+            scenario::fill_in_baselines(site.to_mut(), case.options.solver)?;
+        }
+        Ok(site)
     }
 
     fn fade(&self, site: &mut Site) {

@@ -14,7 +14,7 @@ use crate::backup::{self, Backup};
 use crate::dispatch::{self, Account, Audited, Baseline, Strategy};
 use crate::error::{Diagnostic, Result};
 use crate::plant::Unit;
-use crate::scenario::{self, Case};
+use crate::scenario::Case;
 use crate::site::Site;
 use crate::source::Digest;
 use crate::text;
@@ -60,10 +60,7 @@ impl DispatchedYear {
         let alike = conditions.apart_from_luck().filter(|_| strategy != Strategy::Forecast);
         let dispatch = || {
             case.cancel.check()?;
-            let mut site = conditions.site(case);
-            if conditions.health.iter().any(|&health| health < 1.0) {
-                scenario::fill_in_baselines(site.to_mut(), case.options.solver)?;
-            }
+            let site = conditions.site_to_dispatch(case)?;
             let make_plan = || strategy.plan(&site, &case.options);
             let plan = match &alike {
                 Some(alike) => case.memo.get_or_make(key(alike), make_plan),
@@ -72,13 +69,7 @@ impl DispatchedYear {
             let schedule = strategy.operate(&site, &case.options, plan?)?;
             Ok(Arc::new(match *conditions == Conditions::as_written(case) {
                 true => Self::as_written(case, strategy, &schedule)?,
-                false => Self::of(
-                    case,
-                    &site,
-                    strategy,
-                    &schedule,
-                    &Baseline::of(&site, case.options.solver)?,
-                ),
+                false => Self::later(case, &site, strategy, &schedule)?,
             }))
         };
         case.memo.get_or_make(key(conditions), dispatch)
@@ -97,6 +88,11 @@ impl DispatchedYear {
             year.summary.grid_outage = Some(backup);
         }
         Ok(year)
+    }
+
+    /// Of a year that differs from the scenario as it is written, and is at this site.
+    pub fn later(case: &Case, site: &Site, strategy: Strategy, schedule: &Audited) -> Result<Self> {
+        Ok(Self::of(case, site, strategy, schedule, &Baseline::of(site, case.options.solver)?))
     }
 
     fn of(

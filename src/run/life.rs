@@ -80,12 +80,35 @@ impl Life {
             };
             Ok(LifeYear { conditions, dispatched })
         };
-        let degrades = case.site.plant.stacks().any(|(_, stack)| stack.degradation > 0.0);
         let years = match case.terms() {
             None => vec![dispatch(as_written.clone())?],
-            Some(terms) if degrades => in_turn(case, terms, &written, dispatch)?,
+            Some(terms) if degrades(case) => {
+                in_turn(case, terms, &written, |_, own| dispatch(own))?
+            }
             Some(terms) => side_by_side(case, terms, dispatch)?,
         };
+        Ok(Self { written, years })
+    }
+
+    /// The same, where `dispatch` runs each year that differs from the one before, in order. It is given the
+    /// year's number from 0.
+    pub(super) fn year_by_year(
+        case: &Case,
+        written: Arc<DispatchedYear>,
+        mut dispatch: impl FnMut(usize, &Conditions) -> Result<DispatchedYear>,
+    ) -> Result<Self> {
+        let first =
+            LifeYear { conditions: Conditions::as_written(case), dispatched: written.clone() };
+        let Some(terms) = case.terms() else { return Ok(Self { written, years: vec![first] }) };
+        let mut last = first.clone();
+        let years = in_turn(case, terms, &written, |year, conditions| {
+            if conditions == first.conditions {
+                last = first.clone();
+            } else if conditions != last.conditions {
+                last = LifeYear { dispatched: dispatch(year, &conditions)?.into(), conditions };
+            }
+            Ok(last.clone())
+        })?;
         Ok(Self { written, years })
     }
 
@@ -152,6 +175,10 @@ impl Life {
     }
 }
 
+fn degrades(case: &Case) -> bool {
+    case.site.plant.stacks().any(|(_, stack)| stack.degradation > 0.0)
+}
+
 /// Years that do not depend on one another. Each run of like years is dispatched once.
 fn side_by_side(
     case: &Case,
@@ -165,13 +192,13 @@ fn side_by_side(
     Ok(runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat())
 }
 
-/// Years whose stacks degrade. A year's efficiency depends on its own wear, which is taken to be that
-/// of the year before.
+/// One year after another. Where stacks degrade, a year's efficiency depends on its own wear, which is
+/// taken to be that of the year before.
 fn in_turn(
     case: &Case,
     terms: &Terms,
     written: &DispatchedYear,
-    dispatch: impl Fn(Conditions) -> Result<LifeYear>,
+    mut dispatch: impl FnMut(usize, Conditions) -> Result<LifeYear>,
 ) -> Result<Vec<LifeYear>> {
     let mut lives_used: PerDevice<f64> = PerDevice::default();
     let mut last_wear = written.books.wear;
@@ -182,7 +209,7 @@ fn in_turn(
             conditions.losses[device] =
                 stack.degradation * mean_wear(lives_used[device], share * last_wear[device]);
         }
-        let own = dispatch(conditions)?;
+        let own = dispatch(year, conditions)?;
         last_wear = own.dispatched.books.wear;
         lives_used.iter_mut().for_each(|(device, used)| *used += share * last_wear[device]);
         Ok(own)

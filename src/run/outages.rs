@@ -98,7 +98,7 @@ impl Harm {
 }
 
 impl Outages {
-    /// None if there are none, or if the schedule is the user's own.
+    /// None if there are none, or if the schedule or the controller is the user's own.
     pub(super) fn of(
         case: &Case,
         strategy: Strategy,
@@ -106,7 +106,8 @@ impl Outages {
         baseline: &Baseline,
     ) -> Result<Option<Self>> {
         let site = &case.site;
-        if site.outages.is_empty() || strategy == Strategy::Schedule {
+        if site.outages.is_empty() || matches!(strategy, Strategy::Schedule | Strategy::Controller)
+        {
             return Ok(None);
         }
         let with_only = |counts: fn(&Outage) -> bool| -> Result<(Site, Audited)> {

@@ -8,10 +8,11 @@ use super::life::Life;
 use super::summary::Summary;
 use super::table::Table;
 use super::valued::Valued;
-use crate::dispatch::Strategy;
+use crate::dispatch::{Audited, Strategy};
 use crate::error::{Diagnostic, Result};
 use crate::finance::Statements;
 use crate::scenario::{Case, Resolved, Scenario};
+use crate::source::Digest;
 
 /// A dispatched, billed and valued scenario.
 #[derive(Clone, Debug)]
@@ -24,6 +25,8 @@ pub struct Run {
     pub(crate) statements: Option<Statements>,
     pub(crate) strategy: Strategy,
     pub(crate) resolved: Resolved,
+    pub(super) dispatch_key: Digest,
+    pub(super) schedule: Audited,
 }
 
 impl Scenario {
@@ -36,15 +39,26 @@ impl Scenario {
 
 impl Run {
     pub(crate) fn of(case: &Case, strategy: Strategy) -> Result<Self> {
-        let (site, schedule) = (&case.site, case.dispatch(strategy)?);
+        let schedule = case.dispatch(strategy)?;
         let written = Arc::new(DispatchedYear::as_written(case, strategy, &schedule)?);
         // Years that differ only in their failures share a plan.
         let memoised = Case { memo: case.memo.or_keeping(), ..case.clone() };
         let life = Life::from_written(&memoised, strategy, written)?;
-        let Valued { summary, warnings, statements } = Valued::of(case, strategy, &life);
-        let table = Table::of(case, &schedule, &life.written.backup_hours);
+        Ok(Self::of_life(case, strategy, &schedule, &life))
+    }
+
+    /// `schedule` is that of the year as it is written.
+    pub(super) fn of_life(
+        case: &Case,
+        strategy: Strategy,
+        schedule: &Audited,
+        life: &Life,
+    ) -> Self {
+        let site = &case.site;
+        let Valued { summary, warnings, statements } = Valued::of(case, strategy, life);
+        let table = Table::of(case, schedule, &life.written.backup_hours);
         let month_steps = site.rate.months.iter().map(|month| month.span.runs.clone()).collect();
-        Ok(Self {
+        Self {
             summary,
             warnings,
             table,
@@ -52,7 +66,14 @@ impl Run {
             statements,
             strategy,
             resolved: case.resolved.clone(),
-        })
+            dispatch_key: case.dispatch_key,
+            schedule: schedule.clone(),
+        }
+    }
+
+    pub(super) fn warn(&mut self, warning: Diagnostic) {
+        self.summary.warnings.push(warning.one_line());
+        self.warnings.push(warning);
     }
 
     /// The totals, bills and finance: what `summary.json` holds.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{CreditEarned, Outages, ProjectYear, Responded, Sale};
 use crate::backup::Backup;
 use crate::currency::Currency;
+use crate::dispatch::Clipped;
 use crate::finance::{CostPart, Finance};
 use crate::tariff::{Bill, TariffTerms};
 
@@ -75,6 +76,9 @@ pub struct Summary {
     /// With `production_credit_tiers`, the tier that the electrolyser earns.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub production_credit: Option<CreditEarned>,
+    /// Under a controller, each way in which its setpoints were clipped, from the commonest.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub clipped: Vec<Clipped>,
     /// With `[outages]`, what they cost.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub outages: Option<Outages>,

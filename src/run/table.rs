@@ -30,17 +30,11 @@ pub(crate) struct Table {
 
 /// One of a device's columns. It is all zero if the plant lacks the device.
 fn device_column(site: &Site, schedule: &Schedule, device: Device, column: &Column) -> Vec<f64> {
-    match (column.reading, site.plant.unit(device), site.plant.store(device)) {
-        (Reading::Flow, ..) => schedule.column(|flows| flows[device]),
-        (Reading::PowerGiven, Some(unit), _) => schedule.column(|flows| unit.net_kw(flows[device])),
-        (Reading::PowerTaken, Some(unit), _) => {
-            schedule.column(|flows| 0.0 - unit.net_kw(flows[device]))
+    match (column.reading, site.plant.store(device)) {
+        (Reading::Level, Some(store)) => {
+            schedule.levels(site, store).map(|level| store.with_reserve(level)).collect()
         }
-        (Reading::Level, _, Some(store)) => {
-            let levels = schedule.levels(site, store);
-            levels.map(|level| store.reserve + level.clamp(0.0, store.capacity)).collect()
-        }
-        _ => vec![0.0; site.steps()],
+        (reading, _) => schedule.column(|flows| flows.read(&site.plant, device, reading)),
     }
 }
 

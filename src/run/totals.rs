@@ -116,6 +116,7 @@ impl YearTotals<'_> {
             sales: agreed::sales(site, schedule, account),
             demand_response: agreed::responses(site, account),
             production_credit: agreed::credit(site, account),
+            clipped: Vec::new(),
             outages: None,
             grid_outage: None,
             years: Vec::new(),

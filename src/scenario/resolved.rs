@@ -50,6 +50,9 @@ impl Resolved {
 
     pub fn to_toml(&self, strategy: Strategy) -> Result<String> {
         let mut file = ScenarioFile { format: Some(FORMAT), ..self.file.clone() };
+        // No file can name a controller, but the flows that it gave are beside this one.
+        let is_controlled = strategy == Strategy::Controller;
+        let strategy = if is_controlled { Strategy::Schedule } else { strategy };
         file.dispatch.get_or_insert_default().strategy = Some(strategy);
 
         let mut root = serde_json::to_value(file).map_err(Error::internal)?;
@@ -61,9 +64,14 @@ impl Resolved {
                 *slot = path.into();
             }
         }
+        if is_controlled {
+            root["dispatch"]["schedule"] = "dispatch.csv".into();
+        }
         let version = env!("CARGO_PKG_VERSION");
+        let repeats =
+            if is_controlled { "replays the controller's first year" } else { "repeats the run" };
         Ok(format!(
-            "# The scenario as hph {version} ran it. `hph run` on this file repeats the run.\n{}",
+            "# The scenario as hph {version} ran it. `hph run` on this file {repeats}.\n{}",
             document::to_toml(root).map_err(Error::internal)?
         ))
     }

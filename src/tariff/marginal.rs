@@ -19,25 +19,9 @@ impl Rate {
         let mut buy = vec![0.0; self.period.len()];
         let mut sell = vec![0.0; self.period.len()];
         let (billed_kwh, _) = self.billed_kwh(usage);
-        let of_pair = self.pair_at(usage).map_or(0.0, |pair| pair.per_kwh);
 
-        for ((month, used), billed_kwh) in self.months.iter().zip(usage).zip(billed_kwh) {
-            let marginal = |ladder: &Ladder, kwh: &[f64]| {
-                ladder.marginal(kwh.iter().sum(), month.span.days, month.sizing_kw(usage))
-            };
-            let of_riders: f64 =
-                month.rider_tiers.iter().map(|own| marginal(&own.ladder, &billed_kwh)).sum();
-            let mut prices = vec![PeriodPrices::default(); self.period_names.len()];
-            for period in &month.periods {
-                let buy = marginal(&period.buy, &billed_kwh) + of_riders;
-                let sell = if self.is_net_metered() {
-                    buy
-                } else {
-                    marginal(&period.sell, &used.export_kwh)
-                };
-                prices[period.period] = PeriodPrices { buy: buy + of_pair, sell };
-            }
-
+        for (index, (month, billed_kwh)) in self.months.iter().zip(billed_kwh).enumerate() {
+            let prices = self.period_prices(index, &billed_kwh, usage);
             for (run, period) in &month.period_runs {
                 buy[run.clone()].fill(prices[*period].buy);
                 sell[run.clone()].fill(prices[*period].sell);
@@ -51,6 +35,33 @@ impl Rate {
             }
         }
         (buy, sell)
+    }
+
+    /// A month's marginal prices by energy period, if it is billed for these kWh.
+    pub(super) fn period_prices(
+        &self,
+        index: usize,
+        billed_kwh: &[f64],
+        usage: &[MonthUsage],
+    ) -> Vec<PeriodPrices> {
+        let month = &self.months[index];
+        let of_pair = self.pair_at(usage).map_or(0.0, |pair| pair.per_kwh);
+        let marginal = |ladder: &Ladder, kwh: &[f64]| {
+            ladder.marginal(kwh.iter().sum(), month.span.days, month.sizing_kw(usage))
+        };
+        let of_riders: f64 =
+            month.rider_tiers.iter().map(|own| marginal(&own.ladder, billed_kwh)).sum();
+
+        let mut prices = vec![PeriodPrices::default(); self.period_names.len()];
+        for period in &month.periods {
+            let buy = marginal(&period.buy, billed_kwh) + of_riders;
+            let sell = match self.is_net_metered() {
+                true => buy,
+                false => marginal(&period.sell, &usage[index].export_kwh),
+            };
+            prices[period.period] = PeriodPrices { buy: buy + of_pair, sell };
+        }
+        prices
     }
 
     /// For each step, the sum of the marginal $/kW of the demand charges that cover it.

@@ -67,20 +67,38 @@ impl Rate {
     pub fn meter(&self, month: usize, grid_kw: &[f64], generation_kw: &[f64]) -> MonthUsage {
         let month = &self.months[month];
         let peak_kw = |gauge| self.peak_kw(gauge, grid_kw, generation_kw);
-        let mut usage = MonthUsage {
+        let peaks_kw = month.gauges.iter().map(peak_kw).collect();
+        let mut usage = MonthUsage { peaks_kw, ..self.unused(month) };
+        if self.netting.steps == 1 && !self.sells_all_generation() && !self.has_spot_prices() {
+            self.add_energy_by_period(&mut usage, month, grid_kw);
+        } else {
+            for block in month.span.runs.iter().flat_map(|run| self.netting.within(run)) {
+                self.add_block(&mut usage, block, grid_kw, generation_kw);
+            }
+        }
+        usage
+    }
+
+    /// The usage of a month in which nothing has been metered.
+    pub(super) fn unused(&self, month: &MonthRate) -> MonthUsage {
+        MonthUsage {
             import_kwh: vec![0.0; self.period_names.len()],
             export_kwh: vec![0.0; self.period_names.len()],
             spot_cost: 0.0,
             spot_credit: 0.0,
             spot_parts: vec![PartUsage::default(); self.contract.spot_parts.len()],
-            peaks_kw: month.gauges.iter().map(peak_kw).collect(),
-        };
-        if self.netting.steps == 1 && !self.sells_all_generation() && !self.has_spot_prices() {
-            self.add_energy_by_period(&mut usage, month, grid_kw);
-        } else {
-            self.add_energy_by_block(&mut usage, month, grid_kw, generation_kw);
+            peaks_kw: vec![0.0; month.gauges.len()],
         }
-        usage
+    }
+
+    #[inline]
+    pub(super) fn mean_kw(
+        &self,
+        steps: Range<usize>,
+        grid_kw: &[f64],
+        generation_kw: &[f64],
+    ) -> f64 {
+        self.metered_kw(steps.clone(), grid_kw, generation_kw) / steps.len() as f64
     }
 
     /// The sum of the kW through the main meter in some steps.
@@ -97,10 +115,7 @@ impl Rate {
                 |run: &Range<usize>| fold_in_lanes(&grid_kw[run.clone()], higher, f64::max);
             return gauge.runs.iter().map(highest).fold(0.0, f64::max);
         }
-        let mean_kw = |block: Range<usize>| {
-            self.metered_kw(block.clone(), grid_kw, generation_kw) / block.len() as f64
-        };
-        gauge.blocks().map(mean_kw).fold(0.0, f64::max)
+        gauge.blocks().map(|block| self.mean_kw(block, grid_kw, generation_kw)).fold(0.0, f64::max)
     }
 
     /// The quick way to meter energy, for a tariff on which a step's period is all that matters.
@@ -115,34 +130,33 @@ impl Rate {
         }
     }
 
-    /// The general way, which nets and prices each block of steps.
-    fn add_energy_by_block(
+    /// The general way, which nets and prices one block of steps.
+    #[inline]
+    pub(super) fn add_block(
         &self,
         usage: &mut MonthUsage,
-        month: &MonthRate,
+        block: Range<usize>,
         grid_kw: &[f64],
         generation_kw: &[f64],
     ) {
-        for block in month.span.runs.iter().flat_map(|run| self.netting.within(run)) {
-            let net_kwh = self.metered_kw(block.clone(), grid_kw, generation_kw) * self.step_hours;
-            let sold_apart_kw: f64 =
-                block.clone().map(|step| self.sold_apart_kw(generation_kw[step])).sum();
-            let import_kwh = net_kwh.max(0.0);
-            let export_kwh = (-net_kwh).max(0.0) + sold_apart_kw * self.step_hours;
+        let net_kwh = self.metered_kw(block.clone(), grid_kw, generation_kw) * self.step_hours;
+        let sold_apart_kw: f64 =
+            block.clone().map(|step| self.sold_apart_kw(generation_kw[step])).sum();
+        let import_kwh = net_kwh.max(0.0);
+        let export_kwh = (-net_kwh).max(0.0) + sold_apart_kw * self.step_hours;
 
-            let period = self.period[block.start];
-            let (buy, sell) = self.spot_prices(&block);
-            usage.import_kwh[period] += import_kwh;
-            usage.export_kwh[period] += export_kwh;
-            usage.spot_cost += import_kwh * buy;
-            usage.spot_credit += export_kwh * sell;
-            for (part, used) in self.contract.spot_parts.iter().zip(&mut usage.spot_parts) {
-                let price = mean_over(&part.per_kwh, &block);
-                // A market's price may be zero, but an event's is so only outside the event.
-                let applies = price != 0.0 || part.foresight == Foresight::Market;
-                used.kwh += if applies { import_kwh } else { 0.0 };
-                used.cost += import_kwh * price;
-            }
+        let period = self.period[block.start];
+        let (buy, sell) = self.spot_prices(&block);
+        usage.import_kwh[period] += import_kwh;
+        usage.export_kwh[period] += export_kwh;
+        usage.spot_cost += import_kwh * buy;
+        usage.spot_credit += export_kwh * sell;
+        for (part, used) in self.contract.spot_parts.iter().zip(&mut usage.spot_parts) {
+            let price = mean_over(&part.per_kwh, &block);
+            // A market's price may be zero, but an event's is so only outside the event.
+            let applies = price != 0.0 || part.foresight == Foresight::Market;
+            used.kwh += if applies { import_kwh } else { 0.0 };
+            used.cost += import_kwh * price;
         }
     }
 

@@ -22,6 +22,7 @@ mod plausible;
 mod price;
 mod rate;
 mod rider;
+mod running;
 mod terms;
 mod timetable;
 mod urdb;
@@ -38,5 +39,6 @@ pub(crate) use meter::Usage;
 #[cfg(test)]
 pub(crate) use native::TariffFile;
 pub(crate) use rate::{DemandRate, Gauge, MonthRate, Rate};
+pub(crate) use running::RunningMeter;
 pub use terms::TariffTerms;
 pub(crate) use timetable::Period;

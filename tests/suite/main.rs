@@ -6,6 +6,7 @@ mod bills;
 mod clocks;
 mod commands;
 mod contracts;
+mod controllers;
 mod costs;
 mod damaged;
 mod devices;

@@ -5,7 +5,7 @@ use super::state::{PassedLimit, PlantState};
 use crate::dispatch::audit::LARGEST_REAL_SIZE;
 use crate::dispatch::flows::Flows;
 use crate::ledger::StepCosts;
-use crate::plant::{Carrier, Device, Interval, PerDevice, Store, Unit};
+use crate::plant::{Carrier, Device, Interval, Store, Unit};
 use crate::site::Site;
 
 /// How far rounding may put a flow or a level past a limit.
@@ -84,19 +84,9 @@ impl<'a> StepProblem<'a> {
     }
 
     pub fn state_after(&self, choice: &Choice) -> PlantState {
-        let (plant, flows) = (&self.site.plant, &choice.flows);
-        let mut after = *self.state;
-        for store in plant.all_stores() {
-            let level = &mut after.levels[store.device];
-            *level = store.level_after(*level, flows[store.device], self.hours);
-        }
-        let units = after.units.get_or_insert_with(PerDevice::default);
-        for unit in &plant.units {
-            let last = self.state.unit(unit.device);
-            units[unit.device] = unit.switching.state_after(last, flows[unit.device], self.hours);
-        }
+        let mut after = self.state.after(self.site, &choice.flows);
         if choice.demand_cost > 0.0 {
-            let draw_kw = flows.metered_kw(self.site);
+            let draw_kw = choice.flows.metered_kw(self.site);
             after.passed = Some(PassedLimit { limit_kw: self.setpoint.limit_kw, draw_kw });
         }
         after
@@ -129,10 +119,7 @@ impl<'a> StepProblem<'a> {
 
     /// The rates at which a store may charge.
     pub(super) fn rate_range(&self, store: &Store) -> Interval {
-        let most = self.site.available_rate(store, self.step);
-        let level = self.state.levels[store.device];
-        let to_reach = |target| store.rate_to_reach(level, target, self.hours);
-        Interval::new(to_reach(0.0).clamp(-most, 0.0), to_reach(store.capacity).clamp(0.0, most))
+        self.state.rate_range(self.site, self.step, store)
     }
 
     /// The choice of these flows, if the tank, the compressor and the meter can take them.

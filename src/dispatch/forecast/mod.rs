@@ -10,10 +10,9 @@ mod outlook;
 mod planner;
 mod prices;
 
-use std::ops::Range;
-
 pub(crate) use keys::{ForecastKeys, Forecasting};
 
+pub(super) use self::outlook::Outlook;
 use self::planner::Planner;
 use super::control::{self, PlantState};
 use super::optimal::Solver;
@@ -21,39 +20,12 @@ use super::schedule::Schedule;
 use super::service;
 use crate::error::{Diagnostic, Result};
 use crate::plant::Carrier;
-use crate::site::{Metered, Site};
-use crate::tariff::Usage;
-
-/// What the meter has recorded so far.
-struct Meter {
-    readings: Metered,
-    usage: Usage,
-}
-
-impl Meter {
-    fn new(site: &Site) -> Self {
-        let none = vec![0.0; site.steps()];
-        let readings = Metered { grid_kw: none.clone(), generation_kw: none };
-        Self { usage: site.usage(&readings), readings }
-    }
-
-    fn record(&mut self, site: &Site, schedule: &Schedule, steps: Range<usize>) {
-        let Metered { grid_kw, generation_kw } = &mut self.readings;
-        for step in steps.clone() {
-            grid_kw[step] = schedule.flows[step].grid_kw;
-            generation_kw[step] = schedule.flows[step].generation_kw;
-        }
-        for (index, month) in site.rate.months.iter().enumerate() {
-            if month.span.runs.iter().any(|run| run.start < steps.end && steps.start < run.end) {
-                self.usage[index] = site.rate.meter(index, grid_kw, generation_kw);
-            }
-        }
-    }
-}
+use crate::site::Site;
+use crate::tariff::RunningMeter;
 
 pub(super) fn dispatch(site: &Site, forecasting: &Forecasting, solver: Solver) -> Result<Schedule> {
     let mut planner = Planner::new(site, forecasting, solver);
-    let mut meter = Meter::new(site);
+    let mut meter = RunningMeter::new(&site.rate);
     let mut opening = service::usual_opening(site);
     // Heat that it began with would leak away or go unused, and then be charged for.
     site.plant.stores_of(Carrier::Heat).for_each(|store| opening[store.device] = 0.0);
@@ -72,8 +44,9 @@ pub(super) fn dispatch(site: &Site, forecasting: &Forecasting, solver: Solver) -
             control::share_sales(site, &planned.sales, &mut schedule);
             schedule.limit_kw[step] = Some(setpoint.limit_kw).filter(|kw| kw.is_finite());
             schedule.expected_kw.push(planned.expected_kw);
+            let flows = &schedule.flows[step];
+            meter.record(&site.rate, flows.grid_kw, flows.generation_kw);
         }
-        meter.record(site, &schedule, now..schedule.flows.len());
     }
     schedule.warnings.extend(unguarded_peaks(site));
     Ok(schedule)

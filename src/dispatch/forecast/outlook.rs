@@ -1,10 +1,11 @@
 //! What a planner expects of each series over the steps ahead.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::expect::{Forecaster, Habit};
 use super::keys::{ForecastKeys, Forecasting};
-use super::prices::PriceOutlook;
+use super::prices::{PriceOutlook, with_announced};
 use crate::site::{EnergyPrices, Site};
 
 const USUAL_CORRELATION_HOURS: f64 = 12.0;
@@ -14,19 +15,19 @@ const LASTING_HOURS: f64 = 1.0;
 const LOAD_STREAM: u64 = 0;
 const GENERATION_STREAM: u64 = 1;
 
-pub(super) struct Outlook<'a> {
-    site: &'a Site,
+pub(in crate::dispatch) struct Outlook {
+    site: Arc<Site>,
     pub keys: ForecastKeys,
     forecaster: Forecaster,
     /// Forecasts that were made for the whole timeline.
     building_kw: Option<Vec<f64>>,
     generation_kw: Option<Vec<f64>>,
     pub is_fleet_unknown: bool,
-    prices: PriceOutlook<'a>,
+    prices: PriceOutlook,
 }
 
-impl<'a> Outlook<'a> {
-    pub fn new(site: &'a Site, forecasting: &Forecasting) -> Self {
+impl Outlook {
+    pub fn new(site: &Arc<Site>, forecasting: &Forecasting) -> Self {
         let keys = forecasting.keys.clone().unwrap_or_default();
         let correlation_hours = keys.correlation_hours.unwrap_or(USUAL_CORRELATION_HOURS);
         let forecaster = Forecaster::new(&site.timeline, correlation_hours);
@@ -35,7 +36,7 @@ impl<'a> Outlook<'a> {
             keys.error.map(|error| forecaster.blurred(truth, error, [seed, stream]))
         };
         Self {
-            site,
+            site: site.clone(),
             building_kw: forecasting
                 .building_kw
                 .clone()
@@ -84,7 +85,7 @@ impl<'a> Outlook<'a> {
             None => vec![0.0; steps.len()],
         };
         let [buy, sell] = [&self.prices.buy, &self.prices.sell].map(|own| expected(own.as_deref()));
-        self.prices.with_announced(EnergyPrices { buy, sell }, steps)
+        with_announced(&self.site.rate, EnergyPrices { buy, sell }, steps)
     }
 
     /// A series as like days have shown it. A what-if study with an `error` knows the truth.

@@ -37,7 +37,7 @@ const HOURS_IN_DAY: f64 = 24.0;
 
 pub(super) struct Planner<'a> {
     site: &'a Site,
-    outlook: Outlook<'a>,
+    outlook: Outlook,
     planned_down: Vec<DeviceSet>,
     /// Before each step, what a fleet that is known will need of the tank, with the maintenance to come.
     reserve_kg: Vec<f64>,
@@ -62,7 +62,7 @@ pub(super) struct PlannedStep {
 
 impl<'a> Planner<'a> {
     pub fn new(site: &'a Site, forecasting: &Forecasting, solver: Solver) -> Self {
-        let outlook = Outlook::new(site, forecasting);
+        let outlook = Outlook::new(&site.clone().into(), forecasting);
         let planned_down = site.down_for(|outage| outage.is_planned, 0);
         let (reserve_kg, usual_safety_kg) = if outlook.is_fleet_unknown {
             (vec![0.0; site.steps() + 1], USUAL_SAFETY_SHARE * site.plant.tank.capacity)

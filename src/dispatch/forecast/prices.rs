@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use crate::site::{EnergyPrices, Site};
-use crate::tariff::Foresight;
+use crate::tariff::{Foresight, Rate};
 
-pub(super) struct PriceOutlook<'a> {
-    site: &'a Site,
+pub(super) struct PriceOutlook {
     /// What must be forecast: the markets' prices, and the ledger's on the grid.
     pub buy: Option<Vec<f64>>,
     pub sell: Option<Vec<f64>>,
@@ -21,8 +20,8 @@ fn sum<'a>(all: impl IntoIterator<Item = &'a [f64]>) -> Option<Vec<f64>> {
     Some(sums)
 }
 
-impl<'a> PriceOutlook<'a> {
-    pub fn of(site: &'a Site) -> Self {
+impl PriceOutlook {
+    pub fn of(site: &Site) -> Self {
         let (rate, ledger) = (&site.rate, site.ledger.costs().grid_per_kwh());
         let parts = &rate.contract.spot_parts;
         let undivided = rate.spot.as_deref().filter(|_| parts.is_empty());
@@ -35,25 +34,28 @@ impl<'a> PriceOutlook<'a> {
             true => markets(true),
             false => sum(rate.spot_export.as_deref().into_iter().chain(ledger)),
         };
-        Self { site, buy: markets(false), sell }
+        Self { buy: markets(false), sell }
     }
+}
 
-    /// Adds to a forecast the prices that the tariff states, and the events that have been called by now.
-    pub fn with_announced(&self, mut prices: EnergyPrices, steps: &Range<usize>) -> EnergyPrices {
-        let rate = &self.site.rate;
-        for part in &rate.contract.spot_parts {
-            let is_known = |&(_, step): &(usize, usize)| match &part.foresight {
-                Foresight::Always => true,
-                Foresight::Market => false,
-                Foresight::From(known_from) => known_from[step] <= steps.start,
-            };
-            for (index, step) in steps.clone().enumerate().filter(is_known) {
-                prices.buy[index] += part.per_kwh[step];
-                if part.is_credited && rate.is_net_metered() {
-                    prices.sell[index] += part.per_kwh[step];
-                }
+/// Adds to a forecast the prices that the tariff states, and the events that have been called by now.
+pub(super) fn with_announced(
+    rate: &Rate,
+    mut prices: EnergyPrices,
+    steps: &Range<usize>,
+) -> EnergyPrices {
+    for part in &rate.contract.spot_parts {
+        let is_known = |&(_, step): &(usize, usize)| match &part.foresight {
+            Foresight::Always => true,
+            Foresight::Market => false,
+            Foresight::From(known_from) => known_from[step] <= steps.start,
+        };
+        for (index, step) in steps.clone().enumerate().filter(is_known) {
+            prices.buy[index] += part.per_kwh[step];
+            if part.is_credited && rate.is_net_metered() {
+                prices.sell[index] += part.per_kwh[step];
             }
         }
-        prices
     }
+    prices
 }

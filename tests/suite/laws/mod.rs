@@ -5,6 +5,7 @@
 //! `HPH_SEED` chooses other ones. A failure is shrunk, printed as TOML, and left in a folder.
 
 mod agreements;
+mod controllers;
 mod free_option;
 mod generator;
 mod harness;

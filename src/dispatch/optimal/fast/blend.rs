@@ -151,7 +151,8 @@ impl<'a> Mixer<'a> {
             }
             let mut beside_bill = 0.0;
             for run in &site.rate.months[index].span.runs {
-                beside_bill += account::ledger_cost_in(site, &schedule, run.clone());
+                beside_bill +=
+                    account::ledger_cost_in(site, &schedule, run.clone(), |own| own.dispatch);
                 terms.push(Term::new(self.price_before(run.start), levels_kg[run.start]));
                 terms.push(Term::new(self.price_before(run.end), -levels_kg[run.end]));
             }
