@@ -20,7 +20,8 @@ pub(super) enum Feature {
     Buyer,
     DemandResponse,
     CreditTiers,
-    TankLoss,
+    /// The store loses some of what it holds in each hour.
+    Leak(Device),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,9 +43,12 @@ impl Feature {
             (!site.buyers.is_empty()).then_some(Self::Buyer),
             site.responses.iter().any(|own| !own.events.is_empty()).then_some(Self::DemandResponse),
             (is_held_to_tier || site.ledger.costs().has_tiers()).then_some(Self::CreditTiers),
-            (site.plant.tank.loss_per_hour > 0.0).then_some(Self::TankLoss),
         ];
-        site.plant.devices().iter().map(Self::Device).chain(others.into_iter().flatten())
+        let leaking = site.plant.all_stores().filter(|store| store.loss_per_hour > 0.0);
+        let devices = site.plant.devices().iter().map(Self::Device);
+        devices
+            .chain(others.into_iter().flatten())
+            .chain(leaking.map(|store| Self::Leak(store.device)))
     }
 
     /// What follows "cannot run" in a refusal.
@@ -59,7 +63,7 @@ impl Feature {
             Self::Buyer => "a buyer, which is `[sales]`".to_owned(),
             Self::DemandResponse => "`[demand_response]`".to_owned(),
             Self::CreditTiers => "`production_credit_tiers` that steer dispatch".to_owned(),
-            Self::TankLoss => "`storage.loss_per_hour`".to_owned(),
+            Self::Leak(device) => format!("`{}.loss_per_hour`", device.table()),
             Self::YearlyCharge => {
                 "`annual_demand_per_kw`, `coincident` or `hours_of_use`".to_owned()
             }

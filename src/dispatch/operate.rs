@@ -68,7 +68,7 @@ impl Strategy {
                 alternatives::best(site, &Alternative::of_tiers(site), run)?
             }
             (Self::Ellis, _) => ellis::dispatch(site, limits_kw),
-            (Self::DemandLimit, _) => demand_limit::dispatch(site, limits_kw),
+            (Self::DemandLimit, _) => demand_limit::dispatch(site, limits_kw)?,
             (Self::OffPeak, _) => off_peak::dispatch(site),
             (Self::BaseLoad, _) => base_load::dispatch(site),
         };

@@ -23,14 +23,11 @@ pub(super) const FEATURES: &[Feature] = &[
 pub(crate) struct Station {
     pub reformer_kg_per_h: f64,
     pub electrolyser_kg_per_h: f64,
-    pub fuel_cell_kg_per_h: f64,
     pub fuel_cell_kw: f64,
     pub compressor_kg_per_h: f64,
     pub tank_kg: f64,
     /// The most that can reach the tank and the vehicles.
     pub inflow_kg_per_h: f64,
-    /// The most that the electrolyser and the compressor can draw together.
-    pub draw_kw: f64,
 
     pub electrolysis_kwh_per_kg: f64,
     pub compression_kwh_per_kg: f64,
@@ -85,13 +82,10 @@ impl Station {
         Self {
             reformer_kg_per_h: reformer.capacity,
             electrolyser_kg_per_h: electrolyser.capacity,
-            fuel_cell_kg_per_h: fuel_cell.capacity,
             fuel_cell_kw: fuel_cell.capacity * fuel_cell.power_kwh,
             compressor_kg_per_h: compressor.capacity,
             tank_kg: plant.tank.capacity,
             inflow_kg_per_h,
-            draw_kw: -electrolyser.capacity * electrolyser.power_kwh
-                - inflow_kg_per_h * compressor.power_kwh,
             electrolysis_kwh_per_kg: -electrolyser.power_kwh,
             compression_kwh_per_kg: plant.compression_kwh_per_kg(),
             fuel_cell_kwh_per_kg: fuel_cell.power_kwh,

@@ -46,7 +46,7 @@ impl Strategy {
         }
     }
 
-    /// Whether it is a fixed rule, which solves nothing and foresees no outage.
+    /// Whether it is a rule, which solves no linear program and foresees no outage.
     pub(super) fn is_rule(self) -> bool {
         matches!(self, Self::DemandLimit | Self::Ellis | Self::OffPeak | Self::BaseLoad)
     }

@@ -209,6 +209,14 @@ impl Rate {
         RateAhead { rate, withheld_per_kwh }
     }
 
+    /// A convex rate over the whole timeline, at the marginal prices of this load.
+    pub fn at_margins(&self, load_kw: &[f64]) -> Self {
+        let steps = 0..load_kw.len();
+        let (buy, sell) = steps.clone().map(|step| self.spot_prices_in(step)).unzip();
+        let unused: Vec<MonthUsage> = self.months.iter().map(|month| self.unused(month)).collect();
+        self.ahead(steps, &unused, load_kw, [buy, sell]).rate
+    }
+
     /// Raises each recorded peak as far as it can go at no cost, because a ratchet or a minimum
     /// demand is billed in any case.
     pub fn raise_to_billed(&self, usage: &mut [MonthUsage]) {

@@ -169,6 +169,11 @@ impl Rate {
         self.months.iter().flat_map(|month| &month.periods).any(|period| !period.sell.is_free())
     }
 
+    /// Whether any demand is the mean of several steps.
+    pub fn has_averaged_demand(&self) -> bool {
+        self.months.iter().flat_map(|month| &month.gauges).any(|gauge| gauge.average.steps > 1)
+    }
+
     pub fn is_net_metered(&self) -> bool {
         self.metering == Some(Metering::Net)
     }

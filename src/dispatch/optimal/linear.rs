@@ -64,12 +64,15 @@ pub(super) fn dispatch(site: &Site, service: &Service, form: Form) -> Result<Sch
 
     // A site that would gain by exporting, or by staying in a dear tier, may do so from none of the
     // first three starts.
-    let rule = LazyCell::new(|| demand_limit::dispatch(site, None));
+    let rule = LazyCell::new(|| demand_limit::first_guess(site));
     let first = search.best.schedule.clone();
     let starts: [&dyn Fn() -> Point; 5] = [
         &|| Point::of(site, &first, Stance::Feasible),
         &|| Point::idle(site),
-        &|| Point::of(site, &rule, Stance::Guess),
+        &|| {
+            rule.as_ref()
+                .map_or_else(|| Point::idle(site), |rule| Point::of(site, rule, Stance::Guess))
+        },
         &|| Point::giving(site, site.plant.most_generated_kw()),
         &|| Point::giving(site, site.plant.most_output_kw()),
     ];
@@ -91,7 +94,9 @@ pub(super) fn dispatch(site: &Site, service: &Service, form: Form) -> Result<Sch
 
     let (cost, waste) = (search.best.cost - search.best.noise(), search.best.waste);
     let mut schedule = search.finish();
-    if count == starts.len() && is_better(site, service, &rule, cost) {
+    if count == starts.len()
+        && let Some(rule) = rule.as_ref().filter(|rule| is_better(site, service, rule, cost))
+    {
         schedule = Schedule { optimum: schedule.optimum, ..rule.clone() };
     }
     let because = match waste {

@@ -43,6 +43,7 @@ mod waste;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::fast::under_limits;
 use self::model::Model;
 use self::plant::Form;
 use self::program::Program;

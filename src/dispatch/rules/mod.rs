@@ -1,16 +1,13 @@
-//! Fixed rules of operation, which solve nothing. Each runs the [classic station](super::station).
+//! Rules of operation, which solve no linear program. Each runs the [classic station](super::station).
 
 pub(super) mod base_load;
 mod curtailment;
 pub(super) mod demand_limit;
 pub(super) mod ellis;
+mod golden_section;
 mod kept_full;
-mod limit_rule;
-mod monthly;
 pub(super) mod off_peak;
-mod offers;
-mod search;
-mod shaving;
+mod own_limits;
 
 pub(super) use curtailment::curtail_at_negative_prices;
 pub(crate) use ellis::paper_savings;

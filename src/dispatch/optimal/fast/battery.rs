@@ -13,13 +13,13 @@ use crate::plant::{Carrier, Device, DeviceSet, Plant, Store, Unit};
 use crate::site::Site;
 
 /// Dollars for each kWh that is discharged. It settles a tie against cycling on power that is free.
-const TRACE_OF_WEAR: f64 = 1e-12;
+pub(super) const TRACE_OF_WEAR: f64 = 1e-12;
 /// The battery's schedule stands if it costs no more than the station's, within this share.
 const SAME_COST: f64 = 1e-9;
 
 pub(super) fn is_alone(site: &Site) -> bool {
     let plant = &site.plant;
-    let is_simple = |store: &Store| store.loss_per_hour == 0.0 && store.most_rate.is_finite();
+    let is_simple = |store: &Store| store.most_rate.is_finite();
     plant.units.is_empty()
         && plant.tank.capacity == 0.0
         && site.buyers.is_empty()
@@ -27,8 +27,10 @@ pub(super) fn is_alone(site: &Site) -> bool {
         && plant.stores.iter().all(is_simple)
 }
 
-fn as_station(site: &Site, battery: &Store) -> Site {
-    let (efficiency, rate) = (battery.one_way_efficiency, battery.most_rate);
+pub(super) fn as_station(site: &Site, battery: &Store) -> Site {
+    let efficiency = battery.one_way_efficiency;
+    let rate =
+        battery.most_rate.min(battery.rate_for(battery.capacity / site.timeline.step_hours()));
     let plant = Plant {
         units: vec![
             Unit {
@@ -66,12 +68,8 @@ fn as_station(site: &Site, battery: &Store) -> Site {
     station
 }
 
-pub(super) fn dispatch(site: &Site, battery: &Store) -> Option<Schedule> {
-    let station = as_station(site, battery);
-    let mut schedule = super::solve(&station, &Service::of(&station), TRACE_OF_WEAR)?;
-    let station_cost =
-        account::objective_without_refill(&station, &schedule, &schedule.usage(&station));
-
+/// The battery's schedule, from that of the station that stands for it.
+pub(super) fn from_station(site: &Site, battery: &Store, mut schedule: Schedule) -> Schedule {
     for (step, as_station) in schedule.flows.iter_mut().enumerate() {
         let mut flows = Flows { generation_kw: as_station.generation_kw, ..Flows::default() };
         flows[battery.device] = battery.rate_for(as_station[Device::Storage]);
@@ -83,7 +81,16 @@ pub(super) fn dispatch(site: &Site, battery: &Store) -> Option<Schedule> {
     schedule.opening[battery.device] = std::mem::take(&mut schedule.opening[Device::Storage]);
     schedule.store_values[battery.device] =
         std::mem::take(&mut schedule.store_values[Device::Storage]);
+    schedule
+}
 
+pub(super) fn dispatch(site: &Site, battery: &Store) -> Option<Schedule> {
+    let station = as_station(site, battery);
+    let schedule = super::solve(&station, &Service::of(&station), TRACE_OF_WEAR)?;
+    let station_cost =
+        account::objective_without_refill(&station, &schedule, &schedule.usage(&station));
+
+    let schedule = from_station(site, battery, schedule);
     let cost = account::objective_without_refill(site, &schedule, &schedule.usage(site));
     let is_as_cheap = cost <= station_cost + SAME_COST * (1.0 + station_cost.abs());
     (is_as_cheap && audit(site, &schedule).is_ok()).then_some(schedule)

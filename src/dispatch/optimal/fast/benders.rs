@@ -44,10 +44,7 @@ pub(super) struct Solution<'a> {
 
 impl Solution<'_> {
     pub fn lower_bound(&self) -> f64 {
-        let problem = self.problem;
-        self.master.lower_bound()
-            + problem.constant_cost
-            + problem.month_constants.iter().sum::<f64>()
+        self.master.lower_bound() + self.problem.fixed_cost()
     }
 
     /// Each step's shadow price of hydrogen, including its effect on the demand charges. Those are the cuts'

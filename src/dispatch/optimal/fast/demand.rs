@@ -9,9 +9,6 @@ use crate::dispatch::optimal::tiers::{Line, MonthLines, MonthTiers, Reach};
 use crate::plant::Interval;
 use crate::tariff::{DemandRate, Gauge, MonthRate, Rate, Usage};
 
-/// Beyond this many gauges in a month, as with daily charges, the search is slower than the LP.
-const MOST_GAUGES: usize = 8;
-
 /// The penalty for passing a cap is this multiple of what it could truly cost. Being slightly more,
 /// it never ties with raising the cap.
 const PENALTY_FACTOR: f64 = 1.001;
@@ -45,19 +42,15 @@ impl Gauges {
     }
 
     /// Gives the problem their ranges, and each block its own.
-    pub fn add(&self, problem: &mut Problem, rate: &Rate) -> Option<()> {
+    pub fn add(&self, problem: &mut Problem, rate: &Rate) {
         let ids = &self.0;
         for block in &mut problem.blocks {
             block.gauges = ids.partition_point(|id| id.month < block.month)
                 ..ids.partition_point(|id| id.month <= block.month);
-            if block.gauges.len() > MOST_GAUGES {
-                return None;
-            }
         }
         for gauge in self.all(rate) {
             problem.gauge_bounds_kw.push(peak_bounds_kw(problem, &gauge.runs));
         }
-        Some(())
     }
 
     /// A charge on the highest billed demand of some charges, with no price yet.

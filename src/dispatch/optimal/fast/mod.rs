@@ -13,6 +13,7 @@
 //! | [`simplex`], [`master`], [`benders`] | Search for the best peaks, and the tank's levels at the timeline's ends |
 //! | [`path`], [`tie_break`] | Choose one schedule among those of least cost |
 //! | [`blend`] | Mix such schedules, where the optimum lies on a minimum charge or a tier's limit |
+//! | [`under_limits`] | Lend the pass to `demand-limit`, which searches for the peaks by itself |
 
 mod battery;
 mod benders;
@@ -32,6 +33,7 @@ mod step;
 mod subproblem;
 mod tariff;
 mod tie_break;
+pub(in crate::dispatch) mod under_limits;
 mod windows;
 
 use self::blend::Solved;
@@ -75,6 +77,9 @@ const PROOF_GAP: f64 = 4e-8;
 /// Where periods have unlike tiers, the tangent is taken a second time if its error is above this share.
 const SMALL_ERROR: f64 = 1e-5;
 
+/// Beyond this many gauges in a month, as with daily charges, the search is slower than the linear program.
+const MOST_GAUGES: usize = 8;
+
 /// The most trials in the search for each month's tier, on an hourly year.
 const MOST_TRIALS: usize = 60;
 
@@ -100,6 +105,9 @@ fn solve(site: &Site, service: &Service, burning_per_kg: f64) -> Option<Schedule
     for round in 0..MOST_TANGENTS {
         let mut problem = plant::problem(site, station, service, burning_per_kg)?;
         let tariff = Tariff::lay(&mut problem, site, &usage)?;
+        if problem.blocks.iter().any(|block| block.gauges.len() > MOST_GAUGES) {
+            return None;
+        }
         let searched_bound = choose_cases(&mut problem, &tariff)?;
         if tried.contains(&problem.month_constants) {
             break;

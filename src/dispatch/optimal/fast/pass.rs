@@ -114,6 +114,12 @@ impl Pass {
             + cheaper.map(|offer| (offer.per_kg - per_kg) * offer.kg).sum::<f64>()
     }
 
+    /// The level that it pays to end at, if a kg that is left is worth this.
+    pub fn best_level(&self, per_kg: f64) -> f64 {
+        let cheaper = self.open_offers().iter().rev().take_while(|offer| offer.per_kg <= per_kg);
+        self.lowest_kg + cheaper.map(|offer| offer.kg).sum::<f64>()
+    }
+
     /// Advances by one step.
     #[inline]
     pub fn step(

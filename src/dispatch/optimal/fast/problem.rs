@@ -179,6 +179,11 @@ impl Problem {
         self.gauge_bounds_kw.iter().map(|bounds| bounds.least).collect()
     }
 
+    /// All the dollars that no schedule changes.
+    pub fn fixed_cost(&self) -> f64 {
+        self.constant_cost + self.month_constants.iter().sum::<f64>()
+    }
+
     pub fn demand_cost(&self, gauge_kw: &[f64]) -> f64 {
         self.demand_charges.iter().map(|charge| charge.cost(gauge_kw)).sum()
     }

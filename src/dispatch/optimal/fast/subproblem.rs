@@ -249,6 +249,13 @@ impl<'a> Subproblems<'a> {
         self.passes[self.passes.len() - 1].pass.close(closing_kg).per_kg
     }
 
+    /// The level that it pays to end the last pass at.
+    pub fn best_closing_kg(&self) -> f64 {
+        self.passes[self.passes.len() - 1]
+            .pass
+            .best_level(self.problem.closing_per_kg.unwrap_or(0.0))
+    }
+
     /// Hydrogen's price in each step of the last pass, and after the last step.
     pub fn prices(&self, closing_per_kg: f64) -> Vec<f64> {
         let mut prices = Vec::with_capacity(self.problem.steps.len() + 1);

@@ -50,7 +50,7 @@ impl<'a> Tariff<'a> {
         let gauges = Gauges::of(rate, usage);
         let windows = Windows::of(gauges.all(rate))?;
         windows.average(problem);
-        gauges.add(problem, rate)?;
+        gauges.add(problem, rate);
         let tiers = rate.months.iter().zip(&energy).map(|(month, energy)| {
             let billed_kw = month
                 .priced_demands()

@@ -1,12 +1,8 @@
 //! The search for one month's demand limit: a scan, and then a golden-section search.
 
-/// Where a golden-section search divides an interval: 2 less the golden ratio.
-const GOLDEN_SECTION: f64 = 0.381_966_011_250_105_1;
+use crate::dispatch::rules::golden_section::{self, Trial};
 
-/// This many golden sections narrow a bracket a millionfold.
-const SECTIONS: usize = 29;
-
-/// How many limits are scanned within the fuel cell's reach of the peak, and on each side of that.
+/// How many limits are scanned within the fuel cell's reach of the peak, and below that.
 const NEAR_TRIALS: usize = 48;
 const FAR_TRIALS: usize = 16;
 
@@ -22,17 +18,8 @@ pub(super) struct Range {
     pub lowest: f64,
     /// The building's peak less the fuel cell's capacity.
     pub reach: f64,
+    /// The building's peak. Of limits that cost the same, the nearest to this is taken.
     pub peak: f64,
-    pub highest: f64,
-    /// Of limits that cost the same, the nearest to this is taken.
-    pub preferred: f64,
-}
-
-/// A limit that has been tried.
-#[derive(Clone, Copy)]
-struct Trial {
-    limit: f64,
-    cost: f64,
 }
 
 /// The limit of least cost.
@@ -45,8 +32,7 @@ pub(super) fn best_limit(range: Range, mut cost: impl FnMut(f64) -> f64) -> f64 
     };
     let mut limits: Vec<f64> = spread(range.lowest, range.reach, FAR_TRIALS)
         .chain(spread(range.reach, range.peak, NEAR_TRIALS))
-        .chain(spread(range.peak, range.highest, FAR_TRIALS))
-        .chain([range.highest])
+        .chain([range.peak])
         .collect();
     limits.dedup();
 
@@ -58,16 +44,16 @@ pub(super) fn best_limit(range: Range, mut cost: impl FnMut(f64) -> f64) -> f64 
 
     let below = limits[index.saturating_sub(1)];
     let above = limits[(index + 1).min(limits.len() - 1)];
-    range.golden_section_search(best, below, above, cost)
+    range.golden_section_search(best, [below, above], cost)
 }
 
 /// The limit of least cost, where the cost is convex from `lowest` up and so needs no scan.
 pub(super) fn best_above(lowest: f64, range: Range, mut cost: impl FnMut(f64) -> f64) -> f64 {
-    let nearby = lowest + SLOPE_STEP * (range.highest - lowest);
+    let nearby = lowest + SLOPE_STEP * (range.peak - lowest);
     let just_above = Trial { limit: nearby, cost: cost(nearby) };
     let at_lowest = Trial { limit: lowest, cost: cost(lowest) };
     if range.is_better(just_above, at_lowest) {
-        range.golden_section_search(just_above, lowest, range.highest, cost)
+        range.golden_section_search(just_above, [lowest, range.peak], cost)
     } else {
         lowest
     }
@@ -77,30 +63,19 @@ impl Range {
     fn is_better(&self, trial: Trial, other: Trial) -> bool {
         let is_tied = (trial.cost - other.cost).abs() <= SAME_COST * other.cost.abs();
         if is_tied {
-            (trial.limit - self.preferred).abs() < (other.limit - self.preferred).abs()
+            (trial.limit - self.peak).abs() < (other.limit - self.peak).abs()
         } else {
             trial.cost < other.cost
         }
     }
 
-    /// Narrows the bracket from `low` to `high` around the best trial so far.
     fn golden_section_search(
         &self,
-        mut best: Trial,
-        mut low: f64,
-        mut high: f64,
-        mut cost: impl FnMut(f64) -> f64,
+        best: Trial,
+        ends: [f64; 2],
+        cost: impl FnMut(f64) -> f64,
     ) -> f64 {
-        for _ in 0..SECTIONS {
-            let far_end = if high - best.limit > best.limit - low { high } else { low };
-            let limit = best.limit + GOLDEN_SECTION * (far_end - best.limit);
-            let mut worse = Trial { limit, cost: cost(limit) };
-            if self.is_better(worse, best) {
-                std::mem::swap(&mut worse, &mut best);
-            }
-            if worse.limit < best.limit { low = worse.limit } else { high = worse.limit }
-        }
-        best.limit
+        golden_section::search(best, ends, |trial, other| self.is_better(trial, other), cost).limit
     }
 }
 
@@ -108,8 +83,7 @@ impl Range {
 mod tests {
     use super::*;
 
-    const RANGE: Range =
-        Range { lowest: 0.0, reach: 800.0, peak: 1000.0, highest: 1100.0, preferred: 1000.0 };
+    const RANGE: Range = Range { lowest: 0.0, reach: 800.0, peak: 1000.0 };
 
     #[test]
     fn a_narrow_minimum_is_found_beside_a_wide_one() {

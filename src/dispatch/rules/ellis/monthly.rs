@@ -1,25 +1,22 @@
 //! One demand limit for each billing month, chosen month by month.
 
-use super::limit_rule::{LimitRule, Outlook, Stretch};
+use super::Ellis;
+use super::outlook::{Outlook, Stretch};
 use super::search;
 use super::shaving::Shaving;
 use crate::dispatch::flows::Flows;
+use crate::dispatch::rules::own_limits::broken_limits;
 use crate::dispatch::schedule::Schedule;
 use crate::dispatch::service;
-use crate::error::Diagnostic;
 use crate::plant::Device;
 use crate::site::{Metered, Site};
 use crate::tariff::Usage;
-use crate::text;
-
-/// A draw that passes the user's limit by no more than this has held it.
-const HELD_KW: f64 = 1e-3;
 
 /// The rule's schedule under the user's limits, or else under the best that a search finds.
 pub(super) fn dispatch(
     site: &Site,
     outlook: &Outlook,
-    rule: &impl LimitRule,
+    rule: &Ellis,
     own_limits_kw: Option<&[f64]>,
 ) -> Schedule {
     // A ratchet makes a month's limit worth more or less as other months' peaks fall, so the first
@@ -46,10 +43,10 @@ pub(super) fn dispatch(
 }
 
 /// The year as the bill would see it, while its months are settled one by one.
-struct Year<'a, R> {
+struct Year<'a> {
     site: &'a Site,
     outlook: &'a Outlook,
-    rule: &'a R,
+    rule: &'a Ellis<'a>,
     metered: Metered,
     usage: Usage,
 }
@@ -70,7 +67,7 @@ struct Trial {
     closing_kg: f64,
 }
 
-impl<R: LimitRule> Year<'_, R> {
+impl Year<'_> {
     fn pass(&mut self, own_limits_kw: Option<&[f64]>) -> Pass {
         let (site, outlook, rule) = (self.site, self.outlook, self.rule);
         let opening = service::usual_opening(site);
@@ -137,16 +134,14 @@ impl<R: LimitRule> Year<'_, R> {
 fn best_limit(
     site: &Site,
     outlook: &Outlook,
-    rule: &impl LimitRule,
+    rule: &Ellis,
     stretch: &Stretch,
     opening_kg: f64,
     cost: impl FnMut(f64) -> f64,
 ) -> f64 {
     let peak = outlook.peak_kw(site, stretch.month);
     let reach = (peak - outlook.station.fuel_cell_kw).max(0.0);
-    let highest = peak + rule.headroom_kw();
-    let preferred = if site.keeps_full { highest } else { peak };
-    let range = search::Range { lowest: reach, reach, peak, highest, preferred };
+    let range = search::Range { lowest: reach, reach, peak };
     match Shaving::of(site, outlook, rule, stretch, opening_kg, range) {
         Some(shaving) if shaving.is_best => shaving.lowest_kw,
         Some(shaving) => search::best_above(shaving.lowest_kw, range, cost),
@@ -156,21 +151,4 @@ fn best_limit(
             search::best_limit(search::Range { lowest, ..range }, cost)
         }
     }
-}
-
-fn broken_limits(site: &Site, schedule: &Schedule) -> Option<Diagnostic> {
-    let excess = |step: usize| {
-        schedule.limit_kw[step].map_or(0.0, |limit| schedule.flows[step].grid_kw - limit)
-    };
-    let broken = site.rate.months.iter().filter_map(|month| {
-        let excess_kw = month.span.steps().map(excess).fold(0.0, f64::max);
-        (excess_kw > HELD_KW)
-            .then(|| format!("{} (by {} kW)", month.span.label(), text::figure(excess_kw)))
-    });
-    let broken: Vec<String> = broken.collect();
-    let months = text::list(&broken, "and");
-    let warning = Diagnostic::new(format!("the grid draw passes `dispatch.limits_kw` in {months}"));
-    let help =
-        "the bill is on the true peak; raise the limit, or the fuel cell's or the tank's capacity";
-    (!broken.is_empty()).then(|| warning.help(help))
 }

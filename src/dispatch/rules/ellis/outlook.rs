@@ -1,39 +1,11 @@
-//! A rule that holds the grid draw under a limit, and what it knows before it starts.
+//! What the rule knows of the year before it starts.
 
 use std::ops::Range;
 
-use crate::dispatch::flows::Flows;
+use crate::dispatch::rules::own_limits::limited_steps;
 use crate::dispatch::service;
 use crate::dispatch::station::Station;
 use crate::site::{EnergyPrices, Metered, Site};
-
-/// A way to run the station under a limit.
-pub(super) trait LimitRule {
-    /// Fills in the flows of these steps, and returns the level at which the tank ends.
-    fn follow(
-        &self,
-        steps: Range<usize>,
-        limit_kw: f64,
-        opening_kg: f64,
-        flows: &mut [Flows],
-    ) -> f64;
-
-    /// What a step's flows cost, as the rule reckons it in choosing a limit.
-    fn judge(&self, step: usize, flows: &Flows) -> Judged;
-
-    /// How far above the building's peak a limit may be of use.
-    fn headroom_kw(&self) -> f64;
-
-    /// The most kg/h that it can put into the tank in a step while it holds the limit.
-    fn most_net(&self, step: usize, limit_kw: f64) -> f64;
-}
-
-pub(super) struct Judged {
-    /// The grid draw that is billed.
-    pub grid_kw: f64,
-    /// All other costs, in dollars an hour.
-    pub per_hour: f64,
-}
 
 /// A run of steps within one billing month.
 #[derive(Clone)]
@@ -42,7 +14,6 @@ pub(super) struct Stretch {
     pub month: usize,
 }
 
-/// What a rule knows of the year before it starts.
 pub(super) struct Outlook {
     pub station: Station,
     /// The $/kWh of a kWh more imported, and exported.
@@ -50,8 +21,6 @@ pub(super) struct Outlook {
     pub sell: Vec<f64>,
     /// Whether the limit applies: under a demand charge, or all month if the month has none.
     pub limited: Vec<bool>,
-    /// The lowest of the building's own peaks among the demand charges that cover the step.
-    pub own_peak_kw: Vec<f64>,
     pub reserve_kg: Vec<f64>,
     /// In order of time.
     pub stretches: Vec<Stretch>,
@@ -63,14 +32,9 @@ impl Outlook {
         let without_plant = site.without_plant();
         let usage = site.usage(&without_plant);
         let EnergyPrices { buy, sell } = site.energy_prices(&usage);
-        let peaks = site.rate.charged_peaks_kw(&usage);
 
-        let mut limited: Vec<bool> = peaks.iter().map(Option::is_some).collect();
         let mut stretches = Vec::new();
         for (month, rate) in site.rate.months.iter().enumerate() {
-            if !rate.span.steps().any(|step| limited[step]) {
-                rate.span.steps().for_each(|step| limited[step] = true);
-            }
             stretches
                 .extend(rate.span.runs.iter().map(|run| Stretch { steps: run.clone(), month }));
         }
@@ -79,8 +43,7 @@ impl Outlook {
             station: Station::of(site),
             buy,
             sell,
-            limited,
-            own_peak_kw: peaks.iter().map(|peak| peak.unwrap_or(f64::INFINITY)).collect(),
+            limited: limited_steps(site, &usage),
             reserve_kg: service::reserve_kg(site, &site.vehicles_kg_per_h, 0.0),
             stretches,
             without_plant,

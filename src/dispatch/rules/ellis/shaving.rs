@@ -4,7 +4,8 @@
 //! the grid's. A limit that the tank cannot hold then burns more than the lowest that it can, and
 //! leaves a peak no lower. Above that limit the cost is convex.
 
-use super::limit_rule::{LimitRule, Outlook, Stretch};
+use super::Ellis;
+use super::outlook::{Outlook, Stretch};
 use super::search;
 use crate::site::Site;
 
@@ -39,7 +40,7 @@ fn flat_charge(site: &Site, month: usize, least_kw: f64) -> Option<f64> {
     Some(demand.ladder.marginal(0.0, own.span.days, 0.0)).filter(|&per_kw| is_plain && per_kw > 0.0)
 }
 
-/// Whether the reformer is the only supply, and power has one price that the fuel cell cannot beat.
+/// Whether power has one price that the fuel cell cannot beat.
 fn only_shaving_pays(site: &Site, outlook: &Outlook, stretch: &Stretch) -> bool {
     let station = &outlook.station;
     let least_per_kg =
@@ -49,8 +50,7 @@ fn only_shaving_pays(site: &Site, outlook: &Outlook, stretch: &Stretch) -> bool 
     let is_usual = |step: usize| {
         (outlook.buy[step] == buy) & (outlook.sell[step] <= buy) & (site.generation_kw[step] == 0.0)
     };
-    station.electrolyser_kg_per_h == 0.0
-        && (0.0..least_per_kg / station.fuel_cell_kwh_per_kg).contains(&buy)
+    (0.0..least_per_kg / station.fuel_cell_kwh_per_kg).contains(&buy)
         && stretch.steps.clone().fold(true, |all, step| all & is_usual(step))
 }
 
@@ -59,18 +59,17 @@ fn only_shaving_pays(site: &Site, outlook: &Outlook, stretch: &Stretch) -> bool 
 fn least_spare_kg(
     site: &Site,
     outlook: &Outlook,
-    rule: &impl LimitRule,
+    rule: &Ellis,
     stretch: &Stretch,
     opening_kg: f64,
     limit_kw: f64,
 ) -> f64 {
     let hours = site.timeline.step_hours();
     let (inflow, tank_kg) = (outlook.station.inflow_kg_per_h, outlook.station.tank_kg);
-    let draw_kw = rule.headroom_kw();
     let mut level_kg = opening_kg;
     let mut least = 0.0;
     for step in stretch.steps.clone() {
-        let is_bound = site.building_kw[step] + draw_kw > limit_kw;
+        let is_bound = site.building_kw[step] > limit_kw;
         let demand = site.vehicles_kg_per_h[step];
         if is_bound || level_kg < tank_kg || demand > inflow {
             let net = if is_bound { rule.most_net(step, limit_kw) } else { inflow };
@@ -88,7 +87,7 @@ impl Shaving {
     pub fn of(
         site: &Site,
         outlook: &Outlook,
-        rule: &impl LimitRule,
+        rule: &Ellis,
         stretch: &Stretch,
         opening_kg: f64,
         range: search::Range,
@@ -100,9 +99,7 @@ impl Shaving {
         let spare_kg = |kw: f64| least_spare_kg(site, outlook, rule, stretch, opening_kg, kw);
         let lowest_kw = lowest_held(range, held_kg, spare_kg)?;
 
-        let is_bound = |&step: &usize| {
-            site.building_kw[step] + rule.headroom_kw() > lowest_kw && outlook.limited[step]
-        };
+        let is_bound = |&step: &usize| site.building_kw[step] > lowest_kw && outlook.limited[step];
         let bound_hours =
             stretch.steps.clone().filter(is_bound).count() as f64 * site.timeline.step_hours();
         let buy = outlook.buy[stretch.steps.start];
@@ -120,13 +117,13 @@ impl Shaving {
 fn lowest_held(range: search::Range, held_kg: f64, spare_kg: impl Fn(f64) -> f64) -> Option<f64> {
     let mut limit_kw = range.reach;
     let mut spare = spare_kg(limit_kw);
-    let mut rise_kw = FIRST_SECANT * (range.highest - range.reach);
+    let mut rise_kw = FIRST_SECANT * (range.peak - range.reach);
     for _ in 0..MOST_SECANTS {
         if spare >= held_kg {
             return Some(limit_kw);
         }
         let next_kw = limit_kw + rise_kw;
-        if !(rise_kw > 0.0 && next_kw <= range.highest) {
+        if !(rise_kw > 0.0 && next_kw <= range.peak) {
             break;
         }
         let next_spare = spare_kg(next_kw);

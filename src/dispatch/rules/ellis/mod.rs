@@ -1,10 +1,14 @@
 //! The rule of Table II in M. W. Ellis, "Development of an Optimal Operating Strategy for a
 //! Combined Heat, Power and Hydrogen System".
 
+mod monthly;
+mod outlook;
+mod search;
+mod shaving;
+
 use std::ops::Range;
 
-use super::limit_rule::{Judged, LimitRule, Outlook};
-use super::monthly;
+use self::outlook::Outlook;
 use crate::dispatch::audit::Audited;
 use crate::dispatch::baseline::Baseline;
 use crate::dispatch::features::{Feature, Support};
@@ -24,6 +28,14 @@ pub(in crate::dispatch) const SUPPORT: Support = Support::Only(&[
 struct Ellis<'a> {
     site: &'a Site,
     outlook: &'a Outlook,
+}
+
+/// What a step's flows cost, as the rule reckons it in choosing a limit.
+struct Judged {
+    /// The grid draw that is billed.
+    grid_kw: f64,
+    /// All other costs, in dollars an hour.
+    per_hour: f64,
 }
 
 pub(in crate::dispatch) fn dispatch(site: &Site, own_limits_kw: Option<&[f64]>) -> Schedule {
@@ -51,7 +63,8 @@ pub(crate) fn paper_savings(site: &Site, schedule: &Audited, baseline: &Baseline
     baseline.bill.total - bill - per_hour * site.timeline.step_hours()
 }
 
-impl LimitRule for Ellis<'_> {
+impl Ellis<'_> {
+    /// Fills in the flows of these steps, and returns the level at which the tank ends.
     fn follow(
         &self,
         steps: Range<usize>,
@@ -109,10 +122,7 @@ impl LimitRule for Ellis<'_> {
         }
     }
 
-    fn headroom_kw(&self) -> f64 {
-        0.0
-    }
-
+    /// The most kg/h that it can put into the tank in a step while it holds the limit.
     #[inline]
     fn most_net(&self, step: usize, limit_kw: f64) -> f64 {
         let station = &self.outlook.station;
