@@ -10,6 +10,8 @@ use crate::site::Site;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Feature {
     Device(Device),
+    /// A price on the hours and starts of a unit's stack.
+    Wear(Device),
     PartLoad,
     Generation,
     /// A line of the ledger, other than one on the grid's power, whose price changes by the step.
@@ -35,6 +37,11 @@ impl Feature {
     fn of(site: &Site) -> impl Iterator<Item = Self> {
         let is_held_to_tier = site.credit.as_ref().is_some_and(|credit| credit.cap.is_some());
         let others = [
+            site.plant
+                .units
+                .iter()
+                .find(|unit| unit.weighs_wear())
+                .map(|unit| Self::Wear(unit.device)),
             site.plant.has_part_load().then_some(Self::PartLoad),
             (!site.generators.is_empty()).then_some(Self::Generation),
             (!site.ledger.costs().is_flat()).then_some(Self::CostsByStep),
@@ -57,6 +64,7 @@ impl Feature {
             Self::Device(device) => {
                 format!("{}, which is `[{}]`", device.description().phrase, device.table())
             }
+            Self::Wear(device) => format!("`{}.stack.steers_dispatch`", device.table()),
             Self::PartLoad => "a `curve`, a `minimum_load` or a `ramp_per_hour`".to_owned(),
             Self::Generation => "generation".to_owned(),
             Self::GridLimit => "the limits of `[grid]`".to_owned(),

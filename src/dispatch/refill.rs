@@ -55,6 +55,9 @@ impl Refill {
         for unit in [supplier, &site.plant.compressor] {
             self.totals.flows[unit.device] += kg;
             self.totals.running_kwh[unit.device] += kg * unit.power_kwh.abs();
+            if unit.switching.is_switched() {
+                self.totals.hours[unit.device] += kg / unit.capacity;
+            }
             self.store_kwh[Device::Storage] -= kg * unit.power_kwh;
         }
         self.totals.flows[Device::Storage] += kg;

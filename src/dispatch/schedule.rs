@@ -60,8 +60,9 @@ pub(crate) struct Totals {
     pub flows: Flows,
     /// The energy that each unit took or gave while it ran.
     pub running_kwh: PerDevice<f64>,
-    /// The starts of each unit that can be switched off.
+    /// The starts and the running hours of each unit that can be switched off.
     pub starts: PerDevice<usize>,
+    pub hours: PerDevice<f64>,
     /// What leaked from the tank.
     pub lost_kg: f64,
     pub agreed: AgreedTotals,
@@ -92,6 +93,7 @@ impl Totals {
             Quantity::Flow(device) => self.flows[device],
             Quantity::Power(device) => self.running_kwh[device],
             Quantity::Starts(device) => self.starts[device] as f64,
+            Quantity::Hours(device) => self.hours[device],
             Quantity::Vehicles => self.flows.vehicles_kg_per_h,
             Quantity::HeatUsed => self.flows.heat_used_kw,
             Quantity::Grid => self.flows.grid_kw,
@@ -200,7 +202,7 @@ impl Schedule {
         totals
     }
 
-    /// The totals of the plant over some of its steps. The starts are those of all.
+    /// The totals of the plant over some of its steps. The starts and the hours are those of all.
     pub fn totals_over<'a>(
         &self,
         site: &Site,
@@ -215,7 +217,9 @@ impl Schedule {
                 false => by_step.sum::<f64>() * hours,
             };
             if unit.switching.is_switched() {
-                totals.starts[unit.device] = self.running(site, unit).starts;
+                let running = self.running(site, unit);
+                (totals.starts[unit.device], totals.hours[unit.device]) =
+                    (running.starts, running.hours);
             }
         }
         totals
@@ -236,7 +240,7 @@ impl Schedule {
         Running { hours: steps_on as f64 * site.timeline.step_hours(), starts }
     }
 
-    /// A quantity of the ledger in one step: kg, kWh or starts.
+    /// A quantity of the ledger in one step: kg, kWh, starts or hours.
     pub fn quantity(&self, site: &Site, quantity: Quantity, step: usize) -> f64 {
         let flows = &self.flows[step];
         let per_hour = match quantity {
@@ -245,6 +249,9 @@ impl Schedule {
                 site.plant.unit(device).map_or(0.0, |unit| unit.running_kw(flows[device]))
             }
             Quantity::Starts(device) => return f64::from(self.starts_in(site, device, step)),
+            Quantity::Hours(device) => f64::from(
+                site.plant.unit(device).is_some_and(|unit| unit.switching.is_on(flows[device])),
+            ),
             Quantity::Vehicles => flows.vehicles_kg_per_h,
             Quantity::HeatUsed => flows.heat_used_kw,
             Quantity::Grid => flows.grid_kw,

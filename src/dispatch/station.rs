@@ -76,9 +76,16 @@ impl Station {
         let compressor = &plant.compressor;
         let inflow_kg_per_h = (reformer.capacity + electrolyser.capacity).min(compressor.capacity);
 
-        // Every field is named, so that a new kind of cost cannot be left out unseen. A start costs
-        // something only with part load, which no user of this view supports. What is served is no choice.
-        let StepCosts { per_flow, per_kwh, per_start: _, per_vehicle_kg: _, per_heat_kwh } = *costs;
+        // Every field is named, so that a new kind of cost cannot be left out unseen. A start or an hour
+        // costs something only with part load, which no user of this view supports. What is served is no choice.
+        let StepCosts {
+            per_flow,
+            per_kwh,
+            per_start: _,
+            per_hour: _,
+            per_vehicle_kg: _,
+            per_heat_kwh,
+        } = *costs;
         Self {
             reformer_kg_per_h: reformer.capacity,
             electrolyser_kg_per_h: electrolyser.capacity,

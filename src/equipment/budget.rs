@@ -27,6 +27,12 @@ impl Budget {
         called("co2e").or(called("co2")).or(only)
     }
 
+    /// The price of the device with this table, without any capital that is only added to it.
+    pub fn price_of(&self, table: &str) -> f64 {
+        let own = self.assets.iter().find(|asset| asset.name == table && asset.owner == table);
+        own.map_or(0.0, |asset| asset.cost)
+    }
+
     /// Whether any capital of the device with this table earns an investment credit.
     pub fn has_investment_credit(&self, table: &str) -> bool {
         let usual = self.terms.tax.as_ref().map_or(0.0, |tax| tax.investment_credit);

@@ -33,6 +33,7 @@ impl Charges<'_> {
         lines.push(Line { part: Some(OperatingPart::BoilerGas), ..boiler });
         lines.sort_by_key(|line| line.part.map(|part| part as usize));
 
+        lines.extend(self.plant.units.iter().flat_map(|unit| self.wear(unit)));
         lines.extend(self.agreed.iter().cloned());
         if let Some(budget) = self.budget {
             lines.extend(budget.outgoings.iter().flat_map(|expense| self.expense(expense)));
@@ -89,6 +90,28 @@ impl Charges<'_> {
                 Group::Operation,
                 OperatingPart::Starts,
             ),
+        ]
+    }
+
+    /// The share of a new stack that each running hour and each start uses up, where that steers dispatch.
+    fn wear(&self, unit: &Unit) -> Vec<Line> {
+        let Some(stack) = unit.stack.as_ref().filter(|stack| stack.steers()) else {
+            return Vec::new();
+        };
+        let device = unit.device;
+        let price = stack.price(self.budget.map_or(0.0, |budget| budget.price_of(device.table())));
+        let line = |quantity, lives: f64| Line {
+            is_cash: false,
+            ..Line::new(
+                format!("wear of the {}", device.noun()),
+                quantity,
+                price * lives,
+                Group::Operation,
+            )
+        };
+        vec![
+            line(Quantity::Hours(device), stack.wear(1.0, 0.0)),
+            line(Quantity::Starts(device), stack.wear(0.0, 1.0)),
         ]
     }
 

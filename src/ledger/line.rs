@@ -24,6 +24,8 @@ pub(crate) struct Line {
     pub part: Option<OperatingPart>,
     /// Whether dispatch weighs it. A price on emissions or a credit may be counted and not weighed.
     pub steers: bool,
+    /// Whether it is paid as it runs. A stack's wear is not: the cash flow has each new stack instead.
+    pub is_cash: bool,
 }
 
 /// What a line is paid on. Where that is a device's, the line belongs to that device.
@@ -34,6 +36,8 @@ pub(crate) enum Quantity {
     /// The kWh that a unit takes or gives while it runs, by its curve.
     Power(Device),
     Starts(Device),
+    /// The hours for which a unit that can be switched off runs.
+    Hours(Device),
     /// The kg that the vehicles get.
     Vehicles,
     /// The kWh of recovered heat that the building takes in place of the boiler's.
@@ -93,6 +97,7 @@ impl Line {
             years: Years::All,
             part: None,
             steers: true,
+            is_cash: true,
         }
     }
 

@@ -9,6 +9,7 @@ pub(crate) struct StepCosts {
     pub per_flow: PerDevice<f64>,
     pub per_kwh: PerDevice<f64>,
     pub per_start: PerDevice<f64>,
+    pub per_hour: PerDevice<f64>,
     pub per_vehicle_kg: f64,
     /// Heat that is used saves gas, so this is never above zero.
     pub per_heat_kwh: f64,
@@ -31,6 +32,7 @@ impl StepCosts {
             Quantity::Flow(device) => self.per_flow[device] += price,
             Quantity::Power(device) => self.per_kwh[device] += price,
             Quantity::Starts(device) => self.per_start[device] += price,
+            Quantity::Hours(device) => self.per_hour[device] += price,
             Quantity::Vehicles => self.per_vehicle_kg += price,
             Quantity::HeatUsed => self.per_heat_kwh += price,
             Quantity::Grid
@@ -44,7 +46,9 @@ impl StepCosts {
     /// The dollars for each unit of a unit's flow at full load, apart from its power and its heat.
     #[inline]
     pub fn at_full_load(&self, unit: &Unit) -> f64 {
-        self.per_flow[unit.device] + self.per_kwh[unit.device] * unit.power_kwh.abs()
+        let per_hour = self.per_hour[unit.device];
+        let by_hour = if per_hour == 0.0 { 0.0 } else { per_hour / unit.capacity };
+        self.per_flow[unit.device] + self.per_kwh[unit.device] * unit.power_kwh.abs() + by_hour
     }
 
     /// The dollars an hour of running a unit at a flow, apart from its power and its heat.
@@ -52,7 +56,8 @@ impl StepCosts {
     pub fn of_running(&self, unit: &Unit, flow: f64) -> f64 {
         let per_kwh = self.per_kwh[unit.device];
         let by_power = if per_kwh == 0.0 { 0.0 } else { per_kwh * unit.running_kw(flow) };
-        self.per_flow[unit.device] * flow + by_power
+        let by_hour = if unit.switching.is_on(flow) { self.per_hour[unit.device] } else { 0.0 };
+        self.per_flow[unit.device] * flow + by_power + by_hour
     }
 }
 

@@ -26,9 +26,21 @@ pub(crate) struct Stack {
     /// Or that in dollars.
     #[schemars(range(min = 0))]
     pub replacement_cost: Option<f64>,
+    /// Whether dispatch weighs each running hour and each start at its share of a new stack. It is then as slow as with part load. The default is false.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steers_dispatch: Option<bool>,
 }
 
 impl Stack {
+    pub fn steers(&self) -> bool {
+        self.steers_dispatch == Some(true)
+    }
+
+    /// What a new one costs, for a device of this price.
+    pub fn price(&self, device_price: f64) -> f64 {
+        self.replacement_cost.unwrap_or(self.replacement_share.unwrap_or(0.0) * device_price)
+    }
+
     /// The share of a life that this duty takes.
     pub fn wear(&self, hours: f64, starts: f64) -> f64 {
         hours / self.life_hours + self.life_starts.map_or(0.0, |life| starts / life)

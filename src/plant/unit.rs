@@ -8,6 +8,9 @@ use super::part_load::{Switching, SwitchingKeys};
 use super::stack::Stack;
 use crate::error::Diagnostic;
 
+/// Dispatch can count a unit's hours only if it is either off or above some load. This one is next to nothing.
+const LEAST_WEARING_LOAD: f64 = 1e-4;
+
 /// A unit has one setpoint, its flow, and all that it takes and gives follows from that. The flow is
 /// in kg/h for a unit that handles hydrogen, and otherwise in kW of power.
 #[derive(Clone, Debug, Serialize)]
@@ -68,7 +71,10 @@ impl Unit {
             .help("hydrogen must rise with power; check those two efficiencies"));
         }
 
-        let least_load = keys.minimum_load.unwrap_or(0.0);
+        let least_load = match keys.minimum_load.unwrap_or(0.0) {
+            load if self.weighs_wear() => load.max(LEAST_WEARING_LOAD),
+            load => load,
+        };
         let least_share = interpolate(&shape, |point| point.kw, |point| point.flow, least_load);
         self.switching = Switching {
             least_flow: self.capacity * least_share.min(1.0),
@@ -119,6 +125,11 @@ impl Unit {
     #[inline]
     pub fn gives_power(&self) -> bool {
         self.power_kwh > 0.0
+    }
+
+    /// Whether its stack's hours and starts have a price in dispatch.
+    pub fn weighs_wear(&self) -> bool {
+        self.stack.as_ref().is_some_and(Stack::steers)
     }
 
     /// Whether it has one efficiency, and takes any flow at any time.

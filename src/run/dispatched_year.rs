@@ -162,6 +162,6 @@ fn idling(site: &Site, schedule: &Audited, account: &Account, unit: &Unit) -> Op
             "`{}.stack` wears for {hours} hours at a mean load of {load}; dispatch does not weigh wear",
             unit.device.table()
         ))
-        .help("fewer and fuller hours might cost less in all; try a high `minimum_load`")
+        .help("fewer and fuller hours might cost less in all; give the stack `steers_dispatch = true`")
     })
 }

@@ -89,7 +89,7 @@ impl<'a> Streams<'a> {
         self.add(BILL_SAVED, Side::Site, Group::Power, Driver::Output, year, site);
         self.add_refill(Group::Electricity, year, books.refill);
 
-        for (line, amounts) in lines.iter().zip(&books.lines) {
+        for (line, amounts) in lines.iter().zip(&books.lines).filter(|(line, _)| line.is_cash) {
             let share = line.years.share(year);
             let mut dollars = amounts.on_schedule;
             if line.part.is_some_and(|part| part != OperatingPart::Emissions) {
@@ -143,9 +143,7 @@ impl Life {
                 let times = self.replacements(device, &budget.terms);
                 let due = Renewal::At { times, lives_used: self.lives_used(device, &budget.terms) };
                 let asset = project.asset(device.table(), device.description().side);
-                let share = stack.replacement_share.unwrap_or(0.0);
-                let cost = stack.replacement_cost.unwrap_or(share * asset.cost);
-                asset.replacement = Some(Replacement { due, cost });
+                asset.replacement = Some(Replacement { due, cost: stack.price(asset.cost) });
             }
         }
         project

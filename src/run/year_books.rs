@@ -167,9 +167,10 @@ impl Sharing<'_> {
 
     fn line(&self, index: usize, line: &Line) -> LineAmounts {
         let shares = match line.quantity {
-            Quantity::Flow(device) | Quantity::Power(device) | Quantity::Starts(device) => {
-                self.of_device(device)
-            }
+            Quantity::Flow(device)
+            | Quantity::Power(device)
+            | Quantity::Starts(device)
+            | Quantity::Hours(device) => self.of_device(device),
             Quantity::Vehicles | Quantity::Sold(_) | Quantity::InTier(_) => {
                 between(1.0, Side::Site, 0.0)
             }

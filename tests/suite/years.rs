@@ -145,3 +145,49 @@ fn a_stack_does_not_wear_before_the_station_starts_up() {
     assert_eq!(run.summary().years[4].replaced, ["electrolyser"]);
     assert_near(run.summary().finance.npv.unwrap(), 4.0 * MARGIN - 14_000.0, 0.01);
 }
+
+/// A stack that costs a dollar for each running hour, and a tank that lets it rest.
+const WEARING: [&str; 4] = [
+    "electrolyser.capacity_kg_per_h=4",
+    "storage.capacity_kg=24",
+    "electrolyser.stack={life_hours=8760,replacement_cost=8760}",
+    "electrolyser.stack.steers_dispatch=true",
+];
+
+#[test]
+fn with_wear_priced_a_stack_that_idled_runs_flat_out_for_a_quarter_of_the_time() {
+    let (idling, priced) = (station().run(&WEARING[..3]), station().run(&WEARING));
+    assert_eq!(idling.summary().duty["electrolyser"].hours, 8760.0);
+    assert_near(
+        idling.summary().finance.npv.unwrap(),
+        6.0 * MARGIN - 10_000.0 - 5.0 * 8760.0,
+        0.01,
+    );
+
+    // One new stack is then needed in six years, in place of five, and its wear is not paid for twice.
+    let summary = priced.summary();
+    assert_near(summary.duty["electrolyser"].hours, 2190.0, 1.0);
+    assert_near(summary.finance.npv.unwrap(), 6.0 * MARGIN - 10_000.0 - 8760.0, 0.01);
+    let wear = summary.ledger.iter().find(|line| line.name == "wear of the electrolyser").unwrap();
+    assert_eq!(wear.amount, summary.duty["electrolyser"].hours);
+    assert_near(summary.net_cost, summary.operating_cost + wear.amount, 1e-6);
+    assert_near(summary.lower_bound.unwrap(), 13_140.0 + 2190.0, 0.01);
+}
+
+#[test]
+fn a_start_that_wears_the_stack_more_than_it_saves_is_not_made() {
+    // Shaving the noon peak saves $398.80. The hour takes a hundredth of a stack, and the start a tenth.
+    let day = Sandbox::with_day();
+    let shaved_kw = |replacement_cost: f64| {
+        let stack = format!(
+            "fuel_cell.stack={{life_hours=100,life_starts=10,steers_dispatch=true,replacement_cost={replacement_cost}}}"
+        );
+        day.run(&[&stack]).column("fuel_cell_kw").unwrap()[12]
+    };
+    assert_near(shaved_kw(3500.0), 40.0, 1e-4);
+    assert_near(shaved_kw(3700.0), 0.0, 1e-4);
+    day.refuses(
+        "run site.toml --strategy demand-limit --set fuel_cell.stack={life_hours=100,replacement_cost=1,steers_dispatch=true}",
+        &["cannot run `fuel_cell.stack.steers_dispatch`"],
+    );
+}

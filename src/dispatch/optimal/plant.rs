@@ -161,6 +161,7 @@ impl Builder<'_> {
             balances.spare_heat_kw.add_times(&own.flow, unit.heat_kwh);
             self.pay(&own.flow, costs.per_flow[unit.device]);
             self.pay(&own.kw, costs.per_kwh[unit.device]);
+            self.pay(&own.on, costs.per_hour[unit.device]);
             self.program.objective.add_times(&own.started, costs.per_start[unit.device]);
         }
         for own in &variables.stores {

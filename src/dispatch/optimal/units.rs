@@ -22,7 +22,8 @@ pub(super) struct Running {
     /// The power that it takes or gives, without its sign.
     pub kw: Sum,
     pub standby_kw: Sum,
-    /// 1 if it starts in this step.
+    /// 1 if it runs in this step, and if it starts in it. Neither is kept for a linear unit.
+    pub on: Sum,
     pub started: Sum,
 }
 
@@ -109,7 +110,13 @@ pub(super) fn add(
             program.part = Part::Step(step);
             let flow = program.variable(range.least, range.most);
             let kw = &flow * unit.power_kwh.abs();
-            Running { flow, kw, standby_kw: Sum::default(), started: Sum::default() }
+            Running {
+                flow,
+                kw,
+                standby_kw: Sum::default(),
+                on: Sum::default(),
+                started: Sum::default(),
+            }
         };
         return ranges.iter().enumerate().map(running).collect();
     }
@@ -126,6 +133,7 @@ struct PartLoad<'a> {
     /// Its curve from its least load up.
     points: Vec<CurvePoint>,
     run_steps: usize,
+    is_start_priced: bool,
     before: Option<State>,
     /// The starts whose minimum run has not ended.
     recent_starts: VecDeque<Sum>,
@@ -155,6 +163,7 @@ impl<'a> PartLoad<'a> {
             held,
             points: [least].into_iter().chain(above).collect(),
             run_steps: ((run_steps - ROUNDING).ceil() as usize).min(MOST_RUN_STEPS),
+            is_start_priced: site.ledger.costs().mean().per_start[unit.device] > 0.0,
             before,
             recent_starts: VecDeque::new(),
         }
@@ -197,6 +206,7 @@ impl<'a> PartLoad<'a> {
             started: self.started(&now, is_down),
             standby_kw: &(Sum::from(1.0) - &now.on) * switching.standby_kw,
             flow: now.flow.clone(),
+            on: now.on.clone(),
             kw,
         };
         self.before = Some(now);
@@ -216,7 +226,7 @@ impl<'a> PartLoad<'a> {
 
     /// Counts a start, and keeps the unit on for its minimum run. An outage ends that run.
     fn started(&mut self, now: &State, is_down: bool) -> Sum {
-        let is_counted = self.unit.switching.start_cost > 0.0 || self.run_steps > 1;
+        let is_counted = self.is_start_priced || self.run_steps > 1;
         let Some(before) = self.before.as_ref().filter(|_| is_counted) else {
             return Sum::default();
         };

@@ -16,6 +16,7 @@ mod series;
 mod site;
 mod solvers_agree;
 mod tariff;
+mod wear;
 
 mod law_1_empty_project;
 mod law_2_free_options;
