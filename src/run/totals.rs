@@ -141,9 +141,8 @@ impl YearTotals<'_> {
             sales_kg: total.sold_kg_per_h,
             lost_kg: self.account.totals.lost_kg,
             unserved_kg: self.unserved_kg,
-            opening_kg: tank.reserve + opening_kg,
-            closing_kg: tank.reserve
-                + (opening_kg + self.account.totals.tank_gain_kg()).clamp(0.0, tank.capacity),
+            opening_kg: tank.with_reserve(opening_kg),
+            closing_kg: tank.with_reserve(opening_kg + self.account.totals.tank_gain_kg()),
         }
     }
 

@@ -214,6 +214,9 @@ impl<'a> Clipping<'a> {
         let held = self.state.tank_kg() * plant.tank.kept(self.hours) / self.hours;
         let sold = |sales: &[f64]| sales.iter().fold(0.0, |sum, own| sum + own);
 
+        let compressor = site.available(&plant.compressor, self.step);
+        self.supply_no_more_than(compressor, SLACK, Reason::Compressor);
+
         let mut lack =
             self.vehicles_kg_per_h + sold(&self.sales) - self.flows.net_kg_per_h(plant) - held;
         for (place, buyer) in site.buyers.iter().enumerate() {
@@ -233,22 +236,23 @@ impl<'a> Clipping<'a> {
         let room = plant.tank.capacity / self.hours - held
             + self.flows.vehicles_kg_per_h
             + self.flows.sold_kg_per_h;
-        let compressor = site.available(&plant.compressor, self.step);
-        let mut is_held = true;
-        for (most, slack, reason) in
-            [(compressor, SLACK, Reason::Compressor), (room, slack, Reason::TankFull)]
-        {
-            let mut excess = self.flows.net_kg_per_h(plant) - most;
-            if excess > 0.0 {
-                for unit in self.dearest_suppliers() {
-                    excess -= self.turn_down(unit, excess, slack, reason);
-                }
-                // A unit that stopped may have left too little.
-                is_held &= excess > -SLACK;
+        let is_within_compressor = self.supply_no_more_than(compressor, SLACK, Reason::Compressor);
+        let is_within_tank = self.supply_no_more_than(room, slack, Reason::TankFull);
+        self.flows[Device::Compressor] = self.flows.net_kg_per_h(plant).max(0.0);
+        is_within_compressor && is_within_tank
+    }
+
+    /// Turns the suppliers down until the net hydrogen is no more than this. Says whether it was so already, since
+    /// what is left may be too little for those who take it.
+    fn supply_no_more_than(&mut self, most_kg_per_h: f64, slack: f64, reason: Reason) -> bool {
+        let before = self.flows.net_kg_per_h(&self.site.plant);
+        let mut excess = before - most_kg_per_h;
+        if excess > 0.0 {
+            for unit in self.dearest_suppliers() {
+                excess -= self.turn_down(unit, excess, slack, reason);
             }
         }
-        self.flows[Device::Compressor] = self.flows.net_kg_per_h(plant).max(0.0);
-        is_held
+        before - self.flows.net_kg_per_h(&self.site.plant) <= SLACK
     }
 
     /// Works out the grid's draw, with the generation as near to what is wanted as the connection allows.
