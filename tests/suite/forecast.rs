@@ -77,3 +77,40 @@ fn generation_is_exported_or_curtailed_by_the_price_that_comes_and_not_by_the_on
         assert_close(&day.summary(&["dispatch.strategy=forecast"])["bill"]["total"], -earned);
     }
 }
+
+/// Five weeks from Monday 5 March, whose afternoon peaks differ from day to day. From `change` on, the load is
+/// so many times as high.
+fn five_weeks(change: usize, times: f64) -> Sandbox {
+    let sandbox = Sandbox::with_day();
+    let load = (0..35 * 24).map(|hour| {
+        let peak =
+            if (12..17).contains(&(hour % 24)) { 20.0 + (hour / 24 * 7 % 31) as f64 } else { 0.0 };
+        (100.0 + peak) * if hour >= change { times } else { 1.0 }
+    });
+    sandbox.write("load.csv", stamped("2018-03-05 00:00", 60, load));
+    let fleet = (0..35 * 24)
+        .map(|hour| (hour * 5 % 13) as f64 / 30.0 * if hour >= change { times } else { 1.0 });
+    sandbox.write("fleet.csv", stamped("2018-03-05 00:00", 60, fleet).replace("load_kw", "kg/h"));
+    sandbox
+}
+
+#[test]
+fn the_hedge_against_weeks_of_precedents_depends_on_no_later_step() {
+    let sets = ["dispatch.strategy=forecast", "vehicles.demand=fleet.csv"];
+    let usual = five_weeks(0, 1.0).run(&sets);
+    for change in [30, 9 * 24 + 13, 20 * 24 + 2, 29 * 24 + 14] {
+        let changed = five_weeks(change, 1.4).run(&sets);
+        for name in ["fuel_cell_kw", "reformer_kg_per_h", "demand_limit_kw"] {
+            let [usual, changed] = [&usual, &changed].map(|run| run.column(name).unwrap());
+            assert_eq!(usual[..change], changed[..change], "{name}, from {change}");
+            assert_ne!(usual[change..], changed[change..]);
+        }
+    }
+}
+
+#[test]
+fn a_load_that_is_known_ahead_is_shaved_on_its_first_day() {
+    let run = Sandbox::with_day().run(&["forecast.known_load_hours=24"]);
+    assert_near(run.summary().bill.demand, 1100.0, 1e-3);
+    assert_eq!(run.column("forecast_kw").unwrap()[12], 150.0);
+}

@@ -125,6 +125,11 @@ impl Setpoints {
         &self.plan
     }
 
+    /// The limit in each step. It is infinite where there is none.
+    pub fn limits_kw(&self) -> Vec<f64> {
+        self.limit_kw.iter().map(|kw| kw.unwrap_or(f64::INFINITY)).collect()
+    }
+
     pub fn prices(&self) -> &EnergyPrices {
         &self.prices
     }

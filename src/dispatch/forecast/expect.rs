@@ -65,7 +65,7 @@ pub(super) struct Forecaster {
     /// One for each step.
     day_types: Vec<DayType>,
     /// The share of an error that is left after one step.
-    autocorrelation: f64,
+    pub autocorrelation: f64,
 }
 
 impl Forecaster {

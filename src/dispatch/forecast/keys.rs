@@ -32,6 +32,10 @@ pub(crate) struct ForecastKeys {
     /// How far ahead a series of prices is known, as in a day-ahead market. The default is 0.
     #[schemars(range(min = 0))]
     pub known_price_hours: Option<f64>,
+    /// For what-if studies: how far ahead the load and the generation are known exactly. The default is 0.
+    #[schemars(range(min = 0))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub known_load_hours: Option<f64>,
     /// Hydrogen that plans leave in the tank for vehicles that come unexpected. The default is a quarter of the tank where `vehicles.demand` is forecast, and otherwise 0.
     #[schemars(range(min = 0))]
     pub safety_kg: Option<f64>,

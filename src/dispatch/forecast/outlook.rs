@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::expect::{Forecaster, Habit};
+use super::futures::Futures;
 use super::keys::{ForecastKeys, Forecasting};
+use super::pattern::{Pattern, Shape};
 use super::prices::{PriceOutlook, with_announced};
 use crate::site::{EnergyPrices, Site};
 
@@ -48,6 +50,30 @@ impl Outlook {
             keys,
             forecaster,
         }
+    }
+
+    /// None where the forecast is perfect.
+    pub(super) fn futures(&self) -> Option<Futures> {
+        let site = &self.site;
+        let pattern = |actual: &[f64], given: &Option<Vec<f64>>, shape: Shape| {
+            Pattern::new(&site.timeline, actual, given.clone(), shape)
+        };
+        let has_generation = !site.generators.is_empty() && !site.rate.sells_all_generation();
+        (self.keys.error != Some(0.0)).then(|| Futures {
+            building: pattern(&site.building_kw, &self.building_kw, Shape::Smooth),
+            generation: has_generation
+                .then(|| pattern(&site.generation_kw, &self.generation_kw, Shape::Smooth)),
+            vehicles: self
+                .is_fleet_unknown
+                .then(|| pattern(&site.vehicles_kg_per_h, &None, Shape::Lumpy)),
+            autocorrelation: self.forecaster.autocorrelation,
+            known_steps: self.known_load_steps(),
+        })
+    }
+
+    /// The steps for which the load and the generation are known, with the one in hand.
+    fn known_load_steps(&self) -> usize {
+        self.steps_of(self.keys.known_load_hours.unwrap_or(0.0))
     }
 
     /// The number of steps in some hours, which is at least one.
@@ -113,6 +139,10 @@ impl Outlook {
         };
         let before = steps.start.saturating_sub(self.steps_of(LASTING_HOURS));
         let error_before = actual[before] - forecast(before..before + 1)[0];
-        self.forecaster.corrected(forecast(steps.clone()), actual[steps.start], error_before)
+        let mut expected =
+            self.forecaster.corrected(forecast(steps.clone()), actual[steps.start], error_before);
+        let known = self.known_load_steps().min(steps.len());
+        expected[..known].copy_from_slice(&actual[steps.start..][..known]);
+        expected
     }
 }

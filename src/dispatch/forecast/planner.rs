@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::agreed;
+use super::hedger::Hedger;
 use super::keys::Forecasting;
 use super::outlook::Outlook;
 use crate::dispatch::control::{PlantState, Setpoint, Setpoints};
@@ -49,6 +50,17 @@ pub(super) struct Planner<'a> {
     slow_plans: usize,
 }
 
+pub(super) struct Plan {
+    pub start: usize,
+    /// Those until the next plan is due.
+    pub steps: Vec<PlannedStep>,
+    /// The demand limit and the price of imports, in each step to the horizon.
+    pub limits_kw: Vec<f64>,
+    pub per_kwh: Vec<f64>,
+    /// The mean of what it takes a kg in the tank to be worth.
+    pub usual_per_kg: f64,
+}
+
 /// One step of a plan, with what the plan took to be so.
 pub(super) struct PlannedStep {
     setpoint: Setpoint,
@@ -82,13 +94,12 @@ impl<'a> Planner<'a> {
         }
     }
 
+    pub fn hedger(&self) -> Option<Hedger<'a>> {
+        Hedger::new(self.site, &self.outlook, self.safety_kg)
+    }
+
     /// The steps from now until the next plan is due.
-    pub fn plan(
-        &mut self,
-        past: &Schedule,
-        state: &PlantState,
-        known: &Usage,
-    ) -> Result<Vec<PlannedStep>> {
+    pub fn plan(&mut self, past: &Schedule, state: &PlantState, known: &Usage) -> Result<Plan> {
         let now = past.flows.len();
         let due = self.next_due(now);
         let steps = now..self.horizon_end(now, due);
@@ -115,7 +126,14 @@ impl<'a> Planner<'a> {
                 expected_spot_sell: spot.sell[index] - withheld_per_kwh[index],
             }
         };
-        Ok(top_ups.into_iter().enumerate().map(planned).collect())
+        let values = &setpoints.plan().store_values[Device::Storage];
+        Ok(Plan {
+            start: now,
+            steps: top_ups.into_iter().enumerate().map(planned).collect(),
+            limits_kw: setpoints.limits_kw(),
+            per_kwh: setpoints.prices().buy.clone(),
+            usual_per_kg: values.iter().flatten().sum::<f64>() / values.len().max(1) as f64,
+        })
     }
 
     /// Whether a step calls for a new plan: a device has just failed or been mended, an event is
