@@ -9,6 +9,7 @@ mod contracts;
 mod controllers;
 mod costs;
 mod damaged;
+mod demand_limit;
 mod devices;
 mod dispatch;
 mod docs;

@@ -81,6 +81,18 @@ fn demand_limit_keeps_nine_tenths_of_what_the_fuel_cell_saves() {
 
 #[test]
 #[ignore = "needs HPH_REFERENCE"]
+fn demand_limit_keeps_nearly_all_the_value_under_real_tariffs_and_holds_what_it_reports() {
+    for name in ["office-big-cell", "hospital-b20", "school-gs3", "steel-15-minute"] {
+        let [without, optimum] = [&["fuel_cell="][..], &[]].map(|sets| case(name, sets).net_cost);
+        let file = path(&format!("cases/{name}.toml"));
+        let rule = run(file, &["dispatch.strategy=demand-limit"]);
+        assert!(without - rule.summary().net_cost >= 0.97 * (without - optimum), "{name}");
+        crate::demand_limit::assert_limits_held(&rule);
+    }
+}
+
+#[test]
+#[ignore = "needs HPH_REFERENCE"]
 fn a_forecast_from_the_past_keeps_four_fifths_of_the_fuel_cells_value_and_a_perfect_one_all() {
     for (set, share) in [("dispatch.strategy=forecast", 0.8), ("forecast.error=0", 0.98)] {
         let kept = (455_445.0 - case("office", &[set]).operating_cost) / (455_445.0 - 423_602.0);

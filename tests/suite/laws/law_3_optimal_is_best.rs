@@ -9,7 +9,7 @@ use super::harness::{check, not_judged};
 use super::outcome::{Outcome, RULES, applicable, combine};
 use super::random_schedule::{csv, random_flows};
 use super::series::FileKind;
-use super::site::{Site, Tax};
+use super::site::{Battery, Site, Tax};
 
 /// The rules refuse most sites that have every feature, so some sites are cut down for them.
 fn cut_down_for_the_rules(site: &mut Site) {
@@ -88,6 +88,31 @@ fn against_the_optimum_for_other_money(site: &Site, gas_per_mj: Option<f64>) -> 
 #[test]
 fn no_rule_has_a_lower_net_cost_than_the_optimum() {
     check(40, days(), Just(()), against_the_rules);
+}
+
+#[test]
+fn demand_limit_with_a_battery_has_no_lower_net_cost_than_the_optimum() {
+    let usual = Battery {
+        capacity_kwh: 150.0,
+        power_kw: 60.0,
+        round_trip_efficiency: 0.85,
+        ..Battery::default()
+    };
+    check(40, days(), maybe(0.3, amount(100.0, 200.0)), |site, limit_kw| {
+        let mut site = site.clone();
+        let battery = site.plant.battery.take().unwrap_or(usual.clone());
+        cut_down_for_the_rules(&mut site);
+        site.plant.battery = Some(battery);
+        let folder = site.with_dispatch_seeing_every_dollar().write(FileKind::Csv);
+        let set = limit_kw.map_or("dispatch.strategy=demand-limit".to_owned(), |kw| {
+            format!("dispatch.limits_kw={kw}")
+        });
+        if applicable(&folder, &["demand-limit"]).is_empty() {
+            return Err(not_judged("the rule does not apply"));
+        }
+        Outcome::in_folder(&folder, &[])?
+            .require_unbeaten_by(&Outcome::in_folder(&folder, &[&set])?, &set)
+    });
 }
 
 #[test]
