@@ -264,7 +264,9 @@ impl Stakes<'_> {
             || self.charges.iter().enumerate().filter(|&(place, _)| has(self.covers[0], place));
         let billed_kw = covering().map(|(_, own)| own.billed_kw).fold(f64::MAX, f64::min);
         let load_kw = futures[0].load_kw[0];
-        let least_kw = billed_kw.max(load_kw - holding.most_given_kw);
+        // A limit that could not be held for an hour would be held with the safety stock.
+        let spare = self.level - futures[0].vehicles_kg_per_h[0];
+        let least_kw = billed_kw.max(load_kw - holding.given_kw(spare));
 
         let Some((grid, seconds)) = self.second_stages(futures) else {
             return Decision { limit_kw: least_kw, insurance_per_unit: 0.0 };

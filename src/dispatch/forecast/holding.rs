@@ -103,6 +103,12 @@ impl Holding {
         lower(lower(lower(first, second), lower(third, fourth)), self.most_gain)
     }
 
+    /// The most power that the plant gives for an hour, if it may take this much from the store.
+    pub fn given_kw(&self, spare: f64) -> f64 {
+        let supplied = self.lines[0].at_no_room;
+        ((spare + supplied) * self.kwh_per_unit).clamp(0.0, self.most_given_kw)
+    }
+
     /// What a unit in the store costs at the mean of these prices of power: from the cheapest supply, and the dearest.
     pub fn cost_per_unit(&self, site: &Site, per_kwh: &[f64]) -> Interval {
         let (plant, costs, per_kwh) =

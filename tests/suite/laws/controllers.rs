@@ -98,7 +98,10 @@ fn a_controller_that_replays_the_optimum_costs_as_much() {
         if site.plant.thermal_store.is_some() || summary.grid_outage.is_some() {
             return Err(not_judged("no key gives the level at which its stores opened"));
         }
-        if site.plant.storage.is_some() {
+        let plant = &site.plant;
+        let has_supply =
+            plant.reformer.is_some() || plant.electrolyser.is_some() || plant.delivery.is_some();
+        if plant.storage.is_some() && has_supply {
             scenario
                 .set("storage.initial_kg", &summary.hydrogen.opening_kg.to_string())
                 .map_err(failed)?;

@@ -40,7 +40,7 @@ fn no_forecast_beats_an_optimum_that_weighs_wear() {
 fn the_wear_of_a_start_counts_as_a_start_cost_does() {
     check(15, days(), amount(1.0, 9.0), |site, dollars| {
         let (folder, table) = with_a_stack(site)?;
-        let keys = format!("life_hours=1e15,life_starts=100,replacement_cost={}", 100.0 * dollars);
+        let keys = format!("life_hours=1e11,life_starts=100,replacement_cost={}", 100.0 * dollars);
         let stack = format!("{table}.stack={{{keys},steers_dispatch=true}}");
         let least = format!("{table}.minimum_load=0.3");
         let start_cost = |dollars: f64| format!("{table}.start_cost={dollars}");
