@@ -71,7 +71,7 @@ def test_an_exception_reaches_the_user_with_its_step(site):
 @pytest.mark.parametrize(
     ("setpoints", "phrase"),
     [
-        ({"fuelcell_kw": 1}, "did you mean `fuel_cell_kw`"),
+        ({"fuelcell_kw": 1}, "unknown setpoint `fuelcell_kw`"),
         ({"fuel_cell_kw": np.nan}, "`fuel_cell_kw` is NaN"),
         ({"fuel_cell_kw": "40"}, "`fuel_cell_kw` is not one number"),
         ({"fuel_cell_kw": None}, "`fuel_cell_kw` is not one number"),

@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import runpy
 import signal
 import subprocess
 import sys
@@ -185,6 +186,23 @@ def test_the_example_script_ends_in_a_sensitivity_chart():
     done = subprocess.run(script, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert Path("demand-charge.png").read_bytes()[1:4] == b"PNG"
+
+
+def test_the_example_rule_loses_on_demand_charges_and_its_improvement_loses_less():
+    table = runpy.run_path(str(ROOT / "examples/own_rule.py"))["table"]
+    fixed, adaptive = (table.strategies.loc[name] for name in ("fixed", "adaptive"))
+    assert fixed["gap_causes.demand"] > fixed["gap"] > 3 * adaptive["gap"] > 0
+    page = (ROOT / "docs/controllers.md").read_text()
+    shown = page.split("```text\n")[1].split("```")[0].splitlines()
+    assert all(line in repr(table) for line in shown if line != "...")
+
+
+@pytest.mark.filterwarnings("ignore::hph.ResultWarning")
+def test_the_python_of_the_page_on_controllers_runs():
+    blocks = (ROOT / "docs/controllers.md").read_text().split("```python\n")[1:]
+    names = {}
+    exec("".join(block.split("```")[0] for block in blocks), names)
+    assert names["run"].summary["net_cost"] == names["table"].strategies.loc["fixed", "net_cost"]
 
 
 def test_the_python_of_the_readme_and_the_manual_runs():
