@@ -82,3 +82,16 @@ fn nothing_is_burnt_to_take_a_bill_below_its_minimum() {
     let run = day.run(&[RULE, "tariff={file='rate.toml'}"]);
     assert_near(run.summary().net_cost, 1448.8 + 10.0 * 0.05, 1e-2);
 }
+
+#[test]
+fn a_battery_makes_room_at_a_negative_price_without_exporting() {
+    // Power pays a cent until noon and 30 cents in the next hour, and the building takes only 2 kW.
+    let day = Sandbox::with_day();
+    day.write_day("load.csv", "load_kw", |_| 2.0);
+    day.write_day("prices.csv", "$/kWh", |hour| if hour == 12 { -0.3 } else { -0.01 });
+    let battery = "battery={capacity_kwh=100,power_kw=60,round_trip_efficiency=0.64}";
+    let tariff = "tariff={energy_per_kwh='prices.csv'}";
+    let run = day.run(&[RULE, battery, tariff, "fuel_cell="]);
+    assert!(run.column("grid_kw").unwrap().iter().all(|&kw| kw > -1e-9));
+    assert!(run.column("battery_kw").unwrap()[12] > 0.0);
+}

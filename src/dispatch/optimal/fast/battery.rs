@@ -70,9 +70,17 @@ pub(super) fn as_station(site: &Site, battery: &Store) -> Site {
 
 /// The battery's schedule, from that of the station that stands for it.
 pub(super) fn from_station(site: &Site, battery: &Store, mut schedule: Schedule) -> Schedule {
+    // The station may empty its store faster than the building takes power, by wasting some. The battery then
+    // holds more than the station, and gives that as soon as it can.
+    let mut kept_per_hour = 0.0;
     for (step, as_station) in schedule.flows.iter_mut().enumerate() {
         let mut flows = Flows { generation_kw: as_station.generation_kw, ..Flows::default() };
-        flows[battery.device] = battery.rate_for(as_station[Device::Storage]);
+        let filling = as_station[Device::Storage] - kept_per_hour;
+        let taken_kw = site.building_kw[step] - site.generation_kw[step].min(0.0);
+        let most_given_kw = if site.may_export() { f64::INFINITY } else { taken_kw };
+        let least_rate = -most_given_kw.min(site.available_rate(battery, step));
+        flows[battery.device] = battery.rate_for(filling).max(least_rate);
+        kept_per_hour = (battery.filling(least_rate) - filling).max(0.0);
         flows.balance(site, step);
         // What the station wasted is curtailed instead.
         flows.curtail(as_station.grid_kw - flows.grid_kw);
